@@ -1,0 +1,62 @@
+PROBLEM ?=
+BOARD ?= icebreaker
+PYTHON ?= python3
+# A folder of public GEOM and colouring files for `make bench`; see docs/benchmarks.md.
+INSTANCES ?=
+
+BIN := .venv/bin
+# A bare number means one of the paper's problems.
+problems = $(or $(if $(filter 1 2 3 4 5 6 7 8,$(PROBLEM)),paper:$(PROBLEM),$(if $(PROBLEM),"$(PROBLEM)")),$(1))
+need = command -v $(1) >/dev/null || { echo "$(1) is missing: install it (Debian, Ubuntu: apt install $(2))" >&2; exit 1; }
+
+.PHONY: help setup compilers sim test lint compare reproduce synth bench lock clean
+
+help: ## list the targets
+	@sed -n 's/^\([a-z]*\):.*## \(.*\)/make \1|\2/p' Makefile | awk -F'|' '{printf "%-16s%s\n", $$1, $$2}'
+
+setup: .venv/with-sim ## create .venv with the solver and the simulator
+
+sim: compilers setup ## run the grid in lockstep with the model (PROBLEM=all, 1 to 8, or a file)
+	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6)
+
+test: compilers lint ## run the linters and all tests
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/with-test ## run ruff and mypy
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+compare: .venv/with-plot .venv/with-synth ## compare fixed point with float, into build/compare
+	@$(BIN)/hystnet compare $(call problems,paper:6) --sweep -o build/compare
+
+reproduce: .venv/with-plot ## repeat the paper's experiments, into build/reproduce
+	@$(BIN)/hystnet reproduce -o build/reproduce
+
+synth: .venv/with-synth ## build a bitstream (BOARD=icebreaker, hx8k or ulx3s), into build/synth
+	@$(BIN)/hystnet synth $(call problems,paper:1) --board $(BOARD) -o build/synth/$(BOARD)
+
+bench: .venv/with-bench ## measure against CP-SAT and first-fit, into build/bench
+	@$(BIN)/python -m benchmarks.run $(if $(INSTANCES),--instances "$(INSTANCES)") $(SUITES)
+
+lock: .venv/with-test ## update requirements.lock after a change to pyproject.toml
+	$(BIN)/uv pip compile --quiet --universal --all-extras --no-header --no-annotate pyproject.toml -o requirements.lock
+
+clean: ## remove .venv and build
+	rm -rf .venv build dist
+
+compilers:
+	@$(call need,g++,g++)
+	@$(call need,perl,perl)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+		|| { echo "Python 3.11 or newer is missing: install it, or name it with PYTHON=..." >&2; exit 1; }
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null \
+		|| { echo "Python's venv module is missing: install it (Debian, Ubuntu: apt install python3-venv)" >&2; exit 1; }
+	@$(PYTHON) -m venv .venv
+
+.venv/with-%: pyproject.toml requirements.lock | $(BIN)/pip
+	@echo "installing hystnet with its '$*' extra into .venv" >&2
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock -e '.[$*]'
+	@touch $@

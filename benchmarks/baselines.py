@@ -1,0 +1,148 @@
+"""What hystnet is measured against: OR-Tools CP-SAT, and first-fit with reordering."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import Any
+
+import networkx as nx
+import numba
+import numpy as np
+from ortools.sat.python import cp_model
+
+from hystnet import Problem
+from hystnet.kernel.first_fit import first_fit, sorted_by
+from hystnet.network.job import as_assignment
+from hystnet.search.bounds import lower_bound
+from hystnet.search.construct import Builder
+
+Plan = list[list[int]]
+
+_MOST_CLIQUES = 100_000
+
+
+def span(plan: Plan) -> int:
+    return max(max(row, default=0) for row in plan)
+
+
+def _conflict_cliques(problem: Problem) -> Iterator[list[tuple[int, int]]]:
+    """Sets of (cell, offset) of which at most one can be in use, at any shift along the band.
+
+    For each width w: the maximal cliques of cells that are all w apart, times w consecutive channels.
+    Every conflict lies in one of them, or else in a set of its own.
+    """
+    for width in sorted(set(problem.pairs.values())):
+        cells = [cell for cell in range(problem.cells) if problem.pairs[cell, cell] >= width]
+        graph: Any = nx.Graph()
+        graph.add_nodes_from(cells)
+        graph.add_edges_from(
+            (i, p) for (i, p), c in problem.pairs.items() if i != p and c >= width and i in graph and p in graph
+        )
+        uncovered = {pair for pair, c in problem.pairs.items() if c == width}
+        for clique in sorted(islice(nx.find_cliques(graph), _MOST_CLIQUES), key=len, reverse=True):
+            if covered := uncovered & {(i, p) for i in clique for p in clique}:
+                uncovered -= covered
+                yield [(cell, offset) for cell in clique for offset in range(width)]
+        for i, p in uncovered:
+            for distance in range(1 - width, width):
+                if (i, 0) != (p, distance):
+                    yield [(i, max(-distance, 0)), (p, max(distance, 0))]
+
+
+def _boolean_model(problem: Problem, channels: int) -> tuple[Any, list[list[Any]]]:
+    model = cp_model.CpModel()
+    uses = [[model.new_bool_var("") for _ in range(channels)] for _ in range(problem.cells)]
+    for row, demand in zip(uses, problem.demand, strict=True):
+        model.add(sum(row) == demand)
+    for clique in _conflict_cliques(problem):
+        for shift in range(max(channels - max(offset for _, offset in clique), 1)):
+            model.add_at_most_one(uses[cell][shift + offset] for cell, offset in clique if shift + offset < channels)
+    return model, uses
+
+
+def _solved(model: Any, seconds: float, cores: int, seed: int) -> Any:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, cores
+    solver.parameters.random_seed = seed
+    solver.parameters.catch_sigint_signal = False  # it would not put Python's handler back
+    return solver if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+
+
+def cp_sat_plan(
+    problem: Problem, channels: int, *, seconds: float, cores: int, seed: int = 1
+) -> tuple[Plan, float] | None:
+    """A plan in the given band from a Boolean model with clique constraints, and the solver's own seconds."""
+    model, uses = _boolean_model(problem, channels)
+    if solver := _solved(model, seconds, cores, seed):
+        return [[f + 1 for f, use in enumerate(row) if solver.value(use)] for row in uses], solver.wall_time
+    return None
+
+
+def cp_sat_narrowest(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
+    """Minimise the band, starting from our first-fit plan and knowing our lower bound.
+
+    With wide separations the Boolean model is too large to get anywhere in seconds, so each call is an
+    integer there, and each clique a set of intervals that may not overlap.
+    """
+    first = as_assignment(Builder(problem).first_plan())
+    top, model = span(first), cp_model.CpModel()
+    band = model.new_int_var(lower_bound(problem).channels, top, "")
+    calls = [[model.new_int_var(1, top, "") for _ in row] for row in first]
+    for cell, (row, hints) in enumerate(zip(calls, first, strict=True)):
+        for call, hint, following in zip(row, hints, [*row[1:], band + problem.pairs[cell, cell]], strict=False):
+            model.add_hint(call, hint)
+            model.add(call + problem.pairs[cell, cell] <= following)
+    model.add_hint(band, top)
+    for clique in _conflict_cliques(problem):
+        cells, width = {cell for cell, _ in clique}, 1 + max(offset for _, offset in clique)
+        if len(cells) > 1 and len(clique) == len(cells) * width:
+            model.add_no_overlap(
+                model.new_fixed_size_interval_var(call, width, "") for cell in cells for call in calls[cell]
+            )
+        elif len(cells) > 1:
+            (i, early), (p, late) = clique
+            for f in calls[i]:
+                for g in calls[p]:
+                    model.add(f - early != g - late)
+    model.minimize(band)
+    solver = _solved(model, seconds, cores, seed)
+    return [[solver.value(call) for call in row] for row in calls] if solver else first
+
+
+@numba.njit(nogil=True)  # type: ignore[untyped-decorator]
+def _reorder(calls: Any, order: Any, best: Any, best_span: int, widest: int, random: Any, rounds: int) -> int:
+    count = len(order)
+    channel, keys = np.empty(count, np.int64), np.empty(count, np.int64)
+    for _ in range(rounds):
+        found = first_fit(calls, order, widest, channel)
+        if found < best_span:
+            best_span = found
+            best[:] = channel
+        for position, call in enumerate(order):
+            too_high = channel[call] >= best_span - 1
+            keys[call] = max(position + 1 - int(random.random() * count), 0) if too_high else position + 1
+        order[:] = sorted_by(keys, count + 1)
+    return best_span
+
+
+def reordering_first_fit(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
+    """Box's heuristic (1978): calls that land at the top of the band move forward in the order."""
+    builder, bound = Builder(problem), lower_bound(problem).channels
+    first = builder.first_plan()
+    spans = [first.shape[1]] * cores
+    plans = [builder.channels_in(first) for _ in range(cores)]
+
+    def search(core: int, rounds: int, until: float) -> None:
+        random = np.random.default_rng([seed, core])
+        order = np.argsort(-builder.difficulty[builder.calls.cell], kind="stable")
+        spans[core] = _reorder(builder.calls, order, plans[core], spans[core], builder.widest, random, rounds)
+        while time.monotonic() < until and min(spans) > bound:
+            spans[core] = _reorder(builder.calls, order, plans[core], spans[core], builder.widest, random, 200)
+
+    search(0, 0, 0)  # compiles, outside the time limit
+    deadline = time.monotonic() + seconds
+    with ThreadPoolExecutor(cores) as pool:
+        list(pool.map(lambda core: search(core, 1, deadline), range(cores)))
+    best = spans.index(min(spans))
+    return as_assignment(builder.plane(plans[best], spans[best]))

@@ -1,0 +1,146 @@
+"""Our own problem format, as JSON or TOML. It is the only one that holds everything."""
+
+import json
+import tomllib
+from typing import Any
+
+from ..errors import InputError, located
+from ..limits import MAX_CELLS, MAX_SEPARATION, whole
+from ..problems.hexagons import Position, hexagon_pairs
+from ..problems.problem import Problem
+from .text import require_version
+
+FORMAT = "hystnet-problem"
+VERSION = 1
+_MAX_REACH = 100  # squared distance; each cell then has about 360 neighbours
+
+
+def parse_toml(text: str) -> Any:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML, or cut off: {error}") from None
+
+
+def from_document(document: Any) -> Problem:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'this is not a hystnet problem: it lacks the key "format" with the value "{FORMAT}"')
+    require_version(document.get("version"), "problem", VERSION)
+    _require_keys(document, {"format", "version", "cells"}, {"channels", "separations", "hexagons"})
+    cells = _list(document, "cells")
+    whole(len(cells), "the number of cells", 1, MAX_CELLS)
+    hexagonal = "hexagons" in document
+    if not hexagonal and "separations" not in document:
+        raise InputError("there are neither 'separations' nor 'hexagons'; is the file cut off?")
+    positions = []
+    pairs: dict[tuple[int, int], int] = {}
+    for index, cell in enumerate(cells):
+        with located(f"cell {index + 1}"):
+            _require_keys(cell, {"demand", "at"} if hexagonal else {"demand"}, {"name", "cosite", "fixed", "blocked"})
+            _list(cell, "fixed"), _list(cell, "blocked")
+            if hexagonal:
+                positions.append(_position(_list(cell, "at")))
+            if "cosite" in cell:
+                pairs[index, index] = whole(cell["cosite"], "'cosite'", 0, MAX_SEPARATION)
+    names = [cell.get("name", str(number)) for number, cell in enumerate(cells, 1)]
+    _add_separations(pairs, _list(document, "separations"), names)
+    with located("hexagons"):
+        layout = _layout(document["hexagons"], positions) if hexagonal else {}
+    return Problem(
+        layout | pairs,
+        [cell["demand"] for cell in cells],
+        names=names,
+        fixed=[cell.get("fixed", ()) for cell in cells],
+        blocked=[cell.get("blocked", ()) for cell in cells],
+        channels=document.get("channels"),
+    )
+
+
+def _require_keys(table: Any, required: set[str], optional: set[str]) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"expected a table of keys, not {table!r:.40}")
+    if unknown := table.keys() - required - optional:
+        raise InputError(f"unknown key {min(unknown)!r:.40}; the keys are {', '.join(sorted(required | optional))}")
+    if missing := required - table.keys():
+        raise InputError(f"the key {min(missing)!r} is missing")
+
+
+def _list(table: dict[str, Any], key: str) -> list[Any]:
+    value = table.get(key, [])
+    if not isinstance(value, list):
+        raise InputError(f"{key!r} must be a list, not {value!r:.40}")
+    return value
+
+
+def _position(at: list[Any]) -> Position:
+    if len(at) != 2:
+        raise InputError("'at' must be two axial coordinates, [q, r]")
+    q, r = (whole(value, "a coordinate", -(10**9), 10**9) for value in at)
+    return q, r
+
+
+def _layout(hexagons: Any, positions: list[Position]) -> dict[tuple[int, int], int]:
+    _require_keys(hexagons, {"cluster", "adjacent", "cosite"}, {"adjacent_reach"})
+    settings = {
+        key: whole(value, repr(key), 1, MAX_SEPARATION if key in ("adjacent", "cosite") else _MAX_REACH)
+        for key, value in hexagons.items()
+    }
+    return dict(hexagon_pairs(positions, **settings))
+
+
+def _add_separations(pairs: dict[tuple[int, int], int], entries: list[Any], names: list[Any]) -> None:
+    named = {name.strip(): cell for cell, name in enumerate(names) if isinstance(name, str)}
+    if len(folded := {name.casefold(): cell for name, cell in named.items()}) < len(named):
+        folded = {}  # some names differ only in case, so case has to match
+
+    def index(cell: object) -> int:
+        if not isinstance(cell, str):
+            return whole(cell, "a cell number", 1, len(names)) - 1
+        if (found := named.get(cell.strip(), folded.get(cell.strip().casefold()))) is None:
+            raise InputError(f"no cell is named {cell!r:.40}")
+        return found
+
+    for number, entry in enumerate(entries, 1):
+        with located(f"separation {number}"):
+            if not isinstance(entry, list) or len(entry) != 3:
+                raise InputError(f"expected [cell, cell, separation], not {entry!r:.40}")
+            first, second = sorted(map(index, entry[:2]))
+            value = whole(entry[2], "the separation", 0, MAX_SEPARATION)
+            if (earlier := pairs.setdefault((first, second), value)) != value:
+                raise InputError(f"cells {first + 1} and {second + 1} have separations {earlier} and {value}")
+
+
+def _parts(problem: Problem) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    head = {"format": FORMAT, "version": VERSION} | ({"channels": problem.channels} if problem.channels else {})
+    cells = []
+    for index, demand in enumerate(problem.demand):
+        cell: dict[str, Any] = {"name": problem.names[index]} if problem.names else {}
+        cell |= {"demand": demand, "cosite": problem.pairs[index, index]}
+        lists = {"fixed": problem.fixed[index], "blocked": problem.blocked[index]}
+        cells.append(cell | {key: list(channels) for key, channels in lists.items() if channels})
+    separations = [[i + 1, p + 1, value] for (i, p), value in problem.pairs.items() if i != p]
+    return head, {"cells": cells, "separations": separations}
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def write_json(problem: Problem) -> str:
+    """One cell or separation per line, which json.dumps has no setting for."""
+    head, lists = _parts(problem)
+    members = [f'  "{key}": {_json(value)}' for key, value in head.items()]
+    members += [
+        f'  "{key}": [' + ",".join(f"\n    {_json(item)}" for item in items) + "\n  ]" for key, items in lists.items()
+    ]
+    return "{\n" + ",\n".join(members) + "\n}\n"
+
+
+def write_toml(problem: Problem) -> str:
+    """Inline tables, so that a cut-off file never parses. These JSON values are TOML values too."""
+    head, lists = _parts(problem)
+    lines = [f"{key} = {_json(value)}" for key, value in head.items()]
+    cells = (", ".join(f"{key} = {_json(value)}" for key, value in cell.items()) for cell in lists["cells"])
+    lines += ["cells = [", *(f"  {{ {cell} }}," for cell in cells), "]"]
+    lines += ["separations = [", *(f"  {_json(entry)}," for entry in lists["separations"]), "]"]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,135 @@
+"""From a file as someone saved it to text, and from text to numbers."""
+
+import codecs
+import gzip
+import io
+import json
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, InputWarning
+from ..limits import MAX_FILE_BYTES, whole
+
+TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
+NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is {TOO_LARGE}")
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the gzip data is damaged or cut off") from None
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(f"unpacked, the file is {TOO_LARGE}")
+    return data
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """Text with plain line feeds and spaces, whatever the encoding and line endings were."""
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _guess_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"there is no text encoding called {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: this is not {encoding} text; name its encoding with --encoding") from None
+    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("this is a binary file, not text or an .xlsx workbook")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _guess_encoding(data: bytes) -> str:
+    # Digits and spaces dominate these files, so unmarked UTF-16 has a zero in every other byte.
+    even, odd = data[0:2000:2], data[1:2000:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        if b"\0" not in data:
+            message = "not UTF-8, so read as Windows-1252; if names look wrong, give --encoding"
+            warnings.warn(message, InputWarning, stacklevel=1)
+        return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    return "utf-8"
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, stripped, with their numbers."""
+    for number, line in enumerate(io.StringIO(text), 1):
+        if stripped := line.strip():
+            yield number, stripped
+
+
+def parse_whole(field: str, what: str, low: int, high: int) -> int:
+    """A whole number written as 2, 2.0, 2,0 or 2e0."""
+    if len(field) < 10 and field.isascii() and field.isdigit() and low <= int(field) <= high:
+        return int(field)
+    if not NUMBER.fullmatch(field):
+        raise InputError(f"{what} is {field!r:.40}, not a number" if field else f"{what} is missing")
+    number = Decimal(field.replace(",", "."))
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", field) and number * 1000 < high:
+        raise InputError(f"{what} is {field}, which could be {int(number)} or {int(number) * 1000}; write one of those")
+    return whole(int(number) if number == int(number) else float(number), what, low, high)
+
+
+def parse_json(text: str) -> Any:
+    def without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in members:
+            if key in found and found[key] != value:
+                raise InputError(f"the key {key!r:.40} is given twice in one object")
+            found[key] = value
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not valid JSON, or cut off: {error.msg}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply or holds an absurdly long number") from None
+
+
+def require_version(found: object, kind: str, newest: int) -> None:
+    if found is None:
+        raise InputError("the format version is missing")
+    if whole(found, "the format version", 1, 10**6) > newest:
+        raise InputError(f"this is version {found} of the {kind} format; upgrade hystnet, which reads up to {newest}")
+
+
+def require_version_line(text: str, kind: str, newest: int) -> None:
+    """Tables that we write open with '# hystnet-KIND VERSION'. Tables that people write need not."""
+    if match := re.match(r'[\s"]*# hystnet-(\w+) ([0-9]{1,6})', text, re.IGNORECASE):
+        if match[1].lower() != kind:
+            raise InputError(f"line 1: this is a hystnet {match[1]}, not a {kind}")
+        require_version(int(match[2]), kind, newest)

@@ -1,0 +1,1 @@
+"""Compiled inner loops. Importing this package loads Numba."""

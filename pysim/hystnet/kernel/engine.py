@@ -1,0 +1,118 @@
+"""The fast engine: the model's equation on narrow integers and SIMD instructions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..limits import MAX_CHANNELS
+from ..network.job import Cancelled, Job, Outcome, Plane, initial_planes, never
+from ..network.noise import stream_states
+from ..network.parameters import MAX_HEAT, TUNED, Coefficients, Parameters, fixed_point
+from ..problems.problem import neighbours_of
+from . import steps
+from .lanes import VECTOR_BYTES
+
+_NOISE_BATCH = 128
+_UPDATES_BETWEEN_POLLS = 20_000_000
+
+
+class Kernel:
+    max_channels = MAX_CHANNELS
+
+    def __init__(self, parameters: Parameters = TUNED) -> None:
+        self.parameters = parameters
+
+    def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
+        run = KernelRun(job, self.parameters)
+        stretch = max(1, _UPDATES_BETWEEN_POLLS // run.state.u.size)
+        while not run.solved and run.steps < job.max_steps and not cancelled():
+            run.advance(min(run.steps + stretch, job.max_steps))
+        return Outcome(run.solved, run.steps, run.v)
+
+
+class KernelRun:
+    """One job, which can be advanced in stretches and inspected in between."""
+
+    def __init__(self, job: Job, parameters: Parameters) -> None:
+        self._job = job
+        self._schedule = parameters.schedule
+        offsets, neighbours, separations = neighbours_of(job.problem)
+        separations = np.minimum(separations, job.channels, dtype=np.int32)
+        most_conflicts = int(np.add.reduceat(2 * separations.astype(np.int64) - 1, offsets[:-1]).max())
+        rule = fixed_point(parameters)
+        self._rule = rule._replace(k_max=min(rule.k_max, most_conflicts))
+        dtype = _narrowest_type(self._rule, most_conflicts, max(job.channels, *job.problem.demand))
+
+        cells, lanes = job.problem.cells, VECTOR_BYTES // np.dtype(dtype).itemsize
+        stride = -(-job.channels // lanes) * lanes
+        margin = int(separations.max()) - 1
+        k_stride = stride + -(-margin // lanes) * lanes
+        k_origin = k_stride - stride
+        firing, locked = initial_planes(job)
+        flags = np.full((cells, stride), steps.LOCKED, dtype)
+        flags[:, : job.channels] = firing * np.int8(steps.FIRING) | locked
+        demand = np.array(job.problem.demand, np.int64)
+        self.state = steps.State(
+            channels=int(job.channels),
+            stride=stride,
+            k_stride=k_stride,
+            k_origin=k_origin,
+            u=np.full(cells * stride, rule.start_low, dtype),
+            flags=flags.ravel(),
+            k=np.zeros(k_origin + cells * k_stride + lanes, dtype),
+            excess=-demand,
+            hunger=np.zeros(cells, np.int64),
+            active_rows=np.flatnonzero(~locked.all(axis=1)).astype(np.uint32),
+            offsets=offsets,
+            neighbours=neighbours,
+            separations=separations,
+            ramp=np.arange(lanes, dtype=dtype),
+            flips=np.empty(cells * stride, np.int64),  # only the pages that get used take memory
+            totals=np.array([0, 0, np.count_nonzero(demand)], np.int64),
+            generators=np.array(stream_states(int(job.seed)), np.int64),
+            row_bytes=np.empty(cells + _NOISE_BATCH, dtype),
+            column_bytes=np.empty(stride + _NOISE_BATCH, dtype),
+            common_bytes=np.empty(_NOISE_BATCH, dtype),
+        )
+        steps.initialise(self.state, self._rule)
+
+    def advance(self, until: int) -> None:
+        """Step until solved, or until `until` steps have been taken in all."""
+        arguments = (self.state, self._rule, int(self._job.heat), int(until))
+        if self._schedule == "sync":
+            steps.run_together(*arguments)
+        else:
+            steps.run_in_turn(*arguments, self._schedule == "column")
+
+    @property
+    def steps(self) -> int:
+        return int(self.state.totals[steps.STEPS])
+
+    @property
+    def solved(self) -> bool:
+        return not (self.state.totals[steps.CONFLICTS] or self.state.totals[steps.UNSATISFIED])
+
+    @property
+    def u(self) -> NDArray[Any]:
+        return self._plane(self.state.u)
+
+    @property
+    def v(self) -> Plane:
+        return self._plane(self.state.flags) < 0
+
+    def _plane(self, padded: NDArray[Any]) -> NDArray[Any]:
+        return padded.reshape(-1, self.state.stride)[:, : self.state.channels]
+
+
+def _narrowest_type(rule: Coefficients, most_conflicts: int, most_excess: int) -> type[np.signedinteger[Any]]:
+    """The first type in which no sum can overflow."""
+    row = rule.a * min(rule.a_max, most_excess) + (rule.hunger_max >> rule.hunger_shift) + rule.drift
+    push = abs(rule.c_low) + rule.c_span + MAX_HEAT * rule.heat_unit
+    change = row + max(push, rule.shake) + max(rule.b, rule.b_firing) * rule.k_max
+    largest = max(most_conflicts, max(-rule.u_min, rule.u_max) + change + 1)
+    for dtype in (np.int8, np.int16, np.int32):
+        if largest <= np.iinfo(dtype).max:
+            return dtype
+    raise InputError(f"these parameters need {largest.bit_length() + 1}-bit sums on this problem; the limit is 32")

@@ -1,0 +1,162 @@
+"""A SIMD vector type for Numba.
+
+Numba widens all integer arithmetic to 64 bits and leaves LLVM to narrow it again, which fails for
+saturating code. These operations emit vector instructions of the array's own width. Each also accepts
+plain integers, so one function can update a whole vector of neurons or a single one.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+VECTOR_BYTES = 32
+
+
+class Lanes(types.Type):
+    """`count` signed integers of `bits` each. Lanes of one bit are the results of comparisons."""
+
+    def __init__(self, bits: int, count: int) -> None:
+        self.bits, self.count = bits, count
+        super().__init__(f"Lanes({bits}, {count})")
+
+    @property
+    def llvm(self) -> Any:
+        return ir.VectorType(ir.IntType(self.bits), self.count)
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.llvm)
+
+
+def _lanes_of(array: Any) -> Lanes:
+    return Lanes(array.dtype.bitwidth, 8 * VECTOR_BYTES // array.dtype.bitwidth)
+
+
+def _first_lanes(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, Lanes)), None)
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, target: Any) -> Any:
+    """`value` as a `target`, repeated in every lane if it is a scalar."""
+    if not isinstance(target, Lanes):
+        return context.cast(builder, value, kind, target)
+    if isinstance(kind, Lanes):
+        return value
+    element = builder.trunc(context.cast(builder, value, kind, types.int64), target.llvm.element)
+    first = builder.insert_element(ir.Constant(target.llvm, None), element, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), target.count), None))
+
+
+def _elementwise(emit: Callable[[Any, Any, Any], Any], *, compares: bool = False) -> Any:
+    @intrinsic
+    def operation(_: Any, left: Any, right: Any) -> Any:
+        common = _first_lanes(left, right) or types.int64
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            operands = (_spread(context, builder, *pair, common) for pair in zip(values, signature.args, strict=True))
+            return emit(builder, *operands)
+
+        return (Lanes(1, common.count) if compares else common)(left, right), generate
+
+    return operation
+
+
+def _define(symbol: Callable[..., Any], emit: Callable[[Any, Any, Any], Any], *, compares: bool = False) -> None:
+    operation = _elementwise(emit, compares=compares)
+
+    @overload(symbol, jit_options={"forceinline": True})
+    def implement(left, right):  # type: ignore[no-untyped-def]  # Numba wants the lambda's exact signature
+        return (lambda left, right: operation(left, right)) if _first_lanes(left, right) else None
+
+
+_define(operator.add, ir.IRBuilder.add)
+_define(operator.sub, ir.IRBuilder.sub)
+_define(operator.mul, ir.IRBuilder.mul)
+_define(operator.and_, ir.IRBuilder.and_)
+_define(operator.or_, ir.IRBuilder.or_)
+_define(operator.xor, ir.IRBuilder.xor)
+_define(operator.gt, lambda builder, a, b: builder.icmp_signed(">", a, b), compares=True)
+_define(operator.lt, lambda builder, a, b: builder.icmp_signed("<", a, b), compares=True)
+_define(operator.eq, lambda builder, a, b: builder.icmp_signed("==", a, b), compares=True)
+
+minimum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
+maximum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
+
+
+def _scale(builder: Any, draws: Any, count: Any) -> Any:
+    narrow = draws.type
+    if not isinstance(narrow, ir.VectorType):
+        return builder.lshr(builder.mul(builder.and_(draws, narrow(255)), count), narrow(8))
+    wide = ir.VectorType(ir.IntType(min(2 * narrow.element.width, 32)), narrow.count)
+    product = builder.mul(builder.zext(draws, wide), builder.zext(count, wide))
+    return builder.trunc(builder.lshr(product, ir.Constant(wide, [8] * wide.count)), narrow)
+
+
+# scale(draws, count): random bytes spread over 0 to count - 1.
+scale = _elementwise(_scale)
+
+
+@intrinsic
+def select(_: Any, condition: Any, chosen: Any, otherwise: Any, like: Any) -> Any:
+    """`chosen` where `condition` holds, else `otherwise`, with the type of `like`."""
+    result = _first_lanes(like) or types.int64
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        options = (_spread(context, builder, values[k], signature.args[k], result) for k in (1, 2))
+        return builder.select(values[0], *options)
+
+    return result(condition, chosen, otherwise, like), generate
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), _lanes_of(array).llvm.as_pointer())
+
+
+@intrinsic
+def lane_count(_: Any, array: Any) -> Any:
+    """How many of the array's elements make a vector, as a constant that the compiler can fold."""
+    return types.int64(array), lambda *_: ir.IntType(64)(_lanes_of(array).count)
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The vector that starts at `array[index]`. Nothing checks that it ends inside the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=1, typ=_lanes_of(array).llvm)
+
+    return _lanes_of(array)(array, types.int64), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=1)
+
+    return types.void(array, types.int64, vector), generate
+
+
+@intrinsic
+def as_bits(_: Any, flags: Any) -> Any:
+    """The result of a comparison as an integer, lane 0 in bit 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(flags.count)), ir.IntType(64))
+
+    return types.int64(flags), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate

@@ -1,0 +1,1 @@
+"""The neuron array: its parameters, its noise, and the models that specify it."""

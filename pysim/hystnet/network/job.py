@@ -1,0 +1,93 @@
+"""One run of the network, and the interface of whatever carries it out."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..limits import MAX_SEED, MAX_STEPS, require_array_fits, whole
+from ..problems.problem import Assignment, Problem
+from .parameters import MAX_HEAT, Parameters
+
+# One flag per neuron: cells x channels.
+Plane = NDArray[np.bool_]
+Cancelled = Callable[[], bool]
+
+
+def as_plane(assignment: Assignment, channels: int) -> Plane:
+    """Mark each cell's channels, leaving out those beyond the band."""
+    plane = np.zeros((len(assignment), channels), bool)
+    for cell, row in enumerate(assignment):
+        if len(row):
+            plane[cell, [channel - 1 for channel in row if 1 <= channel <= channels]] = True
+    return plane
+
+
+def as_assignment(plane: Plane) -> list[list[int]]:
+    return [(np.flatnonzero(row) + 1).tolist() for row in plane]
+
+
+def never() -> bool:
+    return False
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A single run of the network on `problem` in `channels` channels.
+
+    Attributes:
+        start: The neurons that fire at first, as a boolean array of cells x channels.
+        pinned: Cells (from 1) that keep their row of `start` throughout.
+        heat: Added to the push on cells that are short of channels; from -7 to 7.
+    """
+
+    problem: Problem
+    channels: int
+    _: KW_ONLY
+    seed: int = 1
+    max_steps: int = 500
+    start: Plane | None = None
+    pinned: tuple[int, ...] = ()
+    heat: int = 0
+
+    def __post_init__(self) -> None:
+        shape = (self.problem.cells, self.channels)
+        require_array_fits(*shape)
+        whole(self.seed, "the seed", 0, MAX_SEED)
+        whole(self.max_steps, "the step limit", 0, MAX_STEPS)
+        whole(self.heat, "the heat", -MAX_HEAT, MAX_HEAT)
+        for cell in self.pinned:
+            whole(cell, "a pinned cell", 1, self.problem.cells)
+        if self.start is not None and np.shape(self.start) != shape:
+            raise InputError(f"the starting plan has shape {np.shape(self.start)}, not {shape}")
+        if any(self.problem.fixed):
+            whole(max(max(row, default=1) for row in self.problem.fixed), "a fixed channel", 1, self.channels)
+
+
+def initial_planes(job: Job) -> tuple[Plane, Plane]:
+    """Which neurons fire at first, and which are locked as they are: fixed, blocked or pinned."""
+    firing, blocked = as_plane(job.problem.fixed, job.channels), as_plane(job.problem.blocked, job.channels)
+    locked = firing | blocked
+    locked[[cell - 1 for cell in job.pinned]] = True
+    if job.start is not None:
+        firing |= np.asarray(job.start, bool) & ~blocked
+    return firing, locked
+
+
+class Outcome(NamedTuple):
+    solved: bool
+    steps: int
+    firing: Plane
+
+
+class Engine(Protocol):
+    """The kernel, a simulation or a board. For the same parameters they give the same outcome."""
+
+    parameters: Parameters
+    max_channels: int
+
+    def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
+        """Run until solved, out of steps or cancelled. May be called from several threads."""

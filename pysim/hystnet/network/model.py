@@ -1,0 +1,142 @@
+"""The fixed-point model: the specification that the kernel and the hardware equal bit for bit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .job import Job, as_assignment, initial_planes
+from .noise import Noise
+from .parameters import TUNED, Coefficients, Parameters, fixed_point
+
+Array = NDArray[Any]
+
+
+class Model:
+    """The neuron array, one step at a time.
+
+    Attributes:
+        u: The potentials, cells x channels, as integers in units of 2**-frac_bits.
+        v: The outputs. `v[i, j]` gives channel j + 1 to cell i + 1.
+        hunger: One accumulator per cell.
+        steps: How many steps have been taken.
+        saturations: How many updates the limits on U have cut short.
+    """
+
+    def __init__(self, job: Job, parameters: Parameters = TUNED) -> None:
+        self.job = job
+        self.parameters = parameters
+        self._rule = rule = self._coefficients()
+        self._demand = np.array(job.problem.demand)
+        separation = np.minimum(job.problem.separation, job.channels)
+        self._cells_at = {int(c): (separation == c).astype(np.float32) for c in np.unique(separation) if c}
+        self._noise = Noise(job.seed, job.problem.cells, job.channels)
+
+        self.v, self._locked = initial_planes(job)
+        random_start = rule.start_low + self._uniform(self._noise.draw(), rule.start_span)
+        self.u: Array = np.where(self.v, rule.start_high, random_start)
+        self.hunger: Array = np.zeros(job.problem.cells, self.u.dtype)
+        self.steps = 0
+        self.saturations = 0
+
+    @property
+    def excess(self) -> Array:
+        """x: how many channels each cell has beyond its demand."""
+        excess: Array = self.v.sum(axis=1) - self._demand
+        return excess
+
+    @property
+    def conflicts(self) -> Array:
+        """K: for each neuron, how many other firing neurons are too close to it."""
+        return self._conflicts(0, self.job.channels)
+
+    @property
+    def solved(self) -> bool:
+        return not self.excess.any() and not self.conflicts[self.v].any()
+
+    @property
+    def energy(self) -> float:
+        """The paper's equation (5), with each conflict counted once so that (4) is its gradient."""
+        a, b = self.parameters.a, self.parameters.b
+        return float(a * (self.excess**2).sum() + b * self.conflicts[self.v].sum()) / 2
+
+    @property
+    def assignment(self) -> list[list[int]]:
+        """The channels (from 1) that each cell has now."""
+        return as_assignment(self.v)
+
+    def run(self) -> bool:
+        """Step until solved or out of steps, and say whether it is solved."""
+        while not self.solved and self.steps < self.job.max_steps:
+            self.step()
+        return self.solved
+
+    def step(self) -> None:
+        """Update every neuron once, in the order of the schedule."""
+        rule = self._rule
+        draws = self._noise.draw()
+        short = self.excess < 0
+        for rows, columns in self._blocks():
+            self._update(rows, columns, draws[rows, columns])
+        self.hunger = np.clip(self.hunger + np.where(short, rule.hunger_rise, -rule.hunger_fall), 0, rule.hunger_max)
+        self.steps += 1
+
+    def _blocks(self) -> Iterator[tuple[slice, slice]]:
+        """The groups of neurons that update together."""
+        cells, channels = self.v.shape
+        schedule = self.parameters.schedule
+        height = 1 if schedule == "sequential" else cells
+        width = channels if schedule == "sync" else 1
+        for i in range(0, cells, height):
+            for j in range(0, channels, width):
+                yield slice(i, i + height), slice(j, j + width)
+
+    def _update(self, rows: slice, columns: slice, draws: Array) -> None:
+        rule = self._rule
+        u, v = self.u[rows, columns], self.v[rows, columns]
+        x = self.excess[rows, None]
+        k = np.minimum(self._conflicts(columns.start, columns.stop)[rows], rule.k_max)
+        if self.steps % rule.period < rule.omega:
+            k = k * v
+        hunger = self._hunger_drive(self.hunger[rows, None])
+        drift = rule.drift * (x == 0)
+
+        push = rule.c_low + self._uniform(draws, rule.c_span) + hunger + self.job.heat * rule.heat_unit
+        idle = (x < 0) * push + drift - rule.b * k
+        firing = hunger - drift - rule.b_firing * k - (k > 0) * self._uniform(draws, rule.shake)
+        unbounded = u - rule.a * np.clip(x, -rule.a_max, rule.a_max) + np.where(v, firing, idle)
+        new_u = np.clip(unbounded, rule.u_min, rule.u_max)
+        free = ~self._locked[rows, columns]
+        self.saturations += int(np.count_nonzero((new_u != unbounded) & free))
+
+        # Drift brings a calm neuron up to its trip point, but never over it.
+        calm = (x == 0) & (k == 0)
+        new_u = np.where(calm, np.where(v, np.maximum(new_u, rule.ltp), np.minimum(new_u, rule.utp)), new_u)
+        np.copyto(u, new_u, where=free)
+        v[:] = (u > rule.utp) | (v & (u >= rule.ltp))
+
+    def _conflicts(self, begin: int, end: int) -> Array:
+        """K for the channels from `begin` up to `end`."""
+        reach = max(self._cells_at)
+        low, high = max(begin - reach, 0), min(end + reach, self.job.channels)
+        before = np.zeros((len(self.v), high - low + 1), np.float32)  # floats, for a fast and exact product
+        np.cumsum(self.v[:, low:high], axis=1, out=before[:, 1:])
+        j = np.arange(begin, end) - low
+        total = -self.v[:, begin:end].astype(np.int64)
+        for c, cells in self._cells_at.items():
+            nearby = before.take(j + c, axis=1, mode="clip") - before.take(j - c + 1, axis=1, mode="clip")
+            total += (cells @ nearby).astype(np.int64)
+        return total
+
+    # The float reference replaces these three.
+
+    def _coefficients(self) -> Coefficients:
+        return fixed_point(self.parameters)
+
+    def _uniform(self, draws: Array, span: int) -> Array:
+        """Spread random bytes over 0 to `span`."""
+        return draws * (span + 1) >> 8
+
+    def _hunger_drive(self, hunger: Array) -> Array:
+        return hunger >> self._rule.hunger_shift

@@ -1,0 +1,1 @@
+"""What is to be solved, and whether a plan solves it."""

@@ -1,0 +1,48 @@
+"""Choosing cells whose channels are fixed before a run."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..limits import whole
+from ..network.job import Job, Plane
+from .construct import Builder
+
+Pin = int | Literal["auto"]
+
+_MOST_PINS = 3
+# A cell that needs this much of the band for its own spacing has few ways to be placed, and the
+# network, which moves one channel at a time, is slow to find them.
+_TIGHT = 0.7
+
+
+def pinned_job(builder: Builder, channels: int, pin: Pin, *, seed: int, max_steps: int, attempt: int = 0) -> Job:
+    """A cold start. Of every three attempts, one has the usual pins, one has none, and one has others."""
+    problem = builder.problem
+    cells = _candidates(builder, channels, pin)
+    if attempt % 3 == 1:
+        cells = []
+    elif attempt % 3 == 2:
+        random = np.random.default_rng(seed)
+        cells = random.permutation(cells)[: random.integers(1, max(len(cells), 1), endpoint=True)].tolist()
+    pinned: list[int] = []
+    start: Plane | None = None
+    for cell in cells:
+        plan = builder.fit(builder.calls_of([*pinned, cell]), channels)
+        if plan is not None:
+            pinned.append(cell)
+            start = np.pad(plan, ((0, 0), (0, channels - plan.shape[1])))
+        elif pin != "auto" and attempt == 0:
+            raise InputError(f"{problem.label(cell)} cannot be pinned within {channels} channels; pin fewer cells")
+    return Job(problem, channels, seed=seed, max_steps=max_steps, start=start, pinned=tuple(c + 1 for c in pinned))
+
+
+def _candidates(builder: Builder, channels: int, pin: Pin) -> list[int]:
+    problem = builder.problem
+    demand = np.array(problem.demand)
+    if pin != "auto":
+        count = whole(pin, "the number of pinned cells", 0, problem.cells)
+        return [int(cell) for cell in np.argsort(-demand, kind="stable")[:count]]
+    span = (demand - 1) * [problem.pairs[cell, cell] for cell in range(problem.cells)] + 1
+    return [int(cell) for cell in np.argsort(-span, kind="stable")[:_MOST_PINS] if span[cell] >= _TIGHT * channels]

@@ -1,0 +1,148 @@
+"""From a problem to a checked plan."""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+from numba.core import event
+
+from ..errors import HystnetError, InputError
+from ..kernel.engine import Kernel
+from ..limits import MAX_SEED, require_array_fits, whole
+from ..network.job import Engine, as_assignment
+from ..network.parameters import TUNED, Parameters
+from ..problems.checker import check
+from ..problems.problem import Problem
+from ..version import __version__
+from .band import BandSearch
+from .bounds import lower_bound
+from .clock import Clock
+from .construct import Builder
+from .pins import Pin
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What `solve` found, and what it takes to repeat the search.
+
+    Attributes:
+        status: "optimal", "feasible", "infeasible" (the band is below the bound) or "not found".
+        channels: The band that was asked for, or else the narrowest that was found.
+        assignment: Each cell's channels, from 1. It has passed `check`. None without a plan.
+        found_by: "network" or "constructive". None without a plan.
+        steps: The network's steps, over all restarts.
+        lower_bound, bound_cells, bound_reason: No plan is narrower, because of these cells.
+    """
+
+    solved: bool
+    status: str
+    channels: int | None
+    assignment: list[list[int]] | None
+    found_by: str | None
+    steps: int
+    lower_bound: int
+    bound_cells: tuple[int, ...]
+    bound_reason: str
+    seconds: float
+    interrupted: bool
+    seed: int
+    threads: int
+    parameters: Parameters
+    version: str = __version__
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def solve(
+    problem: Problem,
+    channels: int | None = None,
+    *,
+    time_limit: float = 10.0,
+    max_steps: int | None = None,
+    seed: int = 1,
+    network_only: bool = False,
+    parameters: Parameters = TUNED,
+    pin: Pin = "auto",
+    threads: int | None = None,
+    engine: Engine | None = None,
+) -> Result:
+    """Find a plan within `channels`, or in as few channels as possible.
+
+    The search ends at the lower bound, after `time_limit` seconds, after `max_steps` steps of the network
+    in all, or on Ctrl-C, and returns the best plan so far. `network_only` leaves first-fit out. `engine`
+    runs the network somewhere else than in the compiled kernel, with its own parameters.
+    """
+    if not time_limit > 0:
+        raise InputError(f"the time limit is {time_limit}; it must be above 0")
+    if channels is not None:
+        require_array_fits(problem.cells, channels)
+    if pin != "auto":
+        whole(pin, "the number of pinned cells", 0, problem.cells)
+    seed = whole(seed, "the seed", 0, MAX_SEED)
+    steps = 2**62 if max_steps is None else whole(max_steps, "the step limit", 1, 2**62)
+    cores = available_cores() if threads is None else whole(threads, "the number of threads", 1, 1024)
+    engine = engine or Kernel(parameters)
+
+    began, clock = time.monotonic(), Clock(time_limit)
+    bound = lower_bound(problem)
+    goal = int(channels or max(bound.channels, 1))
+    require_array_fits(problem.cells, goal)
+    search = BandSearch(Builder(problem), engine, clock, goal=goal, pin=pin, seed=seed, max_steps=steps)
+    possible = goal >= bound.channels
+    if possible:
+        # Two lanes whatever the engine and the machine, so that all give the same plan for the same band.
+        lanes = 2 if channels and network_only else cores
+        _run_interruptibly(clock, search, channels is not None, network_only, lanes, cores)
+
+    plan = search.best if search.best is not None and search.best.shape[1] <= (channels or 2**62) else None
+    assignment = None if plan is None else as_assignment(plan)
+    if plan is not None:
+        channels = channels or plan.shape[1]
+    if assignment is not None and (violations := check(problem, assignment, channels=channels)):
+        raise HystnetError(f"the {search.found_by} step returned an invalid plan: {violations[0].message}")
+    if plan is None:
+        status = "not found" if possible else "infeasible"
+    else:
+        status = "optimal" if channels == bound.channels else "feasible"
+    return Result(
+        solved=plan is not None,
+        status=status,
+        channels=channels,
+        assignment=assignment,
+        found_by=None if plan is None else search.found_by,
+        steps=search.steps,
+        lower_bound=bound.channels,
+        bound_cells=bound.cells,
+        bound_reason=bound.reason,
+        seconds=time.monotonic() - began,
+        interrupted=clock.interrupted,
+        seed=seed,
+        threads=cores,
+        parameters=engine.parameters,
+    )
+
+
+def _run_interruptibly(
+    clock: Clock, search: BandSearch, band_is_given: bool, network_only: bool, lanes: int, threads: int
+) -> None:
+    """Search on another thread, so that Ctrl-C never lands in the middle of a run or a compilation."""
+
+    def stages() -> None:
+        if band_is_given:
+            search.try_the_goal(time_share=1 if network_only else 0.3)
+        if network_only:
+            search.widen()
+        elif search.best is None:
+            search.construct()
+        search.narrow(lanes=lanes, threads=threads, network_only=network_only)
+
+    with event.install_listener("numba:compile", clock), ThreadPoolExecutor(1) as pool:
+        future = pool.submit(stages)
+        try:
+            wait([future])
+        except KeyboardInterrupt:
+            clock.interrupted = True
+        future.result()

@@ -1,0 +1,1 @@
+"""Experiments made of many runs: trials, fixed point against float, and the paper's own."""

@@ -1,0 +1,45 @@
+"""The paper's experiments, and the ones that it leaves out."""
+
+from dataclasses import dataclass, replace
+
+from ..network.parameters import HEURISTICS, PAPER, SCHEDULES, TUNED, Parameters
+from ..problems.library import built_in
+from ..search.construct import Builder
+from ..search.pins import pinned_job
+from .published import PINS, TABLE_II
+from .rivals import SIGMOID_TUNING, run_sigmoid, sequential_heuristic
+from .sweep import Experiment, Sample, Sweep
+
+MAX_STEPS = 500
+TUNED_RULE, SIGMOID = "tuned rule", "sigmoid with decay"
+ABLATIONS: dict[str, Parameters] = {
+    **{f"no {heuristic.replace('_', ' ')}": PAPER.without(heuristic) for heuristic in HEURISTICS},
+    "no hysteresis": replace(PAPER, ltp=0, utp=0),
+}
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """`samples[variant][problem]`, where a variant is a schedule, an ablation, SIGMOID or TUNED_RULE."""
+
+    samples: dict[str, dict[str, Sample]]
+    channels: dict[str, int]
+    first_fit_channels: dict[str, int]
+
+
+def reproduce(runs: int, seed: int, sweep: Sweep) -> Reproduction:
+    rules = {schedule: replace(PAPER, schedule=schedule) for schedule in SCHEDULES} | ABLATIONS
+    problems = {name: built_in(name) for name in TABLE_II}
+    channels = {name: problem.channels or 0 for name, problem in problems.items()}
+    experiments: dict[tuple[str, str], Experiment] = {}
+    for name, problem in problems.items():
+        builder = Builder(problem)
+        job = pinned_job(builder, channels[name], PINS[name], seed=seed, max_steps=MAX_STEPS)
+        experiments |= {(variant, name): Experiment(job, rule, runs) for variant, rule in rules.items()}
+        experiments[SIGMOID, name] = Experiment(job, SIGMOID_TUNING[name], runs, run_sigmoid)
+        automatic = pinned_job(builder, channels[name], "auto", seed=seed, max_steps=MAX_STEPS)
+        experiments[TUNED_RULE, name] = Experiment(automatic, TUNED, runs)
+    samples: dict[str, dict[str, Sample]] = {}
+    for (variant, name), sample in zip(experiments, sweep(list(experiments.values())), strict=True):
+        samples.setdefault(variant, {})[name] = sample
+    return Reproduction(samples, channels, {name: sequential_heuristic(problem) for name, problem in problems.items()})

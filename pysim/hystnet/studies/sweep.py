@@ -1,0 +1,181 @@
+"""Independent single runs, spread over cores or a cluster, and resumed if they were interrupted."""
+
+import hashlib
+import json
+import math
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import joblib
+
+from ..errors import HystnetError, require_extra
+from ..kernel.compiler import source_digest
+from ..kernel.engine import Kernel
+from ..limits import MAX_SEED, whole
+from ..network.job import Job, Outcome, as_assignment
+from ..network.parameters import Parameters
+from ..network.reference import FloatModel
+from ..problems.checker import check
+from ..storage import cache_folder
+
+_MOST_RUNS_PER_BATCH, _MOST_UPDATES_PER_BATCH = 25, 10**8
+_Z95 = 1.96
+
+Runner = Callable[[Job, Any], Outcome]
+# Told the runs done and the runs in all.
+Progress = Callable[[int, int], None]
+
+
+def run_fixed_point(job: Job, parameters: Parameters) -> Outcome:
+    return Kernel(parameters).run(job)
+
+
+def run_float(job: Job, parameters: Parameters) -> Outcome:
+    model = FloatModel(job, parameters)
+    return Outcome(model.run(), model.steps, model.v)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """`job`, run `runs` times. The first run has the job's seed, and the others have seeds made from it."""
+
+    job: Job
+    settings: Any
+    runs: int
+    runner: Runner = run_fixed_point
+
+    def __post_init__(self) -> None:
+        whole(self.runs, "the number of runs", 1, 10**7)
+
+    @property
+    def batch(self) -> int:
+        """Runs that are handed out, and saved, together. Long runs go one by one."""
+        updates = self.job.problem.cells * self.job.channels * max(self.job.max_steps, 1)
+        return max(1, min(_MOST_UPDATES_PER_BATCH // updates, _MOST_RUNS_PER_BATCH))
+
+    def seed(self, run: int) -> int:
+        return (self.job.seed + run * 0x9E3779B9) & MAX_SEED
+
+    def identity(self) -> bytes:
+        job, problem = self.job, self.job.problem
+        start = None if job.start is None else as_assignment(job.start)
+        parts = (problem.demand, problem.pairs, problem.fixed, problem.blocked, start, job.pinned, job.heat)
+        return repr(
+            (parts, job.channels, job.seed, job.max_steps, self.settings, self.runs, self.runner.__name__)
+        ).encode()
+
+
+class Interval(NamedTuple):
+    """An estimate and its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The steps that each run took to a valid plan, or None where it found none."""
+
+    steps: list[int | None]
+
+    @property
+    def solved(self) -> list[int]:
+        return [steps for steps in self.steps if steps is not None]
+
+    @property
+    def share(self) -> Interval:
+        """Wilson's score interval, which stays sensible at 0% and 100%."""
+        runs, solved = len(self.steps), len(self.solved)
+        centre = (solved + _Z95**2 / 2) / (runs + _Z95**2)
+        half = _Z95 / (runs + _Z95**2) * math.sqrt(solved * (runs - solved) / runs + _Z95**2 / 4)
+        return Interval(solved / runs, max(centre - half, 0), min(centre + half, 1))
+
+    @property
+    def mean_steps(self) -> Interval | None:
+        """Over the solved runs, as in the paper."""
+        if not (solved := self.solved):
+            return None
+        mean = statistics.fmean(solved)
+        half = _Z95 * statistics.stdev(solved) / math.sqrt(len(solved)) if len(solved) > 1 else mean
+        return Interval(mean, max(mean - half, 0), mean + half)
+
+
+# `sweep` with its options chosen.
+Sweep = Callable[[Sequence[Experiment]], list[Sample]]
+
+
+def sweep(
+    experiments: Sequence[Experiment],
+    *,
+    workers: int | None = None,
+    dask: str | None = None,
+    progress: Progress | None = None,
+) -> list[Sample]:
+    """Run the experiments. `dask` is a scheduler's address, or "local" to start a cluster here."""
+    batches = [(index, first) for index, each in enumerate(experiments) for first in range(0, each.runs, each.batch)]
+    identity = hashlib.sha256(source_digest().encode() + b"".join(each.identity() for each in experiments))
+    journal = cache_folder("sweeps") / f"{identity.hexdigest()[:24]}.jsonl"
+    done = _read_journal(journal)
+    total, finished = sum(each.runs for each in experiments), sum(map(len, done.values()))
+    tasks = [joblib.delayed(_run_batch)(experiments[batch[0]], *batch) for batch in batches if batch not in done]
+    # Compiled code releases the interpreter's lock, so only the float reference needs processes.
+    threads = all(each.runner is not run_float for each in experiments)
+    with _backend(workers, dask, threads), journal.open("a") as file:
+        for index, first, steps in joblib.Parallel(return_as="generator_unordered", batch_size=1)(tasks):
+            print("\n" + json.dumps([index, first, steps]), end="", file=file, flush=True)
+            done[index, first] = steps
+            finished += len(steps)
+            if progress:
+                progress(finished, total)
+    journal.unlink(missing_ok=True)
+    samples = [Sample([]) for _ in experiments]
+    for batch in batches:
+        samples[batch[0]].steps.extend(done[batch])
+    return samples
+
+
+def _run_batch(experiment: Experiment, index: int, first: int) -> tuple[int, int, list[int | None]]:
+    steps: list[int | None] = []
+    for run in range(first, min(first + experiment.batch, experiment.runs)):
+        job = replace(experiment.job, seed=experiment.seed(run))
+        outcome = experiment.runner(job, experiment.settings)
+        # The checker is slower than a run, so it sees one plan of each batch.
+        if outcome.solved and not any(steps) and check(job.problem, as_assignment(outcome.firing)):
+            raise HystnetError(f"the run with seed {job.seed} ended in an invalid plan")
+        steps.append(outcome.steps if outcome.solved else None)
+    return index, first, steps
+
+
+def _read_journal(journal: Path) -> dict[tuple[int, int], list[int | None]]:
+    done = {}
+    for line in journal.read_text().splitlines() if journal.exists() else ():
+        with suppress(ValueError):  # a line that a crash cut short
+            index, first, steps = json.loads(line)
+            done[index, first] = steps
+    return done
+
+
+@contextmanager
+def _backend(workers: int | None, dask: str | None, threads: bool) -> Iterator[None]:
+    jobs = joblib.cpu_count() if workers is None else whole(workers, "the number of workers", 1, 1024)
+    if dask is None:
+        with joblib.parallel_config("threading" if threads else "loky", n_jobs=jobs):
+            yield
+        return
+    require_extra("dask", "distributed")
+    from distributed import Client
+
+    try:
+        if dask == "local":
+            client = Client(n_workers=jobs, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+        else:
+            client = Client(dask, timeout=10)
+    except (OSError, ValueError) as error:
+        raise HystnetError(f"no Dask scheduler at {dask}: {error}") from None
+    with client, joblib.parallel_config("dask", n_jobs=-1):
+        yield

@@ -1,0 +1,43 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+# The longest tests, which go first so that no core is left waiting for them at the end.
+_LONG = ("test_full_size", "test_package", "test_bitstream", "test_all_eight")
+
+
+def pytest_collection_modifyitems(items):
+    long = [item for item in items if any(name in item.nodeid for name in _LONG)]
+    short = [item for item in items if item not in long]
+    middle = len(short) // 2
+    items[:] = long[::2] + short[:middle] + long[1::2] + short[middle:]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"nothing may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture
+def icarus():
+    if not shutil.which("iverilog"):
+        pytest.skip("Icarus Verilog is not installed")
+    return "icarus"
+
+
+@pytest.fixture
+def quick_simulator():
+    """Icarus starts much sooner on a small design."""
+    return "icarus" if shutil.which("iverilog") else "verilator"

@@ -1,0 +1,36 @@
+"""Files as each released version wrote them. The fixtures are never regenerated."""
+
+import pytest
+
+from hystnet import Problem, check, load, load_trace
+from hystnet.formats import plans
+from tests.support import FIXTURES
+
+CONTENT = {"separation": [[3, 2], [2, 4]], "demand": [2, 1], "names": ["=North", "Süd"]}
+
+
+@pytest.mark.parametrize("suffix", ["json", "toml"])
+def test_problem_1(suffix):
+    problem = load(FIXTURES / f"problem-v1.{suffix}")
+    assert problem == Problem(**CONTENT, fixed=[[1], []], blocked=[[], [6]])
+    assert problem.channels == 9
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "txt", "xlsx", "col"])
+def test_matrix_1(suffix):
+    assert load(FIXTURES / f"matrix-v1.{suffix}") == Problem(**CONTENT)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "txt"])
+def test_plan_1(suffix):
+    problem = load(FIXTURES / "problem-v1.json")
+    plan = plans.read(FIXTURES / f"plan-v1.{suffix}", problem).assignment
+    assert plan == [[1, 5], [3]]
+    assert not check(problem, plan)
+
+
+def test_trace_1():
+    trace = load_trace(FIXTURES / "trace-v1.npz")
+    assert (trace.seed, trace.channels, trace.parameters.frac_bits) == (7, 11, 4)
+    assert trace.potentials.shape == (6, 4, 2)
+    assert trace.energy[0].tolist() == [1.5, 1.5]  # three cells that are each one channel short

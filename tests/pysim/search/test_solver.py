@@ -1,0 +1,110 @@
+import itertools
+import os
+import signal
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from hystnet import HystnetError, InputError, Problem, check, load, solve
+from hystnet.kernel.engine import Kernel
+from hystnet.network.job import Outcome, as_assignment
+from hystnet.problems.hexagons import random_hexagons
+from hystnet.search.construct import Builder
+from hystnet.search.pins import pinned_job
+from tests.support import jobs, paper_job, random_matrix
+
+# These searches end by reaching their goal or their step limit, never by the clock.
+PATIENT = {"time_limit": 600, "threads": 2}
+
+
+@pytest.mark.parametrize("number", range(1, 9))
+def test_the_network_alone_solves_the_papers_problems(number):
+    problem = load(f"paper:{number}")
+    for seed in range(10):
+        result = solve(problem, problem.channels, network_only=True, max_steps=5000, seed=seed, **PATIENT)
+        assert (result.status, result.found_by) == ("optimal", "network")
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 7, 9])
+def test_philadelphia_reaches_the_published_optimum(number):
+    problem = load(f"philadelphia:{number}")
+    result = solve(problem, **PATIENT)
+    assert (result.channels, result.status) == (problem.channels, "optimal")
+    assert not check(problem, result.assignment, channels=problem.channels)
+
+
+@pytest.mark.parametrize("network_only", [False, True])
+@settings(max_examples=30)
+@given(job=jobs())
+def test_plans_respect_fixed_and_blocked_channels(network_only, job):
+    result = solve(job.problem, network_only=network_only, max_steps=20_000, **PATIENT)
+    assert not check(job.problem, result.assignment, channels=result.channels)
+    assert result.channels >= result.lower_bound
+    assert result.found_by == "network" or not network_only
+
+
+@pytest.mark.parametrize(("cells", "widest", "demand"), [(100, 1, 1), (12, 25, 4)])
+def test_no_oscillation_on_dense_graphs_or_wide_separations(cells, widest, demand):
+    problem = Problem(random_matrix(np.random.default_rng(0), cells, widest), [demand] * cells)
+    channels = Builder(problem).first_plan().shape[1]
+    assert solve(problem, channels, network_only=True, max_steps=20_000, **PATIENT).solved
+
+
+def test_a_bad_pin_does_not_prevent_a_plan():
+    # First-fit puts cell 1 on channels 1, 4, 7, but cell 2 can only have channel 4.
+    problem = Problem([[3, 1], [1, 1]], [3, 1], blocked=[[], [1, 2, 3, 5, 6, 7, 8]])
+    assert not Kernel().run(pinned_job(Builder(problem), 8, "auto", seed=1, max_steps=5000)).solved
+    assert solve(problem, 8, network_only=True, max_steps=5000, **PATIENT).solved
+
+
+def test_pins():
+    assert [paper_job(number).pinned for number in (1, 2, 5, 8)] == [(4,), (), (9, 16), (12, 10, 11)]
+    assert as_assignment(paper_job(1, pin=1).start) == [[], [], [], [1, 6, 11]]
+    with pytest.raises(InputError, match="cannot be pinned"):
+        pinned_job(Builder(load("paper:1")), 10, 1, seed=1, max_steps=1)
+
+
+def test_a_band_below_the_bound_is_refused_without_a_run():
+    result = solve(load("paper:2"), 72)
+    assert (result.status, result.steps, result.assignment) == ("infeasible", 0, None)
+    assert result.bound_cells == (1, 2, 3, 5, 10, 12, 13, 14)
+
+
+def test_an_impossible_band_above_the_bound_is_not_found():
+    pentagon = Problem({(cell, (cell + 1) % 5): 1 for cell in range(5)}, [1] * 5)
+    assert solve(pentagon, 2, max_steps=3000, **PATIENT).status == "not found"
+    assert solve(pentagon, time_limit=0.05).channels == 3
+
+
+def test_no_demand_needs_no_channels():
+    assert solve(Problem([[1]], [0])).assignment == [[]]
+
+
+def test_a_seed_repeats_its_search():
+    problem = random_hexagons(40, demand=(3, 12), seed=1, cluster=12)
+    first, again, other = (solve(problem, max_steps=30_000, seed=seed, **PATIENT) for seed in (5, 5, 6))
+    assert first.assignment == again.assignment != other.assignment
+
+
+def test_ctrl_c_returns_the_best_plan_so_far():
+    runs = itertools.count()
+
+    class Interrupting(Kernel):
+        def run(self, *arguments):
+            if next(runs) == 3:
+                os.kill(os.getpid(), signal.SIGINT)
+            return super().run(*arguments)
+
+    result = solve(load("philadelphia:8"), engine=Interrupting(), **PATIENT)
+    assert result.interrupted
+    assert result.solved
+
+
+def test_an_engine_that_lies_is_caught():
+    class Lying(Kernel):
+        def run(self, job, _):
+            return Outcome(True, 1, np.ones((job.problem.cells, job.channels), bool))
+
+    with pytest.raises(HystnetError, match="invalid plan"):
+        solve(load("paper:1"), 11, engine=Lying())

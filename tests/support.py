@@ -1,0 +1,61 @@
+"""Problems, jobs and broken designs that several test modules use."""
+
+import inspect
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from hystnet import Job, Problem, load
+from hystnet.search.construct import Builder
+from hystnet.search.pins import pinned_job
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def paper_job(number, *, seed=1, max_steps=500, pin="auto"):
+    problem = load(f"paper:{number}")
+    return pinned_job(Builder(problem), problem.channels, pin, seed=seed, max_steps=max_steps)
+
+
+def random_matrix(random, cells, widest):
+    upper = np.triu(random.integers(0, widest + 1, (cells, cells)) * (random.random((cells, cells)) < 0.7), 1)
+    return upper + upper.T + np.diag(random.integers(1, widest + 1, cells))
+
+
+def random_job(random, matrix, channels, max_steps):
+    """Any demands up to the band, a starting plan, and sometimes fixed, blocked or pinned channels."""
+    cells = len(matrix)
+    demand = random.integers(0, min(channels, 4) + 1, cells)
+    fixed = [[] for _ in range(cells)]
+    if demand[0] and random.random() < 0.5:
+        fixed[0] = [int(random.integers(1, channels + 1))]
+    blocked = [[f for f in range(1, channels + 1) if random.random() < 0.1 and f not in row] for row in fixed]
+    return Job(
+        Problem(matrix, demand, fixed=fixed, blocked=blocked),
+        channels,
+        seed=int(random.integers(2**32)),
+        max_steps=max_steps,
+        start=random.random((cells, channels)) < random.choice([0, 0.15, 0.8]),
+        pinned=(cells,) if random.random() < 0.2 else (),
+        heat=int(random.integers(-7, 8)),
+    )
+
+
+@st.composite
+def jobs(draw, *, cells=5, channels=40, widest=6, max_steps=20):
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    matrix = random_matrix(random, draw(st.integers(1, cells)), draw(st.integers(1, widest)))
+    return random_job(random, matrix, draw(st.integers(1, channels)), max_steps)
+
+
+def plant_fault(monkeypatch, function, right, wrong):
+    """Change the source of `function` for the length of one test."""
+    source = textwrap.dedent(inspect.getsource(function))
+    assert source.count(right) == 1, f"{right!r} must occur once in {function.__qualname__}"
+    namespace = dict(function.__globals__)
+    exec(source.replace(right, wrong), namespace)
+    monkeypatch.setattr(function, "__code__", namespace[function.__name__].__code__)
