@@ -1,0 +1,72 @@
+"""The generators of hystnet.network.noise, and the shift registers that they feed."""
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from hystnet.network.noise import SCRAMBLE_CONSTANT, SCRAMBLE_ROUNDS, STATE_BITS, TAP
+
+from ..design import SEED_CYCLES
+
+
+def unrolled(state: Value, extra_bytes: int) -> Value:
+    """The bits of a state, followed by those that its generator makes next."""
+    # Track each bit as a set of state bits, so that the XOR trees stay flat.
+    sources = [1 << bit for bit in range(STATE_BITS)]
+    for bit in range(8 * extra_bytes):
+        sources.append(sources[bit] ^ sources[bit + TAP])
+    return Cat(
+        state, *(Cat(state[b] for b in range(STATE_BITS) if mask >> b & 1).xor() for mask in sources[STATE_BITS:])
+    )
+
+
+class NoiseSource(wiring.Component):
+    """Members:
+    start, seed: Begin again. `ready` pulses `SEED_CYCLES + max(rows, columns) + 1` clocks later.
+    tick: Move on to the next draws.
+    row_bytes: R[t + i] ^ G[t] for each row.
+    column_bytes: S[t + j] for each column.
+    column_state: The generator of S, at byte t + columns.
+    """
+
+    def __init__(self, *, rows: int, columns: int) -> None:
+        self._lengths = (rows, columns, 0)
+        members = {"start": In(1), "seed": In(32), "tick": In(1), "ready": Out(1), "column_state": Out(STATE_BITS)}
+        super().__init__(
+            members | {"row_bytes": Out(data.ArrayLayout(8, rows)), "column_bytes": Out(data.ArrayLayout(8, columns))}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        last = SEED_CYCLES + max(self._lengths)
+        clock = Signal(range(last + 2), init=last + 1)
+        left, right = Signal(16, reset_less=True), Signal(16, reset_less=True)
+        scrambled = Cat(left, right ^ (left & left.rotate_left(5)) ^ left.rotate_left(1) ^ SCRAMBLE_CONSTANT)
+        with m.If(self.start):
+            m.d.sync += [Cat(right, left).eq(self.seed), clock.eq(0)]
+        with m.Elif(clock != last + 1):
+            m.d.sync += [Cat(right, left).eq(scrambled), clock.eq(clock + 1)]
+        m.d.comb += self.ready.eq(clock == last)
+
+        states = [Signal(STATE_BITS, name=f"state_{name}", reset_less=True) for name in "rsg"]
+        windows = [Signal(8 * length, name="window", reset_less=True) for length in self._lengths]
+        for stream, (state, window) in enumerate(zip(states, windows, strict=True)):
+            filling = Signal(name=f"filling_{stream}")
+            if len(window):
+                with m.If(clock == SEED_CYCLES - 1):
+                    m.d.sync += filling.eq(1)
+                with m.If((clock == SEED_CYCLES - 1 + len(window) // 8) | self.start):
+                    m.d.sync += filling.eq(0)
+            with m.If(clock == (stream + 1) * SCRAMBLE_ROUNDS - 1):
+                m.d.sync += state.eq(scrambled | 1)
+            with m.Elif(filling | self.tick):
+                m.d.sync += state.eq(unrolled(state, 1)[8:])
+            with m.If(filling | self.tick):
+                m.d.sync += window.eq(Cat(window, state)[8:])
+
+        m.d.comb += [
+            self.row_bytes.eq(windows[0] ^ states[2][:8].replicate(len(self.row_bytes))),
+            self.column_bytes.eq(windows[1]),
+            self.column_state.eq(states[1]),
+        ]
+        return m

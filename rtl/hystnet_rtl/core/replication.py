@@ -1,0 +1,45 @@
+"""Many copies of one block.
+
+Amaranth elaborates every submodule anew, which takes minutes for 533 columns. When the platform is a
+`SharedBlocks`, a block is elaborated once and its copies are instances of that module.
+"""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+from amaranth import ClockSignal, Instance, Module, ResetSignal, Shape, Signal
+from amaranth.lib import data, wiring
+
+
+class SharedBlocks:
+    """Collects the blocks that have to be converted beside the top level, by module name."""
+
+    def __init__(self, prefix: str) -> None:
+        self.prefix = prefix
+        self.blocks: dict[str, wiring.Component] = {}
+
+
+def replicate(m: Module, platform: object, name: str, make: Callable[[], wiring.Component], count: int) -> list[Any]:
+    """Add `count` copies of a clocked component to `m`, and return their interfaces."""
+    if not isinstance(platform, SharedBlocks):
+        copies = [make() for _ in range(count)]
+        m.submodules += copies
+        return copies
+    module = f"{platform.prefix}_{name}"
+    if count and module not in platform.blocks:
+        platform.blocks[module] = make()
+    return [_instance(m, module, platform.blocks[module].signature, f"{name}{index}") for index in range(count)]
+
+
+def _instance(m: Module, module: str, signature: wiring.Signature, name: str) -> Any:
+    interface, ports = SimpleNamespace(), []
+    for port, member in signature.members.items():
+        names = [f"{port}__{at}" for at in range(*member.dimensions)] if member.dimensions else [port]
+        # A structured signal would get a named wire for each of its fields, in every copy.
+        signals = [Signal(Shape.cast(member.shape), name=f"{name}_{each}") for each in names]
+        ports += [("i" if member.flow == wiring.In else "o", *pair) for pair in zip(names, signals, strict=True)]
+        views = [member.shape(signal) if isinstance(member.shape, data.Layout) else signal for signal in signals]
+        setattr(interface, port, views if member.dimensions else views[0])
+    m.submodules[name] = Instance(module, *ports, i_clk=ClockSignal(), i_rst=ResetSignal())
+    return interface

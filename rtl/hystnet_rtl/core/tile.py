@@ -1,0 +1,128 @@
+"""The grid's processing elements, gathered into columns and those into tiles."""
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..design import Design
+from . import rows
+from .arithmetic import any_of, total, wires
+from .conflicts import count_conflicts
+from .neuron import Element
+from .ports import column_state
+from .replication import replicate
+
+
+def broadcast(design: Design) -> data.StructLayout:
+    """What every column is told alike. `bits` is what the host writes."""
+    return data.StructLayout(
+        {
+            **dict.fromkeys(("initialise", "step", "muted", "write_plan", "write_locks"), 1),
+            "bits": design.cells,
+            "terms": data.ArrayLayout(rows.row_terms(design), design.cells),
+            "row_bytes": data.ArrayLayout(8, design.cells),
+        }
+    )
+
+
+class Column(wiring.Component):
+    """The processing elements of one channel.
+
+    Members:
+        window: The outputs of the channels around this one, itself included.
+        in_band: A channel beyond the job's band is emptied and stays so.
+        addressed: The host's access is for this channel.
+        conflict: Some firing neuron here has K > 0.
+    """
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        super().__init__(
+            {
+                "common": In(broadcast(design)),
+                "window": In(data.ArrayLayout(design.cells, 2 * design.reach + 1)),
+                "in_band": In(1),
+                "addressed": In(1),
+                "column_byte": In(8),
+                "state": Out(column_state(design)),
+                "conflict": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        design, common = self._design, self.common
+        locks = Signal(design.cells, reset_less=True)
+        with m.If(self.addressed & common.write_locks):
+            m.d.sync += locks.eq(common.bits)
+        counts = count_conflicts(design, wires(m), list(self.window), ())
+        m.d.comb += self.conflict.eq((self.state.v & Cat(k.any() for k in counts)).any())
+
+        loading = (self.addressed & common.write_plan) | (common.initialise & ~self.in_band)
+        for cell, k in enumerate(counts):
+            m.submodules[f"element{cell}"] = element = Element(design)
+            m.d.comb += [
+                element.initialise.eq(common.initialise),
+                element.step.eq(common.step & self.in_band & ~locks[cell]),
+                element.muted.eq(common.muted),
+                element.load.eq(loading),
+                element.load_v.eq(common.bits[cell] & ~common.initialise),
+                element.k.eq(k),
+                element.terms.eq(common.terms[cell]),
+                element.row_byte.eq(common.row_bytes[cell]),
+                element.column_byte.eq(self.column_byte),
+                self.state.u[cell].eq(element.u),
+                self.state.v[cell].eq(element.v),
+            ]
+        return m
+
+
+class Tile(wiring.Component):
+    """`count` neighbouring columns, with their share of each row's count.
+
+    With tiles, no module has more than a few dozen parts to wire up, which keeps the tools quick.
+
+    Members:
+        window: The outputs of the tile's channels, and of those within reach on both sides.
+        fired: For each cell, how many of its neurons fire here.
+        read: The outputs of the addressed channel, if it is here.
+    """
+
+    def __init__(self, design: Design, count: int) -> None:
+        self._design, self._count = design, count
+        super().__init__(
+            {
+                "common": In(broadcast(design)),
+                "window": In(data.ArrayLayout(design.cells, 2 * design.reach + count)),
+                "in_band": In(count),
+                "addressed": In(count),
+                "column_bytes": In(data.ArrayLayout(8, count)),
+                "state": Out(column_state(design).size * count),
+                "outputs": Out(design.cells * count),
+                "fired": Out(data.ArrayLayout(range(count + 1), design.cells)),
+                "read": Out(design.cells),
+                "conflict": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        design = self._design
+        columns = replicate(m, platform, "column", lambda: Column(design), self._count)
+        for j, column in enumerate(columns):
+            m.d.comb += [
+                column.common.eq(self.common),
+                column.window.eq(self.window[j : j + 2 * design.reach + 1]),
+                column.in_band.eq(self.in_band[j]),
+                column.addressed.eq(self.addressed[j]),
+                column.column_byte.eq(self.column_bytes[j]),
+            ]
+        outputs = [column.state.v for column in columns]
+        m.d.comb += [
+            self.state.eq(Cat(column.state for column in columns)),
+            self.outputs.eq(Cat(outputs)),
+            self.read.eq(any_of([Mux(self.addressed[j], bits, 0) for j, bits in enumerate(outputs)])),
+            self.conflict.eq(Cat(column.conflict for column in columns).any()),
+            *(fired.eq(total([bits[cell] for bits in outputs])) for cell, fired in enumerate(self.fired)),
+        ]
+        return m

@@ -1,0 +1,69 @@
+"""The core as files for someone else's design: Verilog, its register map, and a bench with vectors."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from hystnet.kernel.engine import Kernel
+from hystnet.network.job import Job
+from hystnet.storage import write_atomically
+from hystnet.version import __version__
+
+from . import protocol
+from .design import Design
+from .host.driver import job_writes, plane_words, separation_words
+from .link.peripheral import Peripheral
+from .protocol import Register
+from .verilog import Netlist
+
+# The operations in vectors.hex, as testbench.v knows them.
+_WRITE, _EXPECT, _WAIT = 1, 2, 3
+
+_README = """\
+# hystnet core
+
+Made by hystnet {version}: the {design.engine} engine for {design.cells} cells and up to {design.channels} channels,
+with design hash 0x{design.hash:08X}.
+
+`hystnet_core.v` is self-contained Verilog-2005. Its top module `hystnet_core` has `clk`, a synchronous
+active-high `rst`, `busy`, `solved`, and a Wishbone B4 classic target port `bus__*` with 32-bit data
+and word addresses. Cells and channels count from 0 here; s is {stride}.
+
+{table}
+`vectors.hex` holds one run of the bit-accurate model. Each line is an operation (1 write, 2 read and
+expect, 3 wait until not busy), a word address and a value. To replay it:
+
+    iverilog -g2005 -o bench testbench.v hystnet_core.v && vvp bench
+"""
+
+
+def export(design: Design, job: Job, folder: Path) -> list[Path]:
+    stride = protocol.words_per_channel(design.cells)
+    contents = {
+        "hystnet_core.v": Netlist(Peripheral(design), "hystnet_core").verilog(),
+        "registers.md": _README.format(
+            version=__version__, design=design, stride=stride, table=protocol.register_table()
+        ),
+        "vectors.hex": _vectors(design, job),
+        "testbench.v": files(__package__).joinpath("testbench.v").read_text(),
+    }
+    return [write_atomically(folder / name, content) for name, content in contents.items()]
+
+
+def _vectors(design: Design, job: Job) -> str:
+    outcome = Kernel(design.parameters).run(job)
+    writes = job_writes(job, design.cells)
+    if design.matrix is None:
+        writes.insert(0, (Register.SEPARATION, separation_words(job.problem, design.cells)))
+    status = [protocol.SOLVED * outcome.solved, outcome.steps, design.cycles(job.channels, outcome.steps) % 2**32]
+    blocks = [
+        (_EXPECT, Register.MAGIC, list(design.identity)),
+        *((_WRITE, address, words) for address, words in writes),
+        (_WAIT, 0, [0]),
+        (_EXPECT, Register.STATUS, status),
+        (_EXPECT, Register.PLAN, plane_words(outcome.firing, design.cells)),
+    ]
+    return "".join(
+        f"{operation} {address + offset:06x} {word:08x}\n"
+        for operation, address, words in blocks
+        for offset, word in enumerate(words)
+    )

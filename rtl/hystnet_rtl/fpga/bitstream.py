@@ -1,0 +1,97 @@
+"""From a design to a bitstream that meets timing."""
+
+import json
+import logging
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from hystnet.errors import HystnetError
+from hystnet.storage import write_atomically
+
+from ..builds import cached_build
+from ..design import Design
+from ..verilog import Netlist
+from . import tools
+from .boards import Board
+from .clocks import require_clock
+from .sizing import Size, require_fit
+from .synthesis import NETLIST_FILE, synthesize
+from .top import BoardTop
+
+log = logging.getLogger(__name__)
+
+# Per family: nextpnr's option for the pins and for its output, the packer, and the bitstream's name.
+_FLOWS = {
+    "ice40": ("--pcf", "--asc", "icepack", "hystnet.bin"),
+    "ecp5": ("--lpf", "--textcfg", "ecppack", "hystnet.bit"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Build:
+    """`luts` are the logic cells that were placed. There is no `bitstream` if timing was missed."""
+
+    bitstream: Path | None
+    luts: int
+    flip_flops: int
+    rams: int
+    clock_mhz: int
+    fmax_mhz: float
+    timing_met: bool
+
+
+def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Build:
+    mhz = mhz or (board.grid_mhz if design.engine == "grid" else board.folded_mhz)
+    require_clock(board, mhz)
+    require_fit(design, board)
+    synthesized, resources = synthesize(Netlist(BoardTop(design, board, mhz), "hystnet_top"), board.family)
+    require_fit(design, board, Size(resources.luts, resources.rams))
+    if board.family == "ice40":
+        require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))
+    routed = _place_and_route(synthesized, board, mhz)
+
+    report = json.loads((routed / "report.json").read_text())
+    [clock] = report["fmax"].values()
+    # nextpnr works the frequency out from the oscillator's constraint and the PLL's settings.
+    if abs(clock["constraint"] - mhz) > 0.01 * mhz:
+        raise HystnetError(f"the clock came out at {clock['constraint']:.2f} MHz instead of {mhz}")
+    timing_met = clock["achieved"] >= mhz
+    write_atomically(folder / "nextpnr.log", (routed / "nextpnr.log").read_bytes())
+    name = _FLOWS[board.family][-1]
+    return Build(
+        bitstream=write_atomically(folder / name, (routed / name).read_bytes()) if timing_met else None,
+        luts=report["utilization"]["TRELLIS_COMB" if board.family == "ecp5" else "ICESTORM_LC"]["used"],
+        flip_flops=resources.flip_flops,
+        rams=resources.rams,
+        clock_mhz=mhz,
+        fmax_mhz=round(clock["achieved"], 2),
+        timing_met=timing_met,
+    )
+
+
+def _packed_cells(synthesized: Path, board: Board) -> int:
+    """An iCE40 flip-flop that no LUT of its own feeds takes up a whole logic cell, which only packing shows."""
+    output = tools.run("nextpnr-ice40", synthesized, *board.device, "--json", NETLIST_FILE, "--pack-only")
+    return int(re.findall(r"ICESTORM_LC:\s*(\d+)", output)[-1])
+
+
+def _place_and_route(synthesized: Path, board: Board, mhz: int) -> Path:
+    pins_option, output_option, packer, name = _FLOWS[board.family]
+    router, pins = f"nextpnr-{board.family}", board.constraints.read_text()
+    arguments = (
+        *(*board.device, "--json", NETLIST_FILE, pins_option, "pins.txt", output_option, "routed.txt"),
+        *("--seed", "1", "--timing-allow-fail", "--report", "report.json", "--log", "nextpnr.log"),
+    )
+
+    def build(folder: Path) -> None:
+        log.info("placing and routing for %d MHz on the %s", mhz, board.name)
+        shutil.copy(synthesized / NETLIST_FILE, folder)
+        (folder / "pins.txt").write_text(pins)
+        tools.run(router, folder, *arguments)
+        tools.run(packer, folder, "routed.txt", name)
+        for bulky in (NETLIST_FILE, "routed.txt"):
+            (folder / bulky).unlink()
+
+    return cached_build("nextpnr", (tools.release(router), synthesized.name, pins, arguments), build)

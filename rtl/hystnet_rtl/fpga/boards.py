@@ -1,0 +1,92 @@
+"""The boards. Their pins are in constraints/."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Board:
+    """Attributes:
+    device: nextpnr's arguments for the chip.
+    luts, rams: Its four-input LUTs and block RAMs.
+    ram_shapes: The (depth, width) configurations of a block RAM.
+    comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
+    pll: The primitive that multiplies the oscillator.
+    grid_mhz, folded_mhz: The default clock of each engine.
+    load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
+    held_high: Pins that have to be driven high.
+    """
+
+    name: str
+    family: str
+    device: tuple[str, ...]
+    luts: int
+    rams: int
+    ram_shapes: tuple[tuple[int, int], ...]
+    comfortable_luts: int
+    oscillator_mhz: int
+    pll: str
+    grid_mhz: int
+    folded_mhz: int
+    load_command: tuple[str, ...]
+    load_note: str = ""
+    leds_active_low: bool = False
+    held_high: tuple[str, ...] = ()
+
+    @property
+    def constraints(self) -> Path:
+        name = f"{self.name}.{'lpf' if self.family == 'ecp5' else 'pcf'}"
+        packaged = Path(__file__).with_name("constraints") / name
+        return packaged if packaged.exists() else Path(__file__).parents[3] / "constraints" / name
+
+
+_ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
+
+_ICEBREAKER = Board(
+    name="icebreaker",
+    family="ice40",
+    device=("--up5k", "--package", "sg48"),
+    luts=5280,
+    rams=30,
+    ram_shapes=_ICE40_RAM,
+    comfortable_luts=4700,
+    oscillator_mhz=12,
+    pll="SB_PLL40_PAD",
+    grid_mhz=12,
+    folded_mhz=12,
+    load_command=("iceprog",),
+    load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
+    leds_active_low=True,
+)
+_HX8K = Board(
+    name="hx8k",
+    family="ice40",
+    device=("--hx8k", "--package", "ct256"),
+    luts=7680,
+    rams=32,
+    ram_shapes=_ICE40_RAM,
+    comfortable_luts=6900,
+    oscillator_mhz=12,
+    pll="SB_PLL40_CORE",
+    grid_mhz=18,
+    folded_mhz=54,
+    load_command=("iceprog", "-S"),
+    load_note="set the board's jumpers to CRAM mode first",
+)
+_ULX3S = Board(
+    name="ulx3s",
+    family="ecp5",
+    device=("--85k", "--package", "CABGA381", "--speed", "6"),
+    luts=83640,
+    rams=208,
+    ram_shapes=((512, 36), (1024, 18), (2048, 9), (4096, 4)),
+    comfortable_luts=30000,
+    oscillator_mhz=25,
+    pll="EHXPLLL",
+    grid_mhz=25,
+    folded_mhz=75,
+    load_command=("openFPGALoader", "-b", "ulx3s"),
+    held_high=("esp32_gpio0",),  # low, it has the ESP32 reboot the board
+)
+
+BOARDS = {board.name: board for board in (_ICEBREAKER, _HX8K, _ULX3S)}

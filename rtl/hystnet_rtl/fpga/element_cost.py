@@ -1,0 +1,18 @@
+"""What one processing element costs in LUTs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from hystnet.network.parameters import Parameters
+
+from ..core.neuron import Element
+from ..design import Design
+from ..verilog import Netlist
+from .synthesis import synthesize
+
+
+def element_luts(formats: Sequence[Parameters]) -> Iterator[int]:
+    """On an iCE40, and without the adders that count conflicts, which depend on the problem instead."""
+    for parameters in formats:
+        design = Design.programmable(parameters=replace(parameters, schedule="sync"))
+        yield synthesize(Netlist(Element(design), f"element_{parameters.word_bits}_bits"), "ice40")[1].luts

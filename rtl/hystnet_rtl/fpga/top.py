@@ -1,0 +1,50 @@
+"""The top level of a bitstream. Its ports have the names that the files in constraints/ use."""
+
+from amaranth import ClockDomain, Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.cdc import FFSynchronizer
+from amaranth.lib.wiring import In, Out
+
+from ..design import Design
+from ..link.device import SerialDevice
+from ..protocol import BAUD
+from .boards import Board
+from .clocks import pll
+
+_SETTLE_MICROSECONDS = 20  # iCE40 block RAM reads wrongly for 15 us after configuration
+
+
+class BoardTop(wiring.Component):
+    def __init__(self, design: Design, board: Board, mhz: int) -> None:
+        self._design, self._board, self._mhz = design, board, mhz
+        outputs = ("uart_tx", "led_busy", "led_solved", *board.held_high)
+        super().__init__({"oscillator": In(1), "uart_rx": In(1), **dict.fromkeys(outputs, Out(1))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        board, mhz = self._board, self._mhz
+        m.domains.sync = sync = ClockDomain()
+        m.domains.power_on = power_on = ClockDomain(reset_less=True)
+        locked, steady = Signal(), Signal()
+        if mhz == board.oscillator_mhz:
+            m.d.comb += [sync.clk.eq(self.oscillator), locked.eq(1)]
+        else:
+            m.submodules.pll = pll(board, mhz, reference=self.oscillator, output=sync.clk, locked=locked)
+        m.submodules.lock = FFSynchronizer(locked, steady, o_domain="power_on")
+        settled = Signal((_SETTLE_MICROSECONDS * mhz).bit_length() + 1)
+        with m.If(~steady):
+            m.d.power_on += settled.eq(0)
+        with m.Elif(~settled[-1]):
+            m.d.power_on += settled.eq(settled + 1)
+
+        m.submodules.device = device = SerialDevice(self._design, mhz * 10**6 // BAUD)
+        m.d.comb += [
+            power_on.clk.eq(sync.clk),
+            sync.rst.eq(~settled[-1]),
+            device.rx.eq(self.uart_rx),
+            self.uart_tx.eq(device.tx),
+            self.led_busy.eq(device.busy ^ board.leds_active_low),
+            self.led_solved.eq(device.solved ^ board.leds_active_low),
+            *(getattr(self, pin).eq(1) for pin in board.held_high),
+        ]
+        return m

@@ -1,0 +1,103 @@
+"""Runs jobs on anything that has the register map."""
+
+import threading
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from hystnet.errors import HystnetError, InputError
+from hystnet.network.job import Cancelled, Job, Outcome, Plane, initial_planes, never
+from hystnet.network.parameters import Parameters
+from hystnet.problems.problem import Problem
+
+from .. import protocol
+from ..design import Identity, matrix_hash, matrix_of, rule_hash
+from ..protocol import Register
+
+
+class Bus(Protocol):
+    def read(self, address: int, count: int) -> list[int]: ...
+
+    def write(self, address: int, words: Sequence[int]) -> None: ...
+
+    def idle(self) -> None:
+        """Let a run make progress between two looks at its status."""
+
+
+def require_fit(device: Identity, problem: Problem, channels: int) -> None:
+    needs = {
+        "cells": (problem.cells, device.cells),
+        "channels": (max(channels, *problem.demand), device.max_channels),
+        "channels of separation": (0 if device.matrix_hash else max(problem.pairs.values()), device.max_separation),
+    }
+    for what, (needed, capacity) in needs.items():
+        if needed > capacity:
+            raise InputError(f"the problem needs {needed} {what} but the device has room for {capacity}")
+    if device.matrix_hash not in (0, matrix_hash(matrix_of(problem))):
+        raise InputError("the device was built for another separation matrix: build it for this one, or programmable")
+
+
+def plane_words(plane: Plane, cells: int) -> list[int]:
+    """A plane as the PLAN and LOCKS arrays of a device with `cells` cells hold it."""
+    columns = np.zeros((plane.shape[1], 32 * protocol.words_per_channel(cells)), bool)
+    columns[:, : len(plane)] = plane.T
+    return [int(word) for word in np.packbits(columns, bitorder="little").view("<u4")]
+
+
+def separation_words(problem: Problem, cells: int) -> list[int]:
+    return [int(word) for word in np.pad(problem.separation, (0, cells - problem.cells)).flat]
+
+
+def job_writes(job: Job, cells: int) -> list[tuple[int, list[int]]]:
+    """The writes that load a job and start it, once the separations are in place."""
+    firing, locked = initial_planes(job)
+    return [
+        (Register.DEMAND, [*job.problem.demand, *[0] * (cells - job.problem.cells)]),
+        (Register.PLAN, plane_words(firing, cells)),
+        (Register.LOCKS, plane_words(locked, cells)),
+        (Register.SEED, [job.seed, job.max_steps, job.channels, job.heat % 2**32]),
+        (Register.CONTROL, [protocol.START]),
+    ]
+
+
+class Driver:
+    """An engine for the solver. `cycles` is the number of clocks that the last run took."""
+
+    def __init__(self, bus: Bus, parameters: Parameters) -> None:
+        self._bus, self.parameters = bus, parameters
+        self._lock = threading.Lock()
+        self._loaded: Problem | None = None
+        self.cycles = 0
+        self.identity = identity = Identity(*bus.read(Register.MAGIC, len(Identity._fields)))
+        self.max_channels = identity.max_channels
+        if identity.magic != protocol.MAGIC:
+            raise HystnetError("the device is not a hystnet solver")
+        if identity.version != protocol.VERSION:
+            raise HystnetError(f"the device speaks protocol {identity.version}; upgrade hystnet to drive it")
+        if identity.rule_hash != rule_hash(parameters):
+            raise InputError("the device was built for another rule: give the --rule and --schedule of its build")
+        bus.write(Register.CONTROL, [protocol.STOP])  # a host before us may have left it running
+
+    def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
+        bus, cells = self._bus, self.identity.cells
+        with self._lock:
+            require_fit(self.identity, job.problem, job.channels)
+            if not self.identity.matrix_hash and job.problem is not self._loaded:
+                self._loaded = None
+                bus.write(Register.SEPARATION, separation_words(job.problem, cells))
+                self._loaded = job.problem
+            for address, words in job_writes(job, cells):
+                bus.write(address, words)
+            self._wait(cancelled)
+            status, steps, self.cycles = bus.read(Register.STATUS, 3)
+            words = bus.read(Register.PLAN, job.channels * protocol.words_per_channel(cells))
+        bits = np.unpackbits(np.array(words, "<u4").view(np.uint8), bitorder="little").reshape(job.channels, -1)
+        return Outcome(bool(status & protocol.SOLVED), steps, bits.T[: job.problem.cells].astype(bool))
+
+    def _wait(self, cancelled: Cancelled) -> None:
+        while self._bus.read(Register.STATUS, 1)[0] & protocol.BUSY:
+            if cancelled():
+                self._bus.write(Register.CONTROL, [protocol.STOP])
+                return
+            self._bus.idle()

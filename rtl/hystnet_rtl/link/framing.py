@@ -1,0 +1,52 @@
+"""SLIP framing: between plain bytes, and symbols that are either a byte or the end of a frame."""
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..protocol import END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE
+
+SYMBOL = data.StructLayout({"byte": 8, "end": 1})
+
+
+class Decoder(wiring.Component):
+    raw: In(stream.Signature(8, always_ready=True))
+    symbols: Out(stream.Signature(SYMBOL, always_ready=True))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        byte, escaped = self.raw.payload, Signal()
+        with m.If(self.raw.valid):
+            m.d.sync += escaped.eq(byte == ESCAPE)
+        m.d.sync += [
+            self.symbols.valid.eq(self.raw.valid & (byte != ESCAPE)),
+            self.symbols.payload.end.eq(byte == END),
+            self.symbols.payload.byte.eq(Mux(escaped, Mux(byte == ESCAPED_END, END, ESCAPE), byte)),
+        ]
+        return m
+
+
+class Encoder(wiring.Component):
+    symbols: In(stream.Signature(SYMBOL))
+    raw: Out(stream.Signature(8))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        symbol, raw = self.symbols.payload, self.raw
+        follows, was_end = Signal(), Signal()
+        m.d.comb += self.symbols.ready.eq(~raw.valid)
+        with m.If(~raw.valid):
+            special = ~symbol.end & symbol.byte.matches(END, ESCAPE)
+            m.d.sync += [
+                raw.valid.eq(self.symbols.valid),
+                raw.payload.eq(Mux(symbol.end, END, Mux(special, ESCAPE, symbol.byte))),
+                follows.eq(special),
+                was_end.eq(symbol.byte == END),
+            ]
+        with m.Elif(raw.ready):
+            m.d.sync += [
+                raw.valid.eq(follows),
+                follows.eq(0),
+                raw.payload.eq(Mux(was_end, ESCAPED_END, ESCAPED_ESCAPE)),
+            ]
+        return m

@@ -1,0 +1,79 @@
+"""The register map and the serial frames: what the hardware and the host agree on."""
+
+from enum import IntEnum
+
+MAGIC = int.from_bytes(b"HYST")
+VERSION = 1
+ADDRESS_BITS = 24
+OFFSET_BITS = 20
+
+START, STOP = 1, 2  # in CONTROL
+BUSY, SOLVED = 1, 2  # in STATUS
+
+
+class Register(IntEnum):
+    """Addresses of 32-bit words. The last four are the bases of arrays."""
+
+    MAGIC = 0x0
+    VERSION = 0x1
+    DESIGN_HASH = 0x2
+    RULE_HASH = 0x3
+    MATRIX_HASH = 0x4
+    CELLS = 0x5
+    MAX_CHANNELS = 0x6
+    MAX_SEPARATION = 0x7
+    STATUS = 0x8
+    STEPS = 0x9
+    CYCLES = 0xA
+    CONTROL = 0xB
+    SEED = 0xC
+    MAX_STEPS = 0xD
+    CHANNELS = 0xE
+    HEAT = 0xF
+    DEMAND = 1 << OFFSET_BITS
+    SEPARATION = 2 << OFFSET_BITS
+    PLAN = 3 << OFFSET_BITS
+    LOCKS = 4 << OFFSET_BITS
+
+
+_MEANINGS = {
+    Register.MAGIC: ("R", f"0x{MAGIC:08X}, the letters HYST"),
+    Register.VERSION: ("R", f"{VERSION}, the version of this map and of the serial protocol"),
+    Register.DESIGN_HASH: ("R", "Identifies the build: engine, capacity, matrix and rule"),
+    Register.RULE_HASH: ("R", "Identifies the coefficients, the number format and the schedule"),
+    Register.MATRIX_HASH: ("R", "Identifies the built-in separations; 0 if they are programmable"),
+    Register.CELLS: ("R", "Capacity in cells, n"),
+    Register.MAX_CHANNELS: ("R", "Capacity in channels"),
+    Register.MAX_SEPARATION: ("R", "The widest separation"),
+    Register.STATUS: ("R", "Bit 0: busy. Bit 1: solved"),
+    Register.STEPS: ("R", "Steps of the current or last run"),
+    Register.CYCLES: ("R", "Clocks for which that run was busy, modulo 2^32"),
+    Register.CONTROL: ("W", "1 starts a run from the stored plan; 2 stops it"),
+    Register.SEED: ("W", "The seed of the noise"),
+    Register.MAX_STEPS: ("W", "The step limit"),
+    Register.CHANNELS: ("W", "The band, from 1 to the capacity"),
+    Register.HEAT: ("W", "From -7 to 7, in two's complement"),
+    Register.DEMAND: ("W", "At + i: the demand of cell i"),
+    Register.SEPARATION: ("W", "At + i * n + p, for i <= p: the separation of cells i and p, if programmable"),
+    Register.PLAN: ("RW", "At + j * s + k: bit b says that cell 32 k + b has channel j"),
+    Register.LOCKS: ("W", "Laid out like PLAN: a set bit keeps that neuron as it is"),
+}
+
+# Frames are delimited and escaped as in SLIP (RFC 1055).
+END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
+READ, WRITE = 1, 2
+ACCEPTED, REFUSED = 0, 1
+HEADER_BYTES, CHECKSUM_BYTES = 6, 4
+MAX_WORDS = 120  # so that a request fits in one iCE40 block RAM
+BAUD = 1_000_000
+
+
+def words_per_channel(cells: int) -> int:
+    """s: the power of two of words that holds a bit per cell."""
+    return 1 << ((cells - 1) // 32).bit_length()
+
+
+def register_table() -> str:
+    """The map in Markdown, as the docs and `hystnet export` show it."""
+    rows = [f"| `0x{r:06X}` | `{r.name}` | {access} | {meaning} |" for r, (access, meaning) in _MEANINGS.items()]
+    return "\n".join(["| Word address | Name | Access | Meaning |", "|---|---|---|---|", *rows]) + "\n"

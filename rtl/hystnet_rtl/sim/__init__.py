@@ -1,0 +1,1 @@
+"""Simulation: the cocotb benches, and Verilated hardware for the host driver to talk to."""

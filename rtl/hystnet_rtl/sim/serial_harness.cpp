@@ -1,0 +1,91 @@
+// The serial device as a shared library, with the host's UART on its pins, for virtual_board.py.
+#include <cstdint>
+#include <deque>
+
+#include "Vtop.h"
+
+namespace {
+struct Simulation {
+    VerilatedContext context;
+    Vtop top{&context};
+    double clocks_per_bit = 0;  // of the host, whose clock need not match the device's
+    double now = 0;
+    double last_activity = 0;
+
+    std::deque<uint8_t> to_device;
+    int sending = -1;  // start, data and stop bits that are left, lowest first
+    double next_edge = 0;
+
+    int bits_received = -1;
+    int receiving = 0;
+    double next_sample = 0;
+
+    void drive() {
+        if (now < next_edge) return;
+        if (sending <= 0) {
+            if (to_device.empty()) {
+                next_edge = now + 1;
+                return;
+            }
+            sending = 0x200 | to_device.front() << 1;
+            to_device.pop_front();
+        }
+        top.rx = sending & 1;
+        sending >>= 1;
+        next_edge += clocks_per_bit;
+        last_activity = now;
+    }
+
+    // Returns a byte when its stop bit has been sampled, and otherwise -1.
+    int sample() {
+        if (bits_received < 0) {
+            if (!top.tx) {
+                bits_received = receiving = 0;
+                next_sample = now + 1.5 * clocks_per_bit - 0.5;
+            }
+            return -1;
+        }
+        last_activity = now;
+        if (now < next_sample) return -1;
+        next_sample += clocks_per_bit;
+        if (bits_received < 8) {
+            receiving |= top.tx << bits_received++;
+            return -1;
+        }
+        bits_received = -1;
+        return top.tx ? receiving : -1;
+    }
+};
+}  // namespace
+
+extern "C" {
+void* create() {
+    auto* simulation = new Simulation;
+    simulation->top.rx = 1;
+    return simulation;
+}
+
+void destroy(Simulation* simulation) { delete simulation; }
+
+// Queues `given` bytes from `bytes`, runs `clocks` clocks, and puts what came back into `bytes`.
+uint32_t exchange(Simulation* simulation, double clocks_per_bit, uint8_t* bytes, uint32_t given, uint32_t clocks) {
+    simulation->clocks_per_bit = clocks_per_bit;
+    simulation->to_device.insert(simulation->to_device.end(), bytes, bytes + given);
+    uint32_t received = 0;
+    for (; clocks--; simulation->now++) {
+        simulation->drive();
+        simulation->top.clk = 0;
+        simulation->top.eval();
+        simulation->top.clk = 1;
+        simulation->top.eval();
+        const int byte = simulation->sample();
+        if (byte >= 0) bytes[received++] = byte;
+    }
+    return received;
+}
+
+// Nothing more will happen without input. The longest request takes under 2,500 clocks to carry out.
+bool at_rest(Simulation* simulation) {
+    return !simulation->top.busy && simulation->now - simulation->last_activity > 4096;
+}
+}

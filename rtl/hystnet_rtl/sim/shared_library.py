@@ -1,0 +1,82 @@
+"""Verilated hardware loaded into this process, which is much faster than driving it from cocotb."""
+
+import ctypes
+import threading
+import weakref
+from collections.abc import Sequence
+from pathlib import Path
+
+from amaranth.lib import wiring
+
+from hystnet.errors import HystnetError
+from hystnet.network.job import Cancelled, Job, Outcome, never
+from hystnet.network.parameters import Parameters
+from hystnet.problems.problem import Problem
+
+from ..design import MAX_CHANNELS, Design
+from ..host.driver import Driver
+from ..link.peripheral import Peripheral
+from ..verilog import Netlist
+from . import verilator
+
+_LIBRARY = "libhystnet.so"
+_CLOCKS_BETWEEN_POLLS = 5000
+
+
+class Verilated:
+    """One instance of `top`. `library` has the harness's functions, which take `handle` first."""
+
+    def __init__(self, top: wiring.Component, harness: str) -> None:
+        # Each library has its own copy of Verilator's globals, and must not bind to another's.
+        flags = ["-LDFLAGS", "-shared", "-CFLAGS", "-fno-gnu-unique"]
+        folder = verilator.build(
+            Netlist(top, "hystnet"), Path(__file__).with_name(harness), _LIBRARY, flags=flags, optimise=True
+        )
+        self.library = ctypes.CDLL(str(folder / _LIBRARY))
+        self.library.create.restype = ctypes.c_void_p
+        self.handle = ctypes.c_void_p(self.library.create())
+        weakref.finalize(self, self.library.destroy, self.handle).atexit = False
+
+
+class SimulatedBus(Verilated):
+    def __init__(self, design: Design) -> None:
+        super().__init__(Peripheral(design), "bus_harness.cpp")
+        self.library.transfer.restype = ctypes.c_bool
+
+    def _transfer(self, write: bool, address: int, words: Sequence[int]) -> list[int]:
+        buffer = (ctypes.c_uint32 * len(words))(*words)
+        if not self.library.transfer(self.handle, write, address, buffer, len(words)):
+            raise HystnetError(f"the simulated bus does not answer at 0x{address:06X}")
+        return list(buffer)
+
+    def read(self, address: int, count: int) -> list[int]:
+        return self._transfer(False, address, [0] * count)
+
+    def write(self, address: int, words: Sequence[int]) -> None:
+        self._transfer(True, address, words)
+
+    def idle(self) -> None:
+        self.library.run_while_busy(self.handle, _CLOCKS_BETWEEN_POLLS)
+
+
+class SimulatedEngine:
+    """The folded engine, built for one problem, and built again if a job needs a wider band."""
+
+    max_channels = MAX_CHANNELS
+
+    def __init__(self, problem: Problem, channels: int, parameters: Parameters) -> None:
+        self._problem, self.parameters = problem, parameters
+        self._lock = threading.Lock()
+        self._driver = self._build(channels)
+
+    def _build(self, channels: int) -> Driver:
+        # Spare capacity costs no simulation time, and lets one build serve a whole search.
+        capacity = max(min(1 << (2 * channels).bit_length(), MAX_CHANNELS), channels)
+        design = Design.for_problem(self._problem, capacity, engine="folded", parameters=self.parameters)
+        return Driver(SimulatedBus(design), self.parameters)
+
+    def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
+        with self._lock:
+            if job.channels > self._driver.max_channels:
+                self._driver = self._build(job.channels)
+            return self._driver.run(job, cancelled)

@@ -1,0 +1,71 @@
+"""Compiling a design into something that cocotb can run."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import cocotb_tools.config
+
+from ..builds import cached_build, require_program, run_tool
+from ..core import make_engine
+from ..design import Design
+from ..verilog import Netlist
+from . import verilator
+
+TOP = "hystnet_engine"
+# Above this many neurons, compiling one column and reusing it beats compiling them all.
+_FLAT_NEURONS = 300
+
+
+class Simulation(NamedTuple):
+    simulator: str
+    folder: Path
+    waves: str | None = None  # the file that a run writes
+
+
+def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Simulation:
+    engine = make_engine(design)
+    netlist = Netlist(engine, TOP)
+    if simulator == "icarus":
+        return compile_with_icarus(netlist.verilog(), waves=waves)
+    # Only the ports are visible to the bench, which leaves Verilator free to optimise the rest.
+    ports = ["clk", "rst", *("__".join(map(str, path)) for path, *_ in engine.signature.flatten(engine))]
+    config = [f'public_flat_rw -module "{TOP}" -var "{port}"' for port in ports]
+    flags = [
+        "--vpi",
+        "-LDFLAGS",
+        "-L../cocotb -Wl,-rpath,cocotb -lcocotbvpi_verilator",
+        *(["--trace"] if waves else []),
+    ]
+    large = design.engine == "grid" and design.cells * design.channels > _FLAT_NEURONS
+    if large:
+        config += [f'hier_block -module "{TOP}_{block}"' for block in ("column", "tile")]
+        flags += ["--hierarchical", *(["--trace-depth", "1"] if waves else [])]
+    folder = verilator.build(
+        netlist,
+        cocotb_tools.config.share_dir / "lib" / "verilator" / "verilator.cpp",
+        TOP,
+        flags=flags,
+        config="\n".join([f"// for cocotb {version('cocotb')}", *config, ""]),
+        links={"cocotb": cocotb_tools.config.libs_dir},
+        optimise=large,
+    )
+    return Simulation("verilator", folder, "dump.vcd" if waves else None)
+
+
+def compile_with_icarus(verilog: str, *, waves: bool = False, flags: Sequence[str] = ("-g2005",)) -> Simulation:
+    """The default is Verilog-2005, where initial values wake `always @*` blocks as Yosys expects."""
+    program = require_program("iverilog", "iverilog")
+    source = "`timescale 1ns/1ps\n" + verilog
+    tops = ["-s", TOP]
+    if waves:
+        source += f'module dump; initial begin $dumpfile("dump.fst"); $dumpvars(0, {TOP}); end endmodule\n'
+        tops += ["-s", "dump"]
+
+    def compile_into(folder: Path) -> None:
+        (folder / "design.v").write_text(source)
+        run_tool([program, *flags, *tops, "-o", "sim.vvp", "design.v"], folder)
+
+    inputs = (run_tool([program, "-V"], Path.cwd()).partition("\n")[0], tuple(flags), source)
+    return Simulation("icarus", cached_build("icarus", inputs, compile_into), "dump.fst" if waves else None)

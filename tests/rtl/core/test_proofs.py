@@ -1,0 +1,84 @@
+"""Proofs by induction with Yosys's SAT solver. Each is also shown to fail on a broken design."""
+
+from dataclasses import replace
+from itertools import combinations, product
+
+import pytest
+from amaranth import Cat, Module, Signal, Value
+from amaranth.back import rtlil
+from amaranth.lib import data
+from amaranth.lib.wiring import In
+
+from hystnet import PAPER, TUNED, Problem
+from hystnet.network.parameters import fixed_point
+from hystnet_rtl import Design, make_engine
+from hystnet_rtl.core import neuron, tile
+from hystnet_rtl.core.ports import column_state
+from hystnet_rtl.fpga import tools
+from tests.support import plant_fault
+
+PAPER_SYNC = replace(PAPER, schedule="sync")
+MATRIX = [[3, 2, 0], [2, 2, 1], [0, 1, 1]]
+
+
+def proves(folder, m, component, claim, **stand_ins):
+    """Whether `claim` holds in every clock, whatever the component's inputs, or their `stand_ins`, do."""
+    holds = Signal(name="holds")
+    m.submodules.component = component
+    m.d.comb += holds.eq(claim)
+    ports = component.signature.flatten(component)
+    inputs = [Value.cast(stand_ins.get(path[0], port)) for path, member, port in ports if member.flow == In]
+    (folder / "design.il").write_text(rtlil.convert(m, ports=[*inputs, holds]))
+    script = "read_rtlil design.il; prep -flatten -top top; dffunmap; sat -tempinduct -maxsteps 5 -prove holds 1"
+    tools.run("yosys", folder, "-q", "-l", "proof.log", "-p", script)
+    return "Induction step proven: SUCCESS!" in (folder / "proof.log").read_text()
+
+
+def element_is_sound(folder, parameters):
+    rule, m = fixed_point(parameters), Module()
+    element = neuron.Element(Design.programmable(parameters=parameters))
+    stepped, fired = Signal(), Signal()
+    m.d.sync += [stepped.eq(element.step & ~element.load & ~element.initialise), fired.eq(element.v)]
+    in_range = (element.u >= rule.u_min) & (element.u <= rule.u_max)
+    hysteresis = element.v == ((element.u > rule.utp) | (fired & (element.u >= rule.ltp)))
+    return proves(folder, m, element, in_range & (~stepped | hysteresis))
+
+
+def solved_implies_valid(folder):
+    m, channels = Module(), 4
+    engine = make_engine(Design.for_problem(Problem(MATRIX, [0] * 3), channels))
+    # The demands are arbitrary, and change only when a run starts.
+    demand = Signal(len(engine.demand.as_value()))
+    with m.If(engine.start):
+        m.d.sync += engine.demand.eq(demand)
+    columns = data.ArrayLayout(column_state(engine.design), channels)(engine.probe[0])
+    v = {(i, j): columns[j].v[i] for i, j in product(range(3), range(channels))}
+    clashes = Cat(v[i, j] & v[p, q] for (i, j), (p, q) in combinations(v, 2) if abs(j - q) < MATRIX[i][p])
+    met = Cat(sum(v[i, j] for j in range(channels)) == engine.demand[i] for i in range(3))
+    return proves(folder, m, engine, ~engine.solved | (~engine.busy & met.all() & ~clashes.any()), demand=demand)
+
+
+@pytest.mark.parametrize("parameters", [TUNED, PAPER_SYNC, replace(TUNED, frac_bits=2, dt=0.9)])
+def test_u_stays_in_range_and_v_obeys_the_hysteresis(tmp_path, parameters):
+    assert element_is_sound(tmp_path, parameters)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("clamp(unbounded, rule.u_min, rule.u_max)", "clamp(unbounded, rule.u_min, rule.u_max + 1)"),
+        ("below(unbounded, rule.ltp)", "below(unbounded, rule.ltp + 1)"),
+    ],
+)
+def test_the_element_proof_can_fail(tmp_path, monkeypatch, right, wrong):
+    plant_fault(monkeypatch, neuron.integrate, right, wrong)
+    assert not element_is_sound(tmp_path, PAPER_SYNC)
+
+
+def test_solved_implies_a_valid_plan(tmp_path):
+    assert solved_implies_valid(tmp_path)
+
+
+def test_the_grid_proof_can_fail(tmp_path, monkeypatch):
+    plant_fault(monkeypatch, tile.Tile.elaborate, "for column in columns).any()", "for column in columns[2:]).any()")
+    assert not solved_implies_valid(tmp_path)

@@ -1,0 +1,72 @@
+import re
+
+import pytest
+from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
+from amaranth_boards.icebreaker import ICEBreakerPlatform
+from amaranth_boards.ulx3s import ULX3S_85F_Platform
+
+from hystnet import TUNED, HystnetError, InputError, load
+from hystnet_rtl import Design
+from hystnet_rtl.fpga import bitstream
+from hystnet_rtl.fpga.boards import BOARDS
+from hystnet_rtl.fpga.clocks import require_clock
+from hystnet_rtl.fpga.sizing import choose_design
+from hystnet_rtl.fpga.synthesis import Resources
+from tests.support import ROOT
+
+PLATFORMS = {"icebreaker": ICEBreakerPlatform, "hx8k": ICE40HX8KBEVNPlatform, "ulx3s": ULX3S_85F_Platform}
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_constraints_agree_with_amaranth_boards(name):
+    board, platform = BOARDS[name], PLATFORMS[name]()
+
+    def pins(resource, number=0, part=None):
+        found = platform.lookup(resource, number)
+        return (next(each for each in found.ios if each.name == part) if part else found).ios[0]
+
+    expected = {
+        "oscillator": pins(platform.default_clk),
+        "uart_rx": pins("uart", part="rx"),
+        "uart_tx": pins("uart", part="tx"),
+        "led_busy": pins("led", 0),
+        "led_solved": pins("led", 1),
+        **{port: pins(port.partition("_")[0], part=port.partition("_")[2]) for port in board.held_high},
+    }
+    assert board.constraints.parent == ROOT / "constraints"
+    text = board.constraints.read_text()
+    located = re.findall(
+        r'^LOCATE COMP "(\w+)" SITE "(\w+)"' if board.family == "ecp5" else r"^set_io .*?(\w+) (\w+)$", text, re.M
+    )
+    assert dict(located) == {port: pin.names[0] for port, pin in expected.items()}
+    assert expected["led_busy"].invert == board.leds_active_low
+    assert int(re.search(r'(?i)frequency.*oscillator"? (\d+)', text)[1]) == board.oscillator_mhz
+    assert board.oscillator_mhz * 1e6 == platform.default_clk_frequency
+    for mhz in (board.grid_mhz, board.folded_mhz):
+        require_clock(board, mhz)
+
+
+@pytest.mark.parametrize(
+    ("number", "board", "choice"),
+    [(1, "icebreaker", ("grid", 11)), (5, "hx8k", ("folded", 1)), (5, "ulx3s", ("folded", 8)), (5, "icebreaker", None)],
+)
+def test_the_automatic_choices_are_the_documented_builds(number, board, choice):
+    problem = load(f"paper:{number}")
+    design = choose_design(problem, problem.channels, BOARDS[board], TUNED)
+    assert (design and (design.engine, design.width)) == choice
+
+
+def test_a_hopeless_design_is_refused_at_once_with_what_would_fit(tmp_path):
+    with pytest.raises(HystnetError, match=r"needs about .* would fit: --board hx8k --engine folded --width 1"):
+        bitstream.build_bitstream(Design.for_problem(load("paper:5"), 533), BOARDS["hx8k"], tmp_path)
+
+
+def test_a_design_that_synthesis_shows_too_large_is_not_routed(tmp_path, monkeypatch):
+    monkeypatch.setattr(bitstream, "synthesize", lambda *_: (tmp_path, Resources(8000, 0, 0)))
+    with pytest.raises(HystnetError, match="needs 8,000 LUTs"):
+        bitstream.build_bitstream(Design.for_problem(load("paper:1"), 11), BOARDS["hx8k"], tmp_path)
+
+
+def test_an_impossible_clock():
+    with pytest.raises(InputError, match="cannot make 61 MHz"):
+        require_clock(BOARDS["ulx3s"], 61)

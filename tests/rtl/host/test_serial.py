@@ -1,0 +1,162 @@
+"""The serial driver against the Verilated device, pins included, over a pseudo-terminal."""
+
+import os
+import random
+import struct
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import serial
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hystnet import PAPER, TUNED, HystnetError, InputError, Job, Problem, load, solve
+from hystnet.kernel.engine import Kernel
+from hystnet_rtl import Design, protocol
+from hystnet_rtl.host import serial_bus
+from hystnet_rtl.host.driver import Driver, require_fit
+from hystnet_rtl.host.serial_bus import SerialBus, decode_frame, encode_frame
+from hystnet_rtl.protocol import Register
+from hystnet_rtl.sim.virtual_board import VirtualBoard
+from tests.support import paper_job
+
+PROGRAMMABLE = Design.programmable()
+JOB = paper_job(1, seed=0xC0DBDCDD)  # a seed that has to be escaped
+ENDLESS = Job(Problem(JOB.problem.pairs, [3, 3, 3, 3]), 11, max_steps=2**32 - 1)
+
+
+@pytest.fixture
+def board():
+    with VirtualBoard(PROGRAMMABLE) as board:
+        yield board
+
+
+def assert_runs_as_the_kernel(driver, job=JOB):
+    outcome, expected = driver.run(job), Kernel().run(job)
+    assert (outcome.solved, outcome.steps) == (True, expected.steps)
+    assert np.array_equal(outcome.firing, expected.firing)
+    assert driver.cycles == PROGRAMMABLE.cycles(job.channels, outcome.steps)
+
+
+def test_all_eight_in_a_row_on_one_build(board):
+    with SerialBus(board.port) as bus:
+        driver = Driver(bus, TUNED)
+        assert driver.identity == PROGRAMMABLE.identity
+        for number in range(1, 9):
+            assert_runs_as_the_kernel(driver, paper_job(number))
+
+
+@pytest.mark.parametrize("error", [-0.02, 0.02])
+def test_baud_error(board, error):
+    board.baud_error = error
+    with SerialBus(board.port) as bus:
+        assert_runs_as_the_kernel(Driver(bus, TUNED))
+
+
+def test_corrupted_and_dropped_bytes(board):
+    chance, damaged = random.Random(1), []
+
+    def noisy(data):
+        received = bytearray()
+        for byte in data:
+            # Faults are at least 1,200 bytes apart, so that some retry always gets through.
+            damaged.append(not any(damaged[-1200:]) and chance.random() < 0.01)
+            received += bytes([byte ^ 1 << chance.randrange(8)] * (sum(damaged) % 2) if damaged[-1] else [byte])
+        return bytes(received)
+
+    board.line = noisy
+    with SerialBus(board.port) as bus:
+        assert_runs_as_the_kernel(Driver(bus, TUNED))
+        assert bus.retries >= sum(damaged) - 1 >= 2
+
+
+def test_a_lost_acknowledgement_does_not_start_the_run_twice(board):
+    start = int(Register.CONTROL).to_bytes(3, "little") + struct.pack("<I", protocol.START)
+    starts = []
+
+    def lose_the_first_answer(data):
+        if start in data:
+            starts.append(data)
+        return data if start in data or len(starts) != 1 else b""
+
+    with SerialBus(board.port) as bus:
+        driver = Driver(bus, TUNED)
+        board.line = lose_the_first_answer
+        assert_runs_as_the_kernel(driver)
+    assert len(starts) >= 2
+
+
+def test_a_host_that_dies_in_mid_run_and_mid_frame(board):
+    def die():
+        raise SystemExit
+
+    with SerialBus(board.port) as bus, pytest.raises(SystemExit):
+        Driver(bus, TUNED).run(ENDLESS, die)
+    with serial.Serial(board.port) as port:
+        port.write(encode_frame(bytes([1, protocol.WRITE, 100]) + bytes(403))[:200] + bytes([protocol.ESCAPE]))
+    with SerialBus(board.port) as bus:
+        assert_runs_as_the_kernel(Driver(bus, TUNED))
+
+
+def test_a_run_can_be_cancelled_and_writes_wait_for_it(board):
+    with SerialBus(board.port) as bus:
+
+        def meddle():
+            bus.write(Register.MAX_STEPS, [bus.read(Register.STEPS, 1)[0] + 20])
+            statuses.extend(bus.read(Register.STATUS, 1) + bus.read(Register.PLAN, 1))
+            return len(statuses) > 10
+
+        driver, statuses = Driver(bus, TUNED), []
+        assert not driver.run(ENDLESS, meddle).solved
+        assert statuses == [protocol.BUSY, 0] * 6
+        assert_runs_as_the_kernel(driver)
+
+
+def test_bad_requests(board):
+    with SerialBus(board.port) as bus:
+        with pytest.raises(HystnetError, match="did not understand"):
+            bus._request(protocol.WRITE, 2, Register.SEED, bytes(4))
+        with pytest.raises(HystnetError, match="did not understand"):
+            bus._request(9, 0, 0, b"")
+        assert bus.read(0xF00000, 2) + bus.read(Register.PLAN + 1024, 1) == [0, 0, 0]
+        with pytest.raises(InputError, match="another rule"):
+            Driver(bus, replace(PAPER, schedule="sync"))
+
+
+def test_the_solver_gives_the_same_plan_on_the_board(board):
+    with SerialBus(board.port) as bus:
+        found = solve(load("paper:1"), 11, network_only=True, time_limit=600, engine=Driver(bus, TUNED))
+    assert found.assignment == solve(load("paper:1"), 11).assignment
+
+
+def test_a_silent_port_is_an_error_and_not_a_hang(monkeypatch):
+    monkeypatch.setattr(serial_bus, "_LONGEST_PATIENCE", 0.01)
+    ends = os.openpty()
+    with SerialBus(os.ttyname(ends[1])) as bus, pytest.raises(HystnetError, match="no valid answer"):
+        Driver(bus, TUNED)
+    for end in ends:
+        os.close(end)
+
+
+@pytest.mark.parametrize(
+    ("design", "problem", "channels", "message"),
+    [
+        (PROGRAMMABLE, Problem({}, [1] * 33), 5, "33 cells .* 32"),
+        (PROGRAMMABLE, JOB.problem, 1025, "1025 channels .* 1024"),
+        (PROGRAMMABLE, Problem([[9]], [1]), 20, "9 channels of separation .* 8"),
+        (Design.for_problem(load("paper:3"), 600), load("paper:4"), 533, "another separation matrix"),
+    ],
+)
+def test_a_problem_that_does_not_fit_is_refused(design, problem, channels, message):
+    with pytest.raises(InputError, match=message):
+        require_fit(design.identity, problem, channels)
+
+
+@given(st.binary(min_size=1), st.data())
+def test_frames_round_trip_and_notice_damage(payload, data):
+    body = bytearray(encode_frame(payload)[1:-1])
+    assert protocol.END not in body
+    assert decode_frame(bytes(body)) == payload
+    del body[data.draw(st.integers(0, len(body) - 1))]
+    assert decode_frame(bytes(body)) is None

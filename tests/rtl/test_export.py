@@ -1,0 +1,27 @@
+import subprocess
+
+import pytest
+
+from hystnet_rtl import Design
+from hystnet_rtl.export import export
+from tests.support import paper_job
+
+JOB = paper_job(1)
+
+
+def replay(folder):
+    command = "iverilog -g2005 -o bench testbench.v hystnet_core.v && vvp bench"
+    return subprocess.run(command, shell=True, cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
+@pytest.mark.parametrize(
+    "design",
+    [Design.for_problem(JOB.problem, 11), Design.programmable(cells=5, channels=12, max_separation=5, width=3)],
+    ids=["grid", "programmable"],
+)
+def test_the_exported_core_passes_its_vectors(icarus, tmp_path, design):
+    export(design, JOB, tmp_path)
+    assert "PASS: 22 words" in replay(tmp_path)
+    vectors = tmp_path / "vectors.hex"
+    vectors.write_text(vectors.read_text()[:-3] + "ff\n")
+    assert "FAIL: 1 of 22" in replay(tmp_path)
