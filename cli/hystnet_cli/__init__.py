@@ -1,0 +1,1 @@
+"""The `hystnet` command. Its interface is the command line; nothing here is for importing."""

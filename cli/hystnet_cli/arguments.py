@@ -1,0 +1,205 @@
+"""The command line. It imports nothing heavy, so that --help is quick."""
+
+import argparse
+from pathlib import Path
+
+from hystnet.version import __version__
+
+Parser = argparse.ArgumentParser
+
+_PROBLEM_HELP = "a file, paper:1 to paper:8, or philadelphia:1 to philadelphia:9"
+
+
+def _pin(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is neither 'auto' nor a number of cells")
+    return text if text == "auto" else int(text)
+
+
+def _neuron(text: str) -> tuple[int, int]:
+    cell, _, channel = text.partition(",")
+    if not (cell.isdecimal() and channel.isdecimal()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not CELL,CHANNEL")
+    return int(cell), int(channel)
+
+
+def _add_problem(parser: Parser, nargs: str | None = None, more: str = "") -> None:
+    parser.add_argument("problem", metavar="PROBLEM", nargs=nargs, help=_PROBLEM_HELP + more)
+    parser.add_argument("--encoding", help="of a text file in a legacy code page, such as cp1250")
+
+
+def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int = 0, dt: float = 1) -> None:
+    band = "the band (default: the benchmark's, or what first-fit needs)"
+    steps = "the step limit of a run (default: %(default)s)"
+    if max_steps is None:
+        band, steps = "the band (default: as few as can be found)", "the limit on steps over all restarts"
+    group = parser.add_argument_group("the network")
+    group.add_argument("--channels", type=int, metavar="M", help=band)
+    group.add_argument("--seed", type=int, default=1, help="default: 1")
+    group.add_argument("--max-steps", type=int, default=max_steps, metavar="N", help=steps)
+    group.add_argument("--pin", type=_pin, default="auto", metavar="auto|N", help="fix the N cells of largest demand")
+    group.add_argument("--rule", choices=("tuned", "paper"), default="tuned", help="default: tuned")
+    group.add_argument("--schedule", choices=("sync", "column", "sequential"), help="default: sync; column for paper")
+    group.add_argument("--frac-bits", type=int, default=frac_bits, metavar="F", help="of U (default: %(default)s)")
+    group.add_argument("--dt", type=float, default=dt, help="the Euler step (default: %(default)s)")
+    group.add_argument(
+        "--without",
+        action="append",
+        default=[],
+        choices=("a-saturation", "omega", "hill-climbing", "u-saturation"),
+        help="switch one of the paper's heuristics off; may be repeated",
+    )
+
+
+def _add_sweep(parser: Parser, runs: int = 100) -> None:
+    group = parser.add_argument_group("the runs")
+    group.add_argument("--runs", type=int, default=runs, metavar="N", help="default: %(default)s")
+    group.add_argument("--jobs", type=int, metavar="N", help="workers (default: all cores)")
+    group.add_argument("--dask", metavar="ADDRESS", help="run on a Dask scheduler, or on a 'local' cluster")
+
+
+def _add_hardware(parser: Parser, engine: str) -> None:
+    group = parser.add_argument_group("the hardware")
+    group.add_argument("--engine", choices=("grid", "folded", "programmable"), help=f"default: {engine}")
+    group.add_argument("--width", type=int, metavar="W", help="channels that the folded engine updates per clock")
+
+
+def _add_output(parser: Parser, metavar: str, text: str, default: str | None = None) -> None:
+    suffix = f" (default: {default})" if default else ""
+    parser.add_argument("-o", "--output", type=Path, metavar=metavar, default=default, help=text + suffix)
+
+
+def _add_report(parser: Parser) -> None:
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a self-contained page with pictures")
+
+
+def _solve(parser: Parser) -> None:
+    """find a checked plan, in as few channels as possible"""
+    _add_problem(parser)
+    _add_network(parser, max_steps=None)
+    parser.add_argument("--time-limit", type=float, metavar="S", help="default: 10, or 120 with --backend rtl")
+    parser.add_argument("--network-only", action="store_true", help="leave the first-fit searches out")
+    parser.add_argument("--backend", choices=("model", "rtl", "board"), default="model", help="where the network runs")
+    parser.add_argument("--port", help="the board's serial port")
+    parser.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    _add_output(parser, "FILE", "save the plan as .json, .csv or a .txt table")
+    _add_report(parser)
+
+
+def _check(parser: Parser) -> None:
+    """list each requirement that a plan breaks"""
+    _add_problem(parser)
+    parser.add_argument("plan", metavar="PLAN", type=Path, help="as JSON, CSV or a table")
+    parser.add_argument("--channels", type=int, metavar="M", help="the band that the plan must keep within")
+    parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the plan, with its conflicts marked")
+
+
+def _info(parser: Parser) -> None:
+    """show a problem's size, its bounds, and the boards that it fits"""
+    _add_problem(parser)
+    parser.add_argument("--channels", type=int, metavar="M", help="the band to size the hardware for")
+
+
+def _convert(parser: Parser) -> None:
+    """save a problem in another format"""
+    _add_problem(parser)
+    parser.add_argument("output", metavar="FILE", type=Path, help=".json, .toml, .col, .csv, .tsv, .txt or .xlsx")
+
+
+def _trials(parser: Parser) -> None:
+    """count the steps of independent single runs"""
+    _add_problem(parser)
+    _add_network(parser)
+    _add_sweep(parser)
+    _add_output(parser, "FILE.csv", "save each run's seed and steps")
+
+
+def _compare(parser: Parser) -> None:
+    """run fixed point beside float"""
+    _add_problem(parser)
+    _add_network(parser, frac_bits=4, dt=0.9)
+    parser.add_argument("--neuron", type=_neuron, action="append", metavar="CELL,CHANNEL", help="one to follow")
+    parser.add_argument("--sweep", action="store_true", help="also try each word length over many runs")
+    _add_sweep(parser, runs=400)
+    _add_output(parser, "DIR", "save the trace, tables and pictures")
+    _add_report(parser)
+
+
+def _reproduce(parser: Parser) -> None:
+    """repeat the paper's experiments"""
+    parser.add_argument("--seed", type=int, default=1, help="default: 1")
+    _add_sweep(parser)
+    _add_output(parser, "DIR", "for the tables and pictures", "build/reproduce")
+
+
+def _animate(parser: Parser) -> None:
+    """film the array as it settles"""
+    _add_problem(parser)
+    _add_network(parser)
+    _add_output(parser, "FILE.gif", "the animation", "settling.gif")
+
+
+def _sim(parser: Parser) -> None:
+    """simulate the hardware under cocotb, in lockstep with the model"""
+    _add_problem(parser, "+", "; 'all' is the paper's eight")
+    _add_network(parser, max_steps=2000)
+    _add_hardware(parser, "grid")
+    parser.add_argument("--simulator", choices=("verilator", "icarus"), default="verilator", help="default: verilator")
+    parser.add_argument("--waves", action="store_true", help="write a waveform file here, and print its path")
+
+
+def _synth(parser: Parser) -> None:
+    """build a bitstream"""
+    _add_problem(parser, "?", "; none for the programmable engine")
+    parser.add_argument("--board", choices=("icebreaker", "hx8k", "ulx3s"), required=True)
+    _add_network(parser)
+    _add_hardware(parser, "the fastest that fits")
+    parser.add_argument("--clock", type=int, metavar="MHZ", help="default: set by the board and the engine")
+    _add_output(parser, "DIR", "for the bitstream and its report", "build/synth")
+
+
+def _export(parser: Parser) -> None:
+    """write the core as Verilog, with its register map and test vectors"""
+    _add_problem(parser)
+    _add_network(parser)
+    _add_hardware(parser, "grid")
+    _add_output(parser, "DIR", "for the files", "build/export")
+
+
+def _virtual_board(parser: Parser) -> None:
+    """serve a simulated board on a pseudo-terminal, for solve --backend board"""
+    _add_problem(parser, "?", "; none for the programmable engine")
+    _add_network(parser)
+    _add_hardware(parser, "folded")
+
+
+_COMMANDS = (
+    _solve,
+    _check,
+    _info,
+    _convert,
+    _trials,
+    _compare,
+    _reproduce,
+    _animate,
+    _sim,
+    _synth,
+    _export,
+    _virtual_board,
+)
+
+
+def make_parser() -> Parser:
+    # Abbreviations would turn every new option into a break for someone's script.
+    parser = Parser(
+        prog="hystnet", description="Radio channel assignment on an array of hysteresis neurons.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"hystnet {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for add_arguments in _COMMANDS:
+        name, summary = add_arguments.__name__[1:].replace("_", "-"), add_arguments.__doc__
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object on standard output")
+        command.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    return parser

@@ -1,0 +1,51 @@
+"""From the options that commands share to the objects that they stand for."""
+
+import logging
+from argparse import Namespace
+from dataclasses import asdict, replace
+from typing import Any
+
+from hystnet.limits import require_array_fits
+from hystnet.network.job import Job
+from hystnet.network.parameters import RULES, Parameters
+from hystnet.problems.problem import Problem
+from hystnet.search.construct import Builder
+from hystnet.search.pins import pinned_job
+from hystnet.version import __version__
+
+log = logging.getLogger(__name__)
+
+
+def chosen_parameters(options: Namespace) -> Parameters:
+    rule = RULES[options.rule]
+    rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
+    for heuristic in options.without:
+        rule = rule.without(heuristic.replace("-", "_"))
+    return rule
+
+
+def chosen_channels(options: Namespace, problem: Problem) -> int:
+    """The band for a single run: as given, as the problem is posed, or as first-fit needs."""
+    channels = problem.channels if options.channels is None else options.channels
+    if channels is None:
+        channels = max(Builder(problem).first_plan().shape[1], 1)
+        log.info("no --channels given; first-fit needs %d", channels)
+    require_array_fits(problem.cells, channels)
+    return int(channels)
+
+
+def chosen_job(options: Namespace, problem: Problem) -> Job:
+    channels = chosen_channels(options, problem)
+    return pinned_job(Builder(problem), channels, options.pin, seed=options.seed, max_steps=options.max_steps)
+
+
+def provenance(job: Job, parameters: Parameters) -> dict[str, Any]:
+    """What it takes to run the same again."""
+    return {
+        "channels": job.channels,
+        "seed": job.seed,
+        "max_steps": job.max_steps,
+        "pinned": list(job.pinned),
+        "parameters": asdict(parameters),
+        "version": __version__,
+    }

@@ -1,0 +1,23 @@
+from argparse import Namespace
+
+from hystnet import InputError, Model, load
+from hystnet.storage import write_atomically
+
+from ..choices import chosen_job, chosen_parameters, provenance
+from ..output import show
+from ..pictures.settling import film
+
+
+def run(options: Namespace) -> bool:
+    if options.output.suffix.lower() != ".gif":
+        raise InputError(f"{options.output}: an animation's name must end in .gif")
+    job = chosen_job(options, load(options.problem, encoding=options.encoding))
+    model = Model(job, chosen_parameters(options))
+    write_atomically(options.output, film(model))
+    result = {"file": options.output, "solved": model.solved, "steps": model.steps, **provenance(job, model.parameters)}
+    show(
+        options,
+        result,
+        f"wrote {options.output}: {'solved' if model.solved else 'not solved'} after {model.steps} steps",
+    )
+    return True

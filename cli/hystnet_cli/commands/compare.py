@@ -1,0 +1,103 @@
+import logging
+from argparse import Namespace
+from typing import Any
+
+from hystnet import HystnetError, Job, Parameters, load
+from hystnet.formats.tables import write_records
+from hystnet.formats.traces import Trace, save_trace
+from hystnet.storage import write_atomically
+from hystnet.studies.compare import compare, error_before_divergence
+from hystnet.studies.word_length import Point, narrowest_as_good, sweep_word_length
+
+from ..choices import chosen_job, chosen_parameters, provenance
+from ..output import aligned, show
+from ..sweeps import brief, chosen_sweep, sample_fields
+
+log = logging.getLogger(__name__)
+
+Rows = list[dict[str, Any]]
+
+
+def run(options: Namespace) -> bool:
+    job, parameters = chosen_job(options, load(options.problem, encoding=options.encoding)), chosen_parameters(options)
+    if options.output or options.report:
+        from ..pictures import comparison, reports, style  # before the runs, in case the extra is missing
+
+    trace = compare(job, parameters, options.neuron)
+    result, lines = _summarise(trace)
+    table = ""
+    if options.sweep:
+        result["sweep"], result["narrowest_bits"], table = _sweep(options, job, parameters)
+        verdict = f"{result['narrowest_bits']} bits" if result["narrowest_bits"] else "none shown by these runs"
+        table += f"\nthe narrowest format that is as good as float: {verdict}"
+    files = []
+    if options.output or options.report:
+        figures = {"trajectories": comparison.draw_trace(trace)}
+        if options.sweep:
+            figures["word-length"] = comparison.draw_word_lengths(result["sweep"])
+        if options.output:
+            files += [save_trace(trace, options.output / "trace.npz")]
+            files += [
+                write_atomically(options.output / f"{name}.csv", write_records(rows))
+                for name, rows in _tables(trace, result)
+            ]
+            files += [style.save(figure, options.output / f"{name}.png") for name, figure in figures.items()]
+        page = reports.compare_page(options.problem, lines, table, figures)
+        files.append(write_atomically(options.report or options.output / "report.html", page))
+    text = "\n".join([*lines, *([f"\n{table}\n"] if table else []), *(f"wrote {file}" for file in files)])
+    show(options, {**result, "files": files, **provenance(job, parameters)}, text)
+    return True
+
+
+def _summarise(trace: Trace) -> tuple[dict[str, Any], list[str]]:
+    parameters, parted, error = trace.parameters, trace.first_divergence, error_before_divergence(trace)
+    result: dict[str, Any] = {"first_divergence": parted, "max_error": error, "word_bits": parameters.word_bits}
+    lines = [
+        f"{parameters.word_bits}-bit U with {parameters.frac_bits} fractional bits against float64; "
+        f"Euler step {parameters.dt}, seed {trace.seed}",
+        "V never differs" if parted is None else f"V first differs at step {parted}",
+        f"largest error in U until then: {error:.4g}",
+    ]
+    for column, name in enumerate(("fixed", "float")):
+        solved = trace.solved[:, column]
+        steps, saturations = int(solved.argmax()) if solved.any() else None, int(trace.saturations[-1, column])
+        result[name] = {"solved": steps is not None, "steps": steps, "saturations": saturations}
+        outcome = "not solved" if steps is None else f"solved at step {steps}"
+        lines.append(f"{name}: {outcome}; {saturations:,} saturated updates in {len(solved) - 1} steps")
+    return result, lines
+
+
+def _sweep(options: Namespace, job: Job, parameters: Parameters) -> tuple[Rows, int | None, str]:
+    real, points = sweep_word_length(job, parameters, options.runs, chosen_sweep(options))
+    rows: Rows = [{"bits": "float", "frac_bits": None, **sample_fields(real), "luts": None, "as_good": None}]
+    table: list[list[object]] = [["bits", "fractional", "steps / solved", "LUTs per PE", "as good"]]
+    table.append(["float", None, brief(real), None, None])
+    for point, luts in zip(points, _element_luts(points), strict=True):
+        bits, frac_bits, good = point.parameters.word_bits, point.parameters.frac_bits, point.as_good_as_float
+        rows.append(
+            {"bits": bits, "frac_bits": frac_bits, **sample_fields(point.sample), "luts": luts, "as_good": good}
+        )
+        table.append([bits, frac_bits, brief(point.sample), luts, "yes" if good else "no"])
+    narrowest = narrowest_as_good(points)
+    return rows, narrowest.parameters.word_bits if narrowest else None, aligned(table)
+
+
+def _element_luts(points: list[Point]) -> list[int | None]:
+    try:
+        from hystnet_rtl.fpga.element_cost import element_luts
+
+        return list(element_luts([point.parameters for point in points]))
+    except HystnetError as error:
+        log.warning("no LUT counts: %s", error)
+        return [None] * len(points)
+
+
+def _tables(trace: Trace, result: dict[str, Any]) -> list[tuple[str, Rows]]:
+    columns = {"step": range(len(trace.hamming))}
+    columns |= {name: getattr(trace, name).tolist() for name in ("max_error", "rms_error", "hamming")}
+    for name in ("energy", "saturations"):
+        columns |= {
+            f"{name}_{kind}": getattr(trace, name)[:, at].tolist() for at, kind in enumerate(("fixed", "float"))
+        }
+    steps = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return [("trace", steps), *([("word-length", result["sweep"])] if "sweep" in result else [])]

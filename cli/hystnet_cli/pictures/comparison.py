@@ -1,0 +1,85 @@
+"""Fixed point against float."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hystnet.formats.traces import Trace
+
+from .settling import label_energy
+from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, new_figure
+
+
+def draw_trace(trace: Trace) -> Figure:
+    rows = 2 + (len(trace.neurons) + 1) // 2
+    figure = new_figure(10, 2.2 * rows)
+    error, hamming, energy, saturations, *followed = panels = list(figure.subplots(rows, 2, sharex=True).flat)
+
+    error.plot(trace.max_error, color=PURPLE, label="largest")
+    error.plot(trace.rms_error, color=GREEN, label="root mean square")
+    if trace.max_error.any():
+        error.set_yscale("log")
+        error.yaxis.set_major_formatter("{x:g}")
+        error.yaxis.set_minor_formatter("")
+    error.set_title("Error in U")
+    error.legend(loc="lower right")
+    hamming.plot(trace.hamming, color=PURPLE)
+    hamming.set_title("Outputs that differ")
+    _both(energy, trace.energy, "Energy")
+    label_energy(energy)
+    energy.set(xlabel="", ylabel="")
+    _both(saturations, trace.saturations / 1000, "Saturated updates so far, in thousands")
+    for at, ((cell, channel), axes) in enumerate(zip(trace.neurons, followed, strict=False)):
+        _both(axes, trace.potentials[:, at], f"U of cell {cell}, channel {channel}")
+        axes.axhspan(
+            trace.parameters.ltp,
+            trace.parameters.utp,
+            color=GREY,
+            alpha=0.12,
+            linewidth=0,
+            label="between the trip points",
+        )
+    for axes in panels:
+        if trace.first_divergence is not None:
+            axes.axvline(trace.first_divergence, color=GREY, linestyle=":", label="V first differs")
+    for axes in panels[-2:]:
+        axes.set_xlabel("step")
+    figure.legend(*(followed or [energy])[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def _both(axes: Axes, values: Any, title: str) -> None:
+    axes.plot(values[:, 0], color=BLUE, label="fixed point")
+    axes.plot(values[:, 1], color=ORANGE, linestyle="--", label="float")
+    axes.set_title(title)
+
+
+def draw_word_lengths(rows: Sequence[Mapping[str, Any]]) -> Figure:
+    """The first row is float's; the others are formats."""
+    figure = new_figure(10, 3.2)
+    share, steps, luts = figure.subplots(1, 3, sharex=True)
+    bits = [row["bits"] for row in rows[1:]]
+    shares = [[100 * row["solved"] / row["runs"], 100 * row["share_low"], 100 * row["share_high"]] for row in rows]
+    means = [[row["mean_steps"], row["steps_low"], row["steps_high"]] for row in rows]
+    for axes, table, title in ((share, shares, "Runs solved, %"), (steps, means, "Mean steps when solved")):
+        value, low, high = np.array(table, float).T
+        axes.errorbar(
+            bits,
+            value[1:],
+            np.abs([value - low, high - value])[:, 1:],
+            fmt="o",
+            color=BLUE,
+            label="fixed point, 95% interval",
+        )
+        if not np.isnan(value[0]):
+            axes.axhspan(low[0], high[0], color=ORANGE, alpha=0.4, linewidth=0, label="float, 95% interval")
+        axes.set(title=title, ylim=(-0.04 * axes.get_ylim()[1], None))
+    luts.bar(bits, [row["luts"] or 0 for row in rows[1:]], color=BLUE)
+    luts.set_title("iCE40 LUTs per processing element")
+    for axes in (share, steps, luts):
+        axes.set(xlabel="bits of U", xticks=bits)
+    figure.legend(*share.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure

@@ -1,0 +1,90 @@
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hystnet import check, load
+from hystnet_rtl.core import neuron
+from tests.support import EXAMPLES, plant_fault
+
+TOWN = EXAMPLES / "town.col"
+
+
+@pytest.mark.parametrize("simulator", ["verilator", "icarus"])
+def test_sim_with_waves(hystnet, request, simulator):
+    if simulator == "icarus":
+        request.getfixturevalue("icarus")
+    done = hystnet("sim", "paper:1", "--simulator", simulator, "--waves", "--json")
+    found = done.json
+    assert (done.status, found["solved"], found["mismatches"]) == (0, True, 0)
+    assert found["cycles"] > found["steps"] > 0
+    assert not check(load("paper:1"), found["assignment"])
+    assert Path(found["waves"]).stat().st_size > 2000
+
+
+def test_sim_fails_on_a_mismatch(hystnet, quick_simulator, monkeypatch):
+    plant_fault(monkeypatch, neuron.initial_potential, "rule.start_high", "rule.start_high - 1")
+    done = hystnet("sim", "paper:1", "paper:1", "--simulator", quick_simulator)
+    assert done.status == 1
+    assert "cell 4, channel 1: U is 14 in the hardware but 15 in the model" in done.out
+
+
+def test_the_rtl_backend_gives_the_models_plan(hystnet):
+    for seed in (1, 2):
+        model, rtl = (
+            hystnet("solve", TOWN, "--channels", 19, "--seed", seed, "--backend", b, "--json").json
+            for b in ("model", "rtl")
+        )
+        assert model["solved"]
+        assert (rtl["assignment"], rtl["steps"]) == (model["assignment"], model["steps"])
+
+
+def test_the_virtual_board(hystnet):
+    command = [sys.executable, "-m", "hystnet_cli", "virtual-board", "paper:1", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as board:
+        try:
+            on_board = (
+                "--backend",
+                "board",
+                "--port",
+                json.loads(board.stdout.readline())["port"],
+                "--time-limit",
+                600,
+            )
+            assert hystnet("solve", "paper:1", *on_board, "--json").json["status"] == "optimal"
+            refused = hystnet("solve", "paper:2", *on_board)
+        finally:
+            board.send_signal(signal.SIGTERM)
+    assert refused.status == 2
+    assert "25 cells" in refused.err
+
+
+def test_a_missing_port(hystnet):
+    done = hystnet("solve", "paper:1", "--backend", "board", "--port", "no-such-port")
+    assert done.status == 1
+    assert "no-such-port: cannot open" in done.err
+
+
+def test_export_has_no_users_text_in_it(hystnet):
+    files = hystnet("export", EXAMPLES / "town.json", "-o", "core", "--json").json["files"]
+    assert len(files) == 4
+    assert not any("Harbour" in Path(file).read_text() for file in files)
+
+
+def test_bitstream(hystnet):
+    done = hystnet("synth", "paper:1", "--board", "icebreaker", "-o", "my build", "--json")
+    found = done.json
+    assert (done.status, found["timing_met"], found["engine"], found["cycles_per_step"]) == (0, True, "grid", 1)
+    assert found["fmax_mhz"] >= 12
+    assert 2000 < found["luts"] <= 5280
+    assert b"\x7e\xaa\x99\x7e" in Path(found["bitstream"]).read_bytes()[:64]  # the iCE40's preamble
+    assert found["load_command"] == "iceprog 'my build/hystnet.bin'"
+
+
+def test_bitstream_that_misses_timing_is_a_failure(hystnet):
+    done = hystnet("synth", "paper:1", "--board", "icebreaker", "--width", 1, "--clock", 120, "-o", "out", "--json")
+    assert (done.status, done.json["timing_met"], done.json["bitstream"]) == (1, False, None)
+    assert not list(Path("out").glob("*.bin"))

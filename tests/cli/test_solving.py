@@ -1,0 +1,115 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hystnet import Problem, load, save
+from tests.support import EXAMPLES
+
+TOWN = EXAMPLES / "town.json"
+
+
+def test_solve(hystnet):
+    done = hystnet("solve", "paper:1", "--json", "--seed", 9)
+    found = done.json
+    assert (done.status, found["solved"], found["channels"], found["lower_bound"], found["seed"]) == (
+        0,
+        True,
+        11,
+        11,
+        9,
+    )
+    assert {"assignment", "steps", "found_by", "parameters", "version"} <= found.keys()
+    assert "11 channels, optimal" in hystnet("solve", "paper:1").out
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.csv", "plan.txt"])
+def test_check_reads_what_solve_writes(hystnet, name):
+    Path("printed").write_text(hystnet("solve", TOWN, "--channels", 22, "-o", name).out)
+    for plan in (name, "printed"):
+        done = hystnet("check", TOWN, plan, "--json")
+        assert (done.status, done.json["valid"], done.json["violations"]) == (0, True, [])
+
+
+def test_check_lists_and_draws_violations(hystnet):
+    Path("plan.json").write_text("[[10], [7], [4], [1, 6, 12]]")
+    done = hystnet("check", "paper:1", "plan.json", "--channels", 11, "--plot", "plan.png")
+    assert done.status == 1
+    assert done.out.splitlines() == [
+        "cell 4 uses channel 12, which is outside the band",
+        "channel 10 of cell 1 and channel 7 of cell 2 are 3 apart but need 4",
+        "invalid: 2 violations",
+    ]
+    assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_band_below_the_bound_keeps_the_old_plan(hystnet):
+    Path("plan.json").write_text("old")
+    done = hystnet("solve", "philadelphia:1", "--channels", 426, "--json", "-o", "plan.json")
+    assert (done.status, done.json["status"], Path("plan.json").read_text()) == (1, "infeasible", "old")
+    assert "cells 2, 3, 8, 9, 10, 16, 17" in done.err
+
+
+def test_trials(hystnet):
+    found = hystnet("trials", "paper:7", "--runs", 10, "--rule", "paper", "--pin", 3, "--json", "-o", "runs.csv").json
+    assert (found["runs"], found["solved"], found["pinned"]) == (10, 10, [12, 10, 11])
+    assert found["mean_steps"] == pytest.approx(sum(found["steps"]) / 10)
+    assert len(Path("runs.csv").read_text().splitlines()) == 11
+
+
+def test_info_and_convert(hystnet):
+    assert hystnet("convert", "paper:5", "five.xlsx").status == 0
+    assert load("five.xlsx") == load("paper:5")
+    found = hystnet("info", "five.xlsx", "--channels", 533, "--json").json
+    assert (found["cells"], found["total_demand"], found["lower_bound"]) == (21, 481, 533)
+    assert found["boards"]["icebreaker"] is None
+    assert "hx8k        folded, width 1" in hystnet("info", "paper:5").out
+
+
+def test_names_stay_text_in_a_report(hystnet):
+    save(Problem([[2, 1], [1, 2]], [2, 1], names=["<script>x</script>", r"$\bad{$"]), "a.json")
+    assert hystnet("solve", "a.json", "--report", "a.html").status == 0
+    page = Path("a.html").read_text()
+    assert "<script" not in page
+    assert "&lt;script&gt;" in page
+    assert page.count('src="') == page.count('src="data:image/png') == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve missing.col", "missing.col: cannot read"),
+        ("solve .", "cannot read"),
+        ("solve paper:0", "built-in"),
+        ("solve paper:1 --channels 0", "at least 1"),
+        ("solve paper:1 --channels 1000000000", "limit"),
+        ("solve paper:1 --seed -1", "seed"),
+        ("solve paper:1 --time-limit nan", "time limit"),
+        ("solve paper:1 --pin 5", "pinned"),
+        ("solve paper:1 --pin x", "neither"),
+        ("solve paper:1 --backend board", "--port"),
+        ("solve paper:1 -o plan.doc", "must end in"),
+        ("trials paper:1 --runs 0", "runs"),
+        ("trials paper:1 --seed -1", "seed"),
+        ("sim paper:1 --schedule sequential", "cannot run the sequential"),
+        ("sim paper:1 --engine folded --width 0", "width"),
+        ("sim philadelphia:9 --engine programmable", "1714 channels"),
+        ("synth --board hx8k --engine grid", "name it"),
+        ("convert paper:1 a.doc", "must end in"),
+    ],
+)
+def test_bad_input_exits_with_2(hystnet, arguments, message):
+    done = hystnet(*arguments.split())
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+
+
+def test_help_and_import_load_nothing_heavy():
+    def loaded(code):
+        script = f"import json, sys; {code}; print(json.dumps(list(sys.modules)))"
+        return set(json.loads(subprocess.check_output([sys.executable, "-c", script])))
+
+    assert not {"numpy", "numba"} & loaded("import hystnet_cli.main as m; m.make_parser()")
+    assert not {"amaranth", "cocotb", "hystnet_rtl", "matplotlib"} & loaded("from hystnet import *")
