@@ -1,8 +1,9 @@
 PROBLEM ?=
 BOARD ?= icebreaker
 PYTHON ?= python3
-# A folder of public GEOM and colouring files for `make bench`; see docs/benchmarks.md.
+# For `make bench`: a folder of .col files, and the suites to run. See docs/benchmarks.md.
 INSTANCES ?=
+SUITES ?=
 
 BIN := .venv/bin
 # A bare number means one of the paper's problems.

@@ -7,6 +7,7 @@ from .errors import InputError
 MAX_CELLS = 200_000
 MAX_CHANNELS = 100_000
 MAX_SEPARATION = 1_000
+MAX_TOTAL_DEMAND = 10_000_000
 MAX_NEURONS = 200_000_000
 MAX_TABLE_CELLS = 5_000  # a matrix grows with the square
 MAX_FILE_BYTES = 128 * 2**20

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -53,5 +54,5 @@ def run_tool(command: Sequence[str | Path], folder: Path, env: Mapping[str, str]
 def tool_failure(tool: str, output: str) -> HystnetError:
     log = write_atomically(cache_folder("logs") / f"{tool}-{os.getpid()}.log", output)
     lines = output.strip().splitlines() or ["no output"]
-    complaint = next((line for line in lines if "error" in line.lower()), lines[-1])
+    complaint = next((line for line in lines if re.search(r"(?i)\berror\b[:-]", line)), lines[-1])
     return HystnetError(f"{tool} failed: {complaint.strip()[:200]} (the log is {log})")

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 
 from hystnet import InputError, Parameters, Problem, Result, load, solve
+from hystnet.errors import require_extra
 from hystnet.formats import plans
 from hystnet.network.job import Engine
 from hystnet.search.bounds import lower_bound
@@ -66,6 +67,7 @@ def _engine(options: Namespace, problem: Problem, parameters: Parameters) -> Ite
         return
     channels = max(options.channels or 1, lower_bound(problem).channels)
     if options.backend == "rtl":
+        require_extra("sim", "amaranth")
         from hystnet_rtl.sim.shared_library import SimulatedEngine
 
         yield SimulatedEngine(problem, channels, parameters)

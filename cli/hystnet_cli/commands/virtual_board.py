@@ -3,14 +3,18 @@ from argparse import Namespace
 from contextlib import suppress
 
 from hystnet import load
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet.errors import require_extra
 
 from ..choices import chosen_job, chosen_parameters
-from ..hardware import chosen_design, describe
 from ..output import show
 
 
 def run(options: Namespace) -> bool:
+    require_extra("sim", "amaranth")
+    from hystnet_rtl.sim.virtual_board import VirtualBoard
+
+    from ..hardware import chosen_design, describe
+
     job = chosen_job(options, load(options.problem, encoding=options.encoding)) if options.problem else None
     design = chosen_design(options, job, chosen_parameters(options), "folded")
     with VirtualBoard(design) as board, suppress(KeyboardInterrupt):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_SEPARATION, whole
+from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_SEPARATION, MAX_TOTAL_DEMAND, whole
 
 # One list of channels per cell, counted from 1.
 Assignment = Sequence[Sequence[int]]
@@ -55,6 +55,7 @@ class Problem:
             whole(value, f"the demand of cell {cell + 1}", 0, MAX_CHANNELS) for cell, value in enumerate(demand)
         )
         self.cells = whole(len(self.demand), "the number of cells", 1, MAX_CELLS)
+        whole(sum(self.demand), "the total demand", 0, MAX_TOTAL_DEMAND)
         self.names = _checked_names(names, self.cells)
         entries = separation if isinstance(separation, Mapping) else _matrix_entries(separation, self.cells)
         self.pairs = self._checked_pairs(entries)

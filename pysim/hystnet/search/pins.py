@@ -18,7 +18,10 @@ _TIGHT = 0.7
 
 
 def pinned_job(builder: Builder, channels: int, pin: Pin, *, seed: int, max_steps: int, attempt: int = 0) -> Job:
-    """A cold start. Of every three attempts, one has the usual pins, one has none, and one has others."""
+    """A cold start. Of every three attempts, one has the usual pins, one has none, and one has others.
+
+    Pins that were asked for and do not fit are an error in attempt 0, and are left out in later ones.
+    """
     problem = builder.problem
     cells = _candidates(builder, channels, pin)
     if attempt % 3 == 1:

@@ -117,7 +117,7 @@ class Restart(_NetworkStrategy):
     def __init__(self, builder: Builder, engine: Engine, random: np.random.Generator, pin: Pin) -> None:
         super().__init__(builder, engine, random)
         self._pin = pin
-        self._attempts = count()
+        self._attempts = count(3)  # the usual pins come first, but those that do not fit are no error here
 
     def _begin(self, turn: Turn) -> Job:
         attempt = next(self._attempts)

@@ -50,14 +50,6 @@ def any_of(words: Sequence[Value]) -> Value:
     return _tree(operator.or_, words)
 
 
-def choose(index: Value, options: Sequence[Value]) -> Value:
-    """`options[index]` as a tree of multiplexers. Simulators are slow on a switch, and Yosys on a shift."""
-    for bit in index:
-        pairs = [options[at : at + 2] for at in range(0, len(options), 2)]
-        options = [Mux(bit, pair[1], pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
-    return options[0]
-
-
 def above(value: Value, limit: int) -> Value:
     """`value > limit` as plain logic. For a comparison, synthesis would spend a carry chain."""
     width, signed = len(value), value.shape().signed

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import cache
 
-from amaranth import Const, Value
+from amaranth import Cat, Const, Value
 
 from ..design import Design
-from .arithmetic import Stage, at_most, choose, total
+from .arithmetic import Stage, at_most, total
 
 _GROUP = 4  # terms that a programmable design adds in the clock in which it selects them
 
@@ -29,9 +29,17 @@ def count_conflicts(design: Design, stage: Stage, window: Sequence[Value], separ
         channels = [at for at in range(centre - c + 1, centre + c) if not (own and at == centre)]
         return saturated([window[at][cell] for at in channels], f"nearby_{cell}_{c}")
 
+    # Selecting by a shift simulates several times faster than a switch or a tree of multiplexers does.
+    count_bits = k_max.bit_length()
+    slot = 1 << (count_bits - 1).bit_length()  # a power of two, so that it needs no multiplier
+
+    @cache
+    def by_separation(cell: int, own: bool) -> Value:
+        options = [Const(0), *(nearby(cell, c, own) for c in range(1, design.max_separation + 1))]
+        return Cat(Cat(option, Const(0, slot - len(option))) for option in options)
+
     def selected(cell: int, other: int) -> Value:
-        options = [Const(0), *(nearby(other, c, other == cell) for c in range(1, design.max_separation + 1))]
-        return choose(separation[cell][other], options)
+        return by_separation(other, other == cell).word_select(separation[cell][other], slot)[:count_bits]
 
     counts = []
     for cell, row in enumerate(design.separations):

@@ -4,6 +4,7 @@ import json
 import logging
 import re
 import shutil
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,27 +72,33 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     )
 
 
+def _inputs(synthesized: Path, board: Board, folder: Path) -> tuple[str, ...]:
+    """Put nextpnr's input files into `folder`, and return the arguments that name them."""
+    shutil.copy(synthesized / NETLIST_FILE, folder)
+    shutil.copy(board.constraints, folder / "pins.txt")
+    return (*board.device, "--json", NETLIST_FILE, _FLOWS[board.family][0], "pins.txt")
+
+
 def _packed_cells(synthesized: Path, board: Board) -> int:
     """An iCE40 flip-flop that no LUT of its own feeds takes up a whole logic cell, which only packing shows."""
-    output = tools.run("nextpnr-ice40", synthesized, *board.device, "--json", NETLIST_FILE, "--pack-only")
+    with tempfile.TemporaryDirectory() as scratch:
+        output = tools.run("nextpnr-ice40", Path(scratch), *_inputs(synthesized, board, Path(scratch)), "--pack-only")
     return int(re.findall(r"ICESTORM_LC:\s*(\d+)", output)[-1])
 
 
 def _place_and_route(synthesized: Path, board: Board, mhz: int) -> Path:
-    pins_option, output_option, packer, name = _FLOWS[board.family]
+    _, output_option, packer, name = _FLOWS[board.family]
     router, pins = f"nextpnr-{board.family}", board.constraints.read_text()
     arguments = (
-        *(*board.device, "--json", NETLIST_FILE, pins_option, "pins.txt", output_option, "routed.txt"),
-        *("--seed", "1", "--timing-allow-fail", "--report", "report.json", "--log", "nextpnr.log"),
+        *(output_option, "routed.txt", "--seed", "1", "--timing-allow-fail"),
+        *("--report", "report.json", "--log", "nextpnr.log"),
     )
 
     def build(folder: Path) -> None:
         log.info("placing and routing for %d MHz on the %s", mhz, board.name)
-        shutil.copy(synthesized / NETLIST_FILE, folder)
-        (folder / "pins.txt").write_text(pins)
-        tools.run(router, folder, *arguments)
+        tools.run(router, folder, *_inputs(synthesized, board, folder), *arguments)
         tools.run(packer, folder, "routed.txt", name)
         for bulky in (NETLIST_FILE, "routed.txt"):
             (folder / bulky).unlink()
 
-    return cached_build("nextpnr", (tools.release(router), synthesized.name, pins, arguments), build)
+    return cached_build("nextpnr", (tools.release(router), synthesized.name, board.device, pins, arguments), build)

@@ -24,13 +24,15 @@ def estimate(design: Design, board: Board) -> Size:
     """A linear fit to the builds in docs/fpga.md."""
     cells, bits = design.cells, design.parameters.word_bits
     interferers = sum(min(c, 2) for row in design.separations for c in row)
-    counting = 2.5 * interferers + 3 * cells * design.reach
+    counting = 3.5 * interferers + 4.3 * cells * design.reach
     if design.matrix is None:
-        counting = cells * cells * (10 + 2 * design.max_separation)
+        counting = cells * cells * (17 + 2 * design.max_separation)
     column = counting + cells * (12 * bits + 6 * design.rule.k_max.bit_length() - 25)
     luts = 1000 + cells * (40 + 6 * design.channels.bit_length()) + design.width * column
     if design.engine == "grid":
         return Size(round(luts), 1)
+    if board.family == "ice40":
+        luts += 10 * cells * bits * design.width  # pipeline registers that take up a logic cell each
     depth = design.words(design.channels)
 
     def rams(width: int) -> int:

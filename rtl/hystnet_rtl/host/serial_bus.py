@@ -16,7 +16,7 @@ from ..protocol import CHECKSUM_BYTES, END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE,
 
 _END, _ESCAPE = bytes([END]), bytes([ESCAPE])
 _ATTEMPTS = 10
-_FIRST_PATIENCE, _LONGEST_PATIENCE = 0.1, 1.6  # seconds; a virtual board is slower than a real one
+_LEAST_PATIENCE, _MOST_PATIENCE = 0.1, 2.0  # seconds
 
 
 def encode_frame(payload: bytes) -> bytes:
@@ -34,13 +34,13 @@ def decode_frame(raw: bytes) -> bytes | None:
 
 
 class SerialBus:
-    """`wire_bytes` counts what went over the line in both directions, and `retries` the requests sent again."""
+    """`retries` counts the requests that were sent again."""
 
     def __init__(self, port: str) -> None:
         self._name = port
         self._sequence = 0
-        self._patience = _FIRST_PATIENCE
-        self.wire_bytes = self.retries = 0
+        self._seconds_per_byte = 10 / protocol.BAUD
+        self.retries = 0
         try:
             self._port = serial.Serial(port, protocol.BAUD, timeout=0.02, write_timeout=2, exclusive=True)
         except (OSError, ValueError) as error:
@@ -70,18 +70,19 @@ class SerialBus:
     def _request(self, operation: int, count: int, address: int, data: bytes) -> bytes:
         self._sequence = (self._sequence + 1) % 256
         frame = encode_frame(bytes([self._sequence, operation, count]) + address.to_bytes(3, "little") + data)
-        size, patience = 4 * count if operation == protocol.READ else 0, self._patience
+        size = 4 * count if operation == protocol.READ else 0
+        volume = len(frame) + size
+        # A virtual board is far slower than a real one, so the time-out follows the pace seen so far.
+        patience = _LEAST_PATIENCE + 3 * self._seconds_per_byte * volume
         try:
             for attempt in range(_ATTEMPTS):
                 self.retries += attempt > 0
-                self.wire_bytes += self._port.write(frame)
+                self._port.write(frame)
                 sent = time.monotonic()
                 if (answer := self._await_answer(size, sent + patience)) is not None:
-                    self._patience = min(
-                        max(0.9 * self._patience, 3 * (time.monotonic() - sent), _FIRST_PATIENCE), _LONGEST_PATIENCE
-                    )
+                    self._seconds_per_byte = max(0.8 * self._seconds_per_byte, (time.monotonic() - sent) / volume)
                     return answer
-                patience = min(1.5 * patience, _LONGEST_PATIENCE)
+                patience = min(1.5 * patience, max(patience, _MOST_PATIENCE))
         except OSError as error:
             raise HystnetError(f"{self._name}: the serial port failed: {error}") from None
         raise HystnetError(f"{self._name}: no valid answer in {_ATTEMPTS} tries; is a hystnet bitstream loaded?")
@@ -90,7 +91,6 @@ class SerialBus:
         pending = b""
         while time.monotonic() < deadline:
             received = self._port.read(max(self._port.in_waiting, 1))
-            self.wire_bytes += len(received)
             *frames, pending = (pending + received).split(_END)
             for payload in filter(None, map(decode_frame, frames)):
                 if payload == bytes([self._sequence, protocol.REFUSED]):

@@ -8,6 +8,8 @@ struct Simulation {
     VerilatedContext context;
     Vtop top{&context};
 
+    Simulation() { top.eval(); }  // the outputs are undefined until then
+
     void clock() {
         top.clk = 0;
         top.eval();

@@ -62,6 +62,7 @@ extern "C" {
 void* create() {
     auto* simulation = new Simulation;
     simulation->top.rx = 1;
+    simulation->top.eval();  // the outputs are undefined until then
     return simulation;
 }
 

@@ -30,7 +30,7 @@ class Verilated:
         # Each library has its own copy of Verilator's globals, and must not bind to another's.
         flags = ["-LDFLAGS", "-shared", "-CFLAGS", "-fno-gnu-unique"]
         folder = verilator.build(
-            Netlist(top, "hystnet"), Path(__file__).with_name(harness), _LIBRARY, flags=flags, optimise=True
+            Netlist(top, "hystnet"), Path(__file__).with_name(harness), _LIBRARY, flags=flags, optimisation="-O1"
         )
         self.library = ctypes.CDLL(str(folder / _LIBRARY))
         self.library.create.restype = ctypes.c_void_p

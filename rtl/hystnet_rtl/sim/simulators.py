@@ -49,7 +49,7 @@ def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Si
         flags=flags,
         config="\n".join([f"// for cocotb {version('cocotb')}", *config, ""]),
         links={"cocotb": cocotb_tools.config.libs_dir},
-        optimise=large,
+        optimisation="-O1" if large else "-O0",
     )
     return Simulation("verilator", folder, "dump.vcd" if waves else None)
 

@@ -24,7 +24,6 @@ MATRIX = [[3, 2, 0], [2, 2, 1], [0, 1, 1]]
 def proves(folder, m, component, claim, **stand_ins):
     """Whether `claim` holds in every clock, whatever the component's inputs, or their `stand_ins`, do."""
     holds = Signal(name="holds")
-    m.submodules.component = component
     m.d.comb += holds.eq(claim)
     ports = component.signature.flatten(component)
     inputs = [Value.cast(stand_ins.get(path[0], port)) for path, member, port in ports if member.flow == In]
@@ -37,6 +36,7 @@ def proves(folder, m, component, claim, **stand_ins):
 def element_is_sound(folder, parameters):
     rule, m = fixed_point(parameters), Module()
     element = neuron.Element(Design.programmable(parameters=parameters))
+    m.submodules.element = element
     stepped, fired = Signal(), Signal()
     m.d.sync += [stepped.eq(element.step & ~element.load & ~element.initialise), fired.eq(element.v)]
     in_range = (element.u >= rule.u_min) & (element.u <= rule.u_max)
@@ -47,6 +47,11 @@ def element_is_sound(folder, parameters):
 def solved_implies_valid(folder):
     m, channels = Module(), 4
     engine = make_engine(Design.for_problem(Problem(MATRIX, [0] * 3), channels))
+    body = engine.elaborate(None)
+    engine.elaborate = lambda platform: body
+    m.submodules.engine = engine
+    # Induction starts from any state that meets the claim, so the claim has to rule out an impossible one.
+    orderly = engine.busy | ~(body.submodules.sequencer.stepping | body.submodules.sequencer.initialising)
     # The demands are arbitrary, and change only when a run starts.
     demand = Signal(len(engine.demand.as_value()))
     with m.If(engine.start):
@@ -55,7 +60,9 @@ def solved_implies_valid(folder):
     v = {(i, j): columns[j].v[i] for i, j in product(range(3), range(channels))}
     clashes = Cat(v[i, j] & v[p, q] for (i, j), (p, q) in combinations(v, 2) if abs(j - q) < MATRIX[i][p])
     met = Cat(sum(v[i, j] for j in range(channels)) == engine.demand[i] for i in range(3))
-    return proves(folder, m, engine, ~engine.solved | (~engine.busy & met.all() & ~clashes.any()), demand=demand)
+    return proves(
+        folder, m, engine, orderly & (~engine.solved | (~engine.busy & met.all() & ~clashes.any())), demand=demand
+    )
 
 
 @pytest.mark.parametrize("parameters", [TUNED, PAPER_SYNC, replace(TUNED, frac_bits=2, dt=0.9)])

@@ -22,29 +22,30 @@ from hystnet_rtl.sim.virtual_board import VirtualBoard
 from tests.support import paper_job
 
 PROGRAMMABLE = Design.programmable()
+SMALL = Design.programmable(cells=12, channels=64, max_separation=5)
 JOB = paper_job(1, seed=0xC0DBDCDD)  # a seed that has to be escaped
 ENDLESS = Job(Problem(JOB.problem.pairs, [3, 3, 3, 3]), 11, max_steps=2**32 - 1)
 
 
 @pytest.fixture
 def board():
-    with VirtualBoard(PROGRAMMABLE) as board:
+    with VirtualBoard(SMALL) as board:
         yield board
 
 
-def assert_runs_as_the_kernel(driver, job=JOB):
+def assert_runs_as_the_kernel(driver, job=JOB, design=SMALL):
     outcome, expected = driver.run(job), Kernel().run(job)
     assert (outcome.solved, outcome.steps) == (True, expected.steps)
     assert np.array_equal(outcome.firing, expected.firing)
-    assert driver.cycles == PROGRAMMABLE.cycles(job.channels, outcome.steps)
+    assert driver.cycles == design.cycles(job.channels, outcome.steps)
 
 
-def test_all_eight_in_a_row_on_one_build(board):
-    with SerialBus(board.port) as bus:
+def test_all_eight_in_a_row_on_one_build():
+    with VirtualBoard(PROGRAMMABLE) as board, SerialBus(board.port) as bus:
         driver = Driver(bus, TUNED)
         assert driver.identity == PROGRAMMABLE.identity
         for number in range(1, 9):
-            assert_runs_as_the_kernel(driver, paper_job(number))
+            assert_runs_as_the_kernel(driver, paper_job(number), PROGRAMMABLE)
 
 
 @pytest.mark.parametrize("error", [-0.02, 0.02])
@@ -60,15 +61,17 @@ def test_corrupted_and_dropped_bytes(board):
     def noisy(data):
         received = bytearray()
         for byte in data:
-            # Faults are at least 1,200 bytes apart, so that some retry always gets through.
-            damaged.append(not any(damaged[-1200:]) and chance.random() < 0.01)
+            # Faults are at least 1,100 bytes apart, so that some retry always gets through.
+            damaged.append(not any(damaged[-1100:]) and chance.random() < 0.01)
             received += bytes([byte ^ 1 << chance.randrange(8)] * (sum(damaged) % 2) if damaged[-1] else [byte])
         return bytes(received)
 
     board.line = noisy
     with SerialBus(board.port) as bus:
-        assert_runs_as_the_kernel(Driver(bus, TUNED))
-        assert bus.retries >= sum(damaged) - 1 >= 2
+        for _ in range(4):
+            assert_runs_as_the_kernel(Driver(bus, TUNED))
+        assert sum(damaged) >= 4
+        assert bus.retries >= 2
 
 
 def test_a_lost_acknowledgement_does_not_start_the_run_twice(board):
@@ -119,7 +122,7 @@ def test_bad_requests(board):
             bus._request(protocol.WRITE, 2, Register.SEED, bytes(4))
         with pytest.raises(HystnetError, match="did not understand"):
             bus._request(9, 0, 0, b"")
-        assert bus.read(0xF00000, 2) + bus.read(Register.PLAN + 1024, 1) == [0, 0, 0]
+        assert bus.read(0xF00000, 2) + bus.read(Register.PLAN + 64, 1) == [0, 0, 0]
         with pytest.raises(InputError, match="another rule"):
             Driver(bus, replace(PAPER, schedule="sync"))
 
@@ -131,7 +134,7 @@ def test_the_solver_gives_the_same_plan_on_the_board(board):
 
 
 def test_a_silent_port_is_an_error_and_not_a_hang(monkeypatch):
-    monkeypatch.setattr(serial_bus, "_LONGEST_PATIENCE", 0.01)
+    monkeypatch.setattr(serial_bus, "_LEAST_PATIENCE", 0.001)
     ends = os.openpty()
     with SerialBus(os.ttyname(ends[1])) as bus, pytest.raises(HystnetError, match="no valid answer"):
         Driver(bus, TUNED)

@@ -1,0 +1,60 @@
+"""Run the benchmarks. Each writes a JSON file, and the Markdown table that the docs show."""
+
+import argparse
+import json
+import os
+import platform
+from collections.abc import Callable
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the model is timed on one core
+
+from hystnet import __version__
+from hystnet.search.solver import available_cores
+from hystnet.storage import write_atomically
+
+from . import hardware, quality, speed
+
+
+def main() -> None:
+    suites: dict[str, Callable[[], quality.Rows]] = {
+        "paper": quality.paper,
+        "philadelphia": lambda: quality.philadelphia(options.seconds),
+        "files": lambda: quality.files(options.instances, options.seconds),
+        "kernel": speed.kernel,
+        "time-to-plan": speed.time_to_plan,
+        "scaling": speed.scaling,
+        "hardware": hardware.hardware,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"some of {', '.join(suites)} (default: all)")
+    parser.add_argument("--instances", type=Path, help="a folder of .col files, for the 'files' suite")
+    parser.add_argument("--seconds", type=float, default=10, help="for each method on each problem")
+    parser.add_argument("--output", type=Path, default="build/bench")
+    options = parser.parse_args()
+    if options.instances is None or not any(options.instances.rglob("*.col")):
+        if options.instances or "files" in options.suites:
+            parser.error("--instances must name a folder with .col files in it")
+        del suites["files"]
+    if unknown := set(options.suites) - set(suites):
+        parser.error(f"there is no suite called {min(unknown)!r}")
+
+    for name in options.suites or suites:
+        print(f"\n{name}\n", flush=True)
+        rows, table = [], ""
+        for row in suites[name]():
+            lines = ([] if rows else [list(row), ["---"] * len(row)]) + [list(map(str, row.values()))]
+            text = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+            print(text, end="", flush=True)
+            rows.append(row)
+            table += text
+        context = {"version": __version__, "machine": platform.machine(), "cores": available_cores()}
+        write_atomically(
+            options.output / f"{name}.json", json.dumps(context | {"seconds": options.seconds, "rows": rows}, indent=1)
+        )
+        write_atomically(options.output / f"{name}.md", table)
+    print(f"\nwrote the results to {options.output}")
+
+
+if __name__ == "__main__":
+    main()

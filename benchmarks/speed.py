@@ -1,0 +1,96 @@
+"""How fast the kernel is, and how it scales."""
+
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from statistics import geometric_mean, median
+from typing import Any
+
+from hystnet import TUNED, Job, Model, load, solve
+from hystnet.kernel.engine import Kernel, KernelRun
+from hystnet.problems.hexagons import random_hexagons
+from hystnet.problems.library import PAPER
+from hystnet.search.solver import available_cores
+from hystnet.studies.sweep import Experiment, sweep
+
+from .baselines import cp_sat_plan
+from .quality import Rows
+
+_CP_SAT_SECONDS = 30
+
+
+def seconds(task: Callable[..., object], *arguments: Any, repeats: int = 5, **options: Any) -> float:
+    """The median, after one call to warm up."""
+    times = []
+    for _ in range(repeats + 1):
+        began = time.perf_counter()
+        task(*arguments, **options)
+        times.append(time.perf_counter() - began)
+    return median(times[1:])
+
+
+def kernel() -> Rows:
+    # One channel too few and nothing pinned, so that every run takes all its steps on all its neurons.
+    job = Job(load("paper:5"), 532, max_steps=2000)
+    updates = job.problem.cells * job.channels * job.max_steps
+    model = updates / job.max_steps / seconds(Model(job).step, repeats=job.max_steps)
+    single = updates / seconds(Kernel().run, job, repeats=51)
+    one, two = (seconds(sweep, [Experiment(job, TUNED, 200)], workers=workers) for workers in (1, 2))
+    yield {"measure": "NumPy model, million updates/s", "value": round(model / 1e6)}
+    yield {"measure": "kernel on one core, million updates/s", "value": round(single / 1e6)}
+    yield {"measure": "kernel / model", "value": round(single / model)}
+    yield {"measure": "two threads / one, over 200 runs", "value": round(one / two, 2)}
+    for arguments in ("solve paper:8", "--help"):
+        command = [sys.executable, "-m", "hystnet_cli", *arguments.split()]
+        taken = seconds(subprocess.run, command, check=True, capture_output=True)
+        yield {"measure": f"`hystnet {arguments}`, whole process, s", "value": round(taken, 2)}
+
+
+def time_to_plan() -> Rows:
+    ratios = []
+    for name in PAPER[2:]:
+        problem = load(name)
+        channels = problem.channels or 0
+        results = [solve(problem, channels, network_only=True, seed=seed) for seed in range(21)]
+        ours = median(result.seconds if result.solved else float("inf") for result in results)
+        found = cp_sat_plan(problem, channels, seconds=_CP_SAT_SECONDS, cores=available_cores())
+        theirs = found[1] if found else _CP_SAT_SECONDS
+        ratios.append(theirs / ours)
+        shown = f"{theirs:.2f}" if found else f"over {theirs}"
+        yield {"problem": name, "network, ms": round(1000 * ours, 1), "CP-SAT, s": shown, "ratio": round(ratios[-1])}
+    yield {"problem": "geometric mean", "network, ms": "", "CP-SAT, s": "", "ratio": round(geometric_mean(ratios))}
+
+
+def _scale(cells: int) -> dict[str, Any]:
+    def peak() -> float:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+    Kernel().run(Job(load("paper:5"), 300, max_steps=1))
+    before = peak()
+    problem = random_hexagons(cells, demand=(10, 36), seed=cells)
+    steps, per_step = [], []
+    for seed in range(5):
+        run = KernelRun(Job(problem, 300, seed=seed), TUNED)
+        began = time.perf_counter()
+        run.advance(5000)
+        per_step.append((time.perf_counter() - began) / run.steps)
+        steps += [run.steps] * run.solved
+    return {
+        "cells": cells,
+        "ms per step": round(1000 * median(per_step), 3),
+        "ns per neuron": round(1e9 * median(per_step) / (cells * 300), 2),
+        "added MB": round(peak() - before),
+        "peak MB": round(peak()),
+        "solved of 5": len(steps),
+        "median steps": median(steps) if steps else None,
+    }
+
+
+def scaling() -> Rows:
+    for cells in (200, 2000, 20_000):
+        with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:  # so that the peak is this size's own
+            yield fresh.submit(_scale, cells).result()

@@ -1,0 +1,74 @@
+"""Imports run one way, and the docs say what the code does."""
+
+import ast
+import doctest
+import re
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+
+import pytest
+
+from hystnet_cli.arguments import make_parser
+from hystnet_rtl.protocol import register_table
+from tests.support import ROOT
+
+LAYERS = {"pysim": {"hystnet"}, "rtl": {"hystnet", "hystnet_rtl"}, "cli": {"hystnet", "hystnet_rtl", "hystnet_cli"}}
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imports(folder):
+    """(importer, imported) for each import of our own code."""
+    for path in (ROOT / folder).rglob("*.py"):
+        parts = path.relative_to(ROOT / folder).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                names = [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                names = [f"{module}.{alias.name}" for alias in node.names]
+            else:
+                continue
+            yield from (
+                (".".join(parts), name) for name in names if name.startswith(("hystnet", "benchmarks", "tests"))
+            )
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_run_one_way(folder):
+    assert {imported.partition(".")[0] for _, imported in imports(folder)} == LAYERS[folder]
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_subpackages_have_no_cycles(folder):
+    graph = {}
+    for pair in imports(folder):
+        importer, imported = (".".join(name.split(".")[:2]) for name in pair)
+        if importer != imported:
+            graph.setdefault(importer, set()).add(imported)
+    assert len(list(TopologicalSorter(graph).static_order())) > 5
+
+
+def test_the_api_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL))
+    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "api.md", None, 0))
+    assert results.failed == 0 < results.attempted
+
+
+def test_the_documented_register_map_is_the_real_one():
+    assert register_table() in (ROOT / "docs" / "fpga.md").read_text()
+
+
+def test_every_option_is_documented():
+    [commands] = [action.choices for action in make_parser()._actions if isinstance(action.choices, dict)]
+    options = {
+        action.option_strings[-1] for each in commands.values() for action in each._actions if action.option_strings
+    }
+    page = (ROOT / "docs" / "cli.md").read_text()
+    assert [name for name in [*commands, *options] if name not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,81 @@
+"""The product as a user installs it: in an empty environment, away from the checkout."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+
+def uv(*arguments):
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
+
+
+def install(folder, requirement):
+    """Returns a function that runs the installed command."""
+    environment = folder / "an environment"
+    uv("venv", "--python", sys.executable, environment)
+    subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "uv",
+            "--quiet",
+            "pip",
+            "install",
+            "--python",
+            environment,
+            "-c",
+            "requirements.lock",
+            requirement,
+        ],
+        cwd=ROOT,
+        check=True,
+    )
+
+    def run(*arguments):
+        return subprocess.run([environment / "bin" / "hystnet", *arguments], cwd=folder, capture_output=True, text=True)
+
+    return run
+
+
+def our_files(folder):
+    return {path for path in folder.glob("*/lib/*/site-packages/hystnet*/**/*.*") if path.suffix != ".pyc"}
+
+
+def test_the_wheel_built_from_the_sdist(tmp_path, monkeypatch):
+    uv("build", "--out-dir", tmp_path, ROOT)
+    [wheel] = tmp_path.glob("*.whl")
+    hystnet = install(tmp_path, f"hystnet[all] @ {wheel.as_uri()}")
+    installed = our_files(tmp_path)
+
+    def result(*arguments):
+        done = hystnet(*arguments, "--json")
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    assert result("solve", "paper:8")["channels"] == 309
+    assert result("compare", "paper:1", "--report", "report.html")["max_error"] > 0
+    assert result("synth", "paper:1", "--board", "icebreaker")["timing_met"]
+    assert len(result("export", "paper:1")["files"]) == 4
+    # Verilator builds afresh here, with a space in the path of its cache as well as in its own.
+    monkeypatch.setenv("HYSTNET_CACHE", str(tmp_path / "a cache"))
+    assert result("sim", "paper:1")["solved"]
+    assert our_files(tmp_path) == installed != set()
+
+
+def test_a_git_url_without_extras(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    hystnet = install(tmp_path, f"hystnet @ git+{ROOT.as_uri()}")
+    assert hystnet("convert", "paper:1", "one.csv").returncode == 0
+    for extra, arguments in {
+        "sim": ["sim", "one.csv"],
+        "synth": ["synth", "--board", "hx8k"],
+        "plot": ["animate", "one.csv"],
+    }.items():
+        done = hystnet(*arguments)
+        assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+        assert f'pip install ".[{extra}]"' in done.stderr
