@@ -1,6 +1,7 @@
 """From the hardware options to a design."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from hystnet.errors import InputError
 from hystnet.network.job import Job
@@ -15,7 +16,7 @@ def chosen_design(options: Namespace, job: Job | None, parameters: Parameters, d
     implied = "programmable" if job is None else "folded" if options.width is not None else default_engine
     engine, width = options.engine or implied, options.width
     if engine == "programmable":
-        design = Design.programmable(width=1 if width is None else width, parameters=parameters)
+        design = replace(Design.programmable(parameters=parameters), width=1 if width is None else width)
     elif job is None:
         raise InputError(f"the {engine} engine is built for one problem: name it, or use --engine programmable")
     elif engine == "grid" and width is not None:

@@ -94,17 +94,16 @@ class Design:
         cells: int = 32,
         channels: int = 1024,
         max_separation: int = 8,
-        width: int = 1,
         parameters: Parameters = TUNED,
     ) -> Design:
-        """A folded engine for every problem within these limits."""
+        """A folded engine of width 1 for every problem within these limits."""
         return cls(
             engine="folded",
             cells=cells,
             channels=channels,
             max_separation=max_separation,
             matrix=None,
-            width=width,
+            width=1,
             parameters=parameters,
         )
 
@@ -120,6 +119,8 @@ class Design:
         window = self.cells * (2 * self.max_separation + 14)
         whole(window, "the number of neurons in a conflict window", 1, _MAX_PORT_BITS)
         schedule = self.parameters.schedule
+        if self.matrix is None and (schedule, self.width) != ("sync", 1):
+            raise InputError("the programmable engine has width 1 and runs --schedule sync")
         if schedule != "sync" and (schedule, self.engine, self.width) != ("column", "folded", 1):
             raise InputError(
                 f"this hardware cannot run the {schedule} schedule: every engine runs --schedule sync, "
@@ -174,7 +175,7 @@ class Design:
     @property
     def lane_latency(self) -> int:
         """Clocks from a column's window to its new outputs, in the folded engine."""
-        return 5 if self.matrix is None else 4
+        return 6 if self.matrix is None else 4
 
     @property
     def word_interval(self) -> int:

@@ -35,7 +35,7 @@ def test_sim_fails_on_a_mismatch(hystnet, quick_simulator, monkeypatch):
 def test_the_rtl_backend_gives_the_models_plan(hystnet):
     for seed in (1, 2):
         model, rtl = (
-            hystnet("solve", TOWN, "--channels", 19, "--seed", seed, "--backend", b, "--json").json
+            hystnet("solve", TOWN, "--channels", 20, "--seed", seed, "--backend", b, "--json").json
             for b in ("model", "rtl")
         )
         assert model["solved"]

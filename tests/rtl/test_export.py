@@ -16,7 +16,7 @@ def replay(folder):
 
 @pytest.mark.parametrize(
     "design",
-    [Design.for_problem(JOB.problem, 11), Design.programmable(cells=5, channels=12, max_separation=5, width=3)],
+    [Design.for_problem(JOB.problem, 11), Design.programmable(cells=5, channels=12, max_separation=5)],
     ids=["grid", "programmable"],
 )
 def test_the_exported_core_passes_its_vectors(icarus, tmp_path, design):

@@ -1,22 +1,19 @@
-"""K for the neurons of one channel."""
+"""K for the neurons of one channel, saturated at the rule's limit.
+
+A window has the outputs of the channels from `reach` below to `reach` above, with a bit per cell.
+"""
 
 from collections.abc import Sequence
 from functools import cache
 
-from amaranth import Cat, Const, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from ..design import Design
-from .arithmetic import Stage, at_most, total
-
-_GROUP = 4  # terms that a programmable design adds in the clock in which it selects them
+from .arithmetic import Stage, at_most, delayed, registers, total
 
 
-def count_conflicts(design: Design, stage: Stage, window: Sequence[Value], separation: Sequence[Value]) -> list[Value]:
-    """K for each cell, saturated at the rule's limit.
-
-    `window` has the outputs of the channels from `reach` below to `reach` above, with a bit per cell.
-    `stage` is passed twice, or three times if `separation` has the rows of a programmable matrix.
-    """
+def count_conflicts(design: Design, stage: Stage, window: Sequence[Value]) -> list[Value]:
+    """For separations that are built in. `stage` is passed twice."""
     k_max, centre = design.rule.k_max, design.reach
 
     def saturated(terms: Sequence[Value], name: str) -> Value:
@@ -29,24 +26,33 @@ def count_conflicts(design: Design, stage: Stage, window: Sequence[Value], separ
         channels = [at for at in range(centre - c + 1, centre + c) if not (own and at == centre)]
         return saturated([window[at][cell] for at in channels], f"nearby_{cell}_{c}")
 
-    # Selecting by a shift simulates several times faster than a switch or a tree of multiplexers does.
-    count_bits = k_max.bit_length()
-    slot = 1 << (count_bits - 1).bit_length()  # a power of two, so that it needs no multiplier
-
-    @cache
-    def by_separation(cell: int, own: bool) -> Value:
-        options = [Const(0), *(nearby(cell, c, own) for c in range(1, design.max_separation + 1))]
-        return Cat(Cat(option, Const(0, slot - len(option))) for option in options)
-
-    def selected(cell: int, other: int) -> Value:
-        return by_separation(other, other == cell).word_select(separation[cell][other], slot)[:count_bits]
-
     counts = []
     for cell, row in enumerate(design.separations):
-        if design.matrix is not None:
-            terms = [nearby(other, c, other == cell) for other, c in enumerate(row) if c]
-        else:
-            each = [selected(cell, other) for other in range(design.cells)]
-            terms = [saturated(each[at : at + _GROUP], "group") for at in range(0, design.cells, _GROUP)]
+        terms = [nearby(other, c, other == cell) for other, c in enumerate(row) if c]
         counts.append(saturated(terms, f"k_{cell}"))
+    return counts
+
+
+def track_conflicts(
+    m: Module, design: Design, window: Sequence[Value], separation: Sequence[Value], clear: Value
+) -> list[Value]:
+    """For separations in registers, four clocks later. The window must slide by one channel per clock.
+
+    Selecting a count for each pair of cells takes more wiring than an FPGA has. So a running sum adds the
+    output that enters each pair's reach, and takes away the one that leaves it. `clear` empties it.
+    """
+    cells, centre, stage = range(design.cells), design.reach, registers(m)
+
+    def crossing(direction: int) -> list[Value]:
+        edges = [Cat(Const(0, 1), *(bits[other] for bits in window[centre::direction])) for other in cells]
+        chosen = [[stage(edges[p].bit_select(separation[i][p], 1), 0, 1, "edge") for p in cells] for i in cells]
+        return [stage(total(row), 0, design.cells, "crossing") for row in chosen]
+
+    own = delayed(m, window[centre], 3)
+    counts = []
+    for cell, entering, leaving in zip(cells, crossing(1), crossing(-1), strict=True):
+        within = Signal(range(design.cells * len(window) + 1), name=f"within_{cell}", reset_less=True)
+        m.d.sync += within.eq(Mux(clear, 0, within + entering - delayed(m, leaving, 1)))
+        others = (within - own[cell])[: len(within)]
+        counts.append(stage(at_most(others, design.rule.k_max), 0, design.rule.k_max, f"k_{cell}"))
     return counts

@@ -91,6 +91,7 @@ class Folded(wiring.Component):
             ]
             if design.matrix is None:
                 m.d.comb += [row.eq(given) for row, given in zip(lane.separation, self.separation, strict=True)]
+                m.d.comb += lane.resting.eq(delayed(m, ~sweeping, 1))
         return m
 
     def _fetch(self, m: Module, sequencer: Sequencer) -> tuple[Value, Value, Value, Value]:

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..design import Design
 from . import neuron, rows
 from .arithmetic import delayed, registers
-from .conflicts import count_conflicts
+from .conflicts import count_conflicts, track_conflicts
 from .ports import column_state, separation_members
 
 
@@ -23,7 +23,7 @@ class Lane(wiring.Component):
 
     With the window presented in clock 0 and L = `design.lane_latency`:
 
-        0           the windows are counted (and, if programmable, selected in one more clock)
+        0           the windows are counted (if programmable, in three clocks)
         L - 3       K is summed; `read_word` is due
         L - 2       dU is formed; `column_byte` and `terms` are due
         L - 1       U is updated
@@ -32,6 +32,7 @@ class Lane(wiring.Component):
     Members:
         occupied: With `window`: this lane has a channel within the band.
         fetch_word, fetched: The plan's read port, with a latency of one clock.
+        resting: If programmable: no sweep is under way, and the window is being emptied.
         frozen: Treat every neuron as locked.
         written: `state` is a result. Otherwise its outputs are zero.
         previous: The outputs that `state` replaces.
@@ -46,6 +47,7 @@ class Lane(wiring.Component):
                 **dict.fromkeys(flags, In(1)),
                 **dict.fromkeys(("fetch_word", "read_word", "write_word"), In(word_address(design))),
                 **separation_members(design),
+                **({"resting": In(1)} if design.matrix is None else {}),
                 "bits": In(design.cells),
                 "window": In(data.ArrayLayout(design.cells, 2 * design.reach + 1)),
                 "terms": In(data.ArrayLayout(rows.row_terms(design), design.cells)),
@@ -78,7 +80,10 @@ class Lane(wiring.Component):
         m.d.sync += stored_u.eq(self._memory(m, "u", u_bits, self.read_word, self.written, self.state.u))
         m.d.sync += locks.eq(self._memory(m, "locks", cells, self.read_word, self.write_locks, self.bits))
 
-        counts = count_conflicts(design, registers(m), list(self.window), getattr(self, "separation", ()))
+        if design.matrix is None:
+            counts = track_conflicts(m, design, list(self.window), self.separation, self.resting)
+        else:
+            counts = count_conflicts(design, registers(m), list(self.window))
         early_v = delayed(m, self.window[design.reach], design.lane_latency - 2)
         late_v = delayed(m, early_v, 1)
         arriving = delayed(m, self.occupied, design.lane_latency - 2, reset_less=False)

@@ -44,7 +44,8 @@ class Build:
 
 
 def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Build:
-    mhz = mhz or (board.grid_mhz if design.engine == "grid" else board.folded_mhz)
+    folded_mhz = board.folded_mhz if design.matrix else board.programmable_mhz
+    mhz = mhz or (board.grid_mhz if design.engine == "grid" else folded_mhz)
     require_clock(board, mhz)
     require_fit(design, board)
     synthesized, resources = synthesize(Netlist(BoardTop(design, board, mhz), "hystnet_top"), board.family)

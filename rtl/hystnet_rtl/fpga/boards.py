@@ -12,7 +12,7 @@ class Board:
     ram_shapes: The (depth, width) configurations of a block RAM.
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
-    grid_mhz, folded_mhz: The default clock of each engine.
+    grid_mhz, folded_mhz, programmable_mhz: The default clock of each engine.
     load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
     held_high: Pins that have to be driven high.
     """
@@ -28,6 +28,7 @@ class Board:
     pll: str
     grid_mhz: int
     folded_mhz: int
+    programmable_mhz: int
     load_command: tuple[str, ...]
     load_note: str = ""
     leds_active_low: bool = False
@@ -54,6 +55,7 @@ _ICEBREAKER = Board(
     pll="SB_PLL40_PAD",
     grid_mhz=12,
     folded_mhz=12,
+    programmable_mhz=12,
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
     leds_active_low=True,
@@ -70,6 +72,7 @@ _HX8K = Board(
     pll="SB_PLL40_CORE",
     grid_mhz=18,
     folded_mhz=54,
+    programmable_mhz=36,
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
 )
@@ -85,6 +88,7 @@ _ULX3S = Board(
     pll="EHXPLLL",
     grid_mhz=25,
     folded_mhz=75,
+    programmable_mhz=60,
     load_command=("openFPGALoader", "-b", "ulx3s"),
     held_high=("esp32_gpio0",),  # low, it has the ESP32 reboot the board
 )

@@ -26,7 +26,7 @@ def estimate(design: Design, board: Board) -> Size:
     interferers = sum(min(c, 2) for row in design.separations for c in row)
     counting = 3.5 * interferers + 4.3 * cells * design.reach
     if design.matrix is None:
-        counting = cells * cells * (17 + 2 * design.max_separation)
+        counting = cells * cells * (7 + 1.5 * design.max_separation)
     column = counting + cells * (12 * bits + 6 * design.rule.k_max.bit_length() - 25)
     luts = 1000 + cells * (40 + 6 * design.channels.bit_length()) + design.width * column
     if design.engine == "grid":
@@ -48,7 +48,7 @@ def _fits(design: Design, board: Board, luts: float) -> bool:
 
 def _foldings(design: Design) -> Iterator[Design]:
     """Narrowest first, leaving out widths that need as many words as a narrower one."""
-    widest = min(design.channels, 64) if design.parameters.schedule == "sync" else 1
+    widest = min(design.channels, 64) if design.parameters.schedule == "sync" and design.matrix else 1
     for width in range(1, widest + 1):
         if width == 1 or -(-design.channels // width) < -(-design.channels // (width - 1)):
             yield replace(design, engine="folded", width=width)
@@ -75,7 +75,7 @@ def require_fit(design: Design, board: Board, synthesized: Size | None = None) -
     if size.luts <= margin * board.luts and size.rams <= margin * board.rams:
         return
     options = [
-        f"--board {other.name} --engine folded --width {fitting.width}"
+        f"--board {other.name}" + f" --engine folded --width {fitting.width}" * bool(design.matrix)
         for other in dict.fromkeys([board, *BOARDS.values()])
         if (fitting := widest_folding(design, other)) and (other, fitting) != (board, design)
     ]

@@ -77,8 +77,9 @@ def test_the_papers_rule_fails_in_lockstep_under_sync(quick_simulator):
         ("folded", 2, 2, 3, 9, TUNED),
         ("folded", 1, 4, 7, 3, PAPER),
         ("folded", 1, 3, 5, 1, replace(TUNED, schedule="column")),
-        ("programmable", 2, 5, 9, 4, TUNED),
-        ("programmable", 1, 3, 6, 3, PAPER),
+        ("programmable", 1, 5, 9, 4, TUNED),
+        ("programmable", 1, 2, 4, 1, TUNED),
+        ("programmable", 1, 3, 6, 3, PAPER_SYNC),
     ],
 )
 def test_random_jobs_back_to_back_with_resets(quick_simulator, engine, width, cells, channels, widest, parameters):
@@ -87,7 +88,7 @@ def test_random_jobs_back_to_back_with_resets(quick_simulator, engine, width, ce
     matrix[0, 0] = widest
     if engine == "programmable":
         design = Design.programmable(
-            cells=cells, channels=channels, max_separation=widest, width=width, parameters=parameters
+            cells=cells, channels=channels, max_separation=widest, parameters=parameters
         )
         matrices = [random_matrix(random, size, widest) for size in random.integers(1, cells + 1, 8)]
     else:
