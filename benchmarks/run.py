@@ -41,7 +41,8 @@ def main() -> None:
 
     for name in options.suites or suites:
         print(f"\n{name}\n", flush=True)
-        rows, table = [], ""
+        rows: list[object] = []
+        table = ""
         for row in suites[name]():
             lines = ([] if rows else [list(row), ["---"] * len(row)]) + [list(map(str, row.values()))]
             text = "".join(f"| {' | '.join(line)} |\n" for line in lines)

@@ -62,7 +62,7 @@ def film(model: Model) -> bytes:
 
     pictures = []
     for step in np.unique(np.linspace(0, model.steps, _MOST_FRAMES).round().astype(int)):
-        state = "a valid plan" if energy[step] == 0 else "blue neurons fire; red ones fire too close to another"
+        state = "a valid plan" if energy[step] == 0 else "blue neurons fire; orange ones fire too close to another"
         array.set_title(f"Step {step}: {state}")
         image.set_data(frames[step])
         line.set_data(range(step + 1), energy[: step + 1])

@@ -66,10 +66,14 @@ def build(
     def compile_into(output: Path) -> None:
         log.info("building %s with Verilator; later runs reuse it", netlist.name)
         # Verilator's makefiles cannot cope with spaces, so everything is reached from a folder without any.
-        with tempfile.TemporaryDirectory(prefix="hystnet-", dir=_plain_temporary_folder()) as scratch:
+        parent = None if _is_plain(tempfile.gettempdir()) else "/tmp"
+        with tempfile.TemporaryDirectory(prefix="hystnet-", dir=parent) as scratch:
             folder = Path(scratch)
             for name, target in {"verilator": root, **(links or {})}.items():
-                (folder / name).symlink_to(target)
+                if _is_plain(target):
+                    (folder / name).symlink_to(target)
+                else:  # Verilator's wrapper would follow a link back to the spaces
+                    shutil.copytree(target, folder / name)
             (folder / "design.v").write_text(netlist.verilog())
             (folder / "config.vlt").write_text("`verilator_config\n" + config)
             shutil.copy(harness, folder / "harness.cpp")
@@ -82,9 +86,8 @@ def build(
     )
 
 
-def _plain_temporary_folder() -> str:
-    usual = os.path.realpath(tempfile.gettempdir())
-    return usual if re.fullmatch(r"[\w/.+-]+", usual) else "/tmp"
+def _is_plain(path: str | Path) -> bool:
+    return bool(re.fullmatch(r"[\w/.+-]+", os.path.realpath(path)))
 
 
 def _compile(folder: Path, arguments: Sequence[str | Path], tools: object, optimisation: str) -> None:
