@@ -71,7 +71,7 @@ def _scale(cells: int) -> dict[str, Any]:
 
     Kernel().run(Job(load("paper:5"), 300, max_steps=1))
     before = peak()
-    problem = random_hexagons(cells, demand=(10, 36), seed=cells)
+    problem = random_hexagons(cells, demand=(5, 25), seed=cells)
     steps, per_step = [], []
     for seed in range(5):
         run = KernelRun(Job(problem, 300, seed=seed), TUNED)
