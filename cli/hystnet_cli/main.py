@@ -1,5 +1,7 @@
 """Parses the arguments, runs a command, and turns its errors into an exit status."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -18,6 +20,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = make_parser().parse_args(arguments)
     # The model's matrices are small, so BLAS threads would only spin beside the simulator and the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Numba's import makes many objects that live to the end; scanning them again and again costs start-up time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for package in ("hystnet", "hystnet_rtl", "hystnet_cli"):
         logger = logging.getLogger(package)
         logger.handlers, logger.propagate = [logging.StreamHandler()], False

@@ -87,9 +87,7 @@ def test_random_jobs_back_to_back_with_resets(quick_simulator, engine, width, ce
     matrix = random_matrix(random, cells, widest)
     matrix[0, 0] = widest
     if engine == "programmable":
-        design = Design.programmable(
-            cells=cells, channels=channels, max_separation=widest, parameters=parameters
-        )
+        design = Design.programmable(cells=cells, channels=channels, max_separation=widest, parameters=parameters)
         matrices = [random_matrix(random, size, widest) for size in random.integers(1, cells + 1, 8)]
     else:
         design = Design.for_problem(
