@@ -24,19 +24,21 @@ def chosen_parameters(options: Namespace) -> Parameters:
     return rule
 
 
-def chosen_channels(options: Namespace, problem: Problem) -> int:
+def _chosen_channels(options: Namespace, builder: Builder) -> int:
     """The band for a single run: as given, as the problem is posed, or as first-fit needs."""
+    problem = builder.problem
     channels = problem.channels if options.channels is None else options.channels
     if channels is None:
-        channels = max(Builder(problem).first_plan().shape[1], 1)
+        channels = max(builder.first_plan().shape[1], 1)
         log.info("no --channels given; first-fit needs %d", channels)
     require_array_fits(problem.cells, channels)
     return int(channels)
 
 
 def chosen_job(options: Namespace, problem: Problem) -> Job:
-    channels = chosen_channels(options, problem)
-    return pinned_job(Builder(problem), channels, options.pin, seed=options.seed, max_steps=options.max_steps)
+    builder = Builder(problem)
+    channels = _chosen_channels(options, builder)
+    return pinned_job(builder, channels, options.pin, seed=options.seed, max_steps=options.max_steps)
 
 
 def provenance(job: Job, parameters: Parameters) -> dict[str, Any]:

@@ -13,7 +13,8 @@ _DEFAULT_WIDTH = 8
 
 
 def chosen_design(options: Namespace, job: Job | None, parameters: Parameters, default_engine: str) -> Design:
-    implied = "programmable" if job is None else "folded" if options.width is not None else default_engine
+    needs_folding = options.width is not None or parameters.schedule != "sync"
+    implied = "programmable" if job is None else "folded" if needs_folding else default_engine
     engine, width = options.engine or implied, options.width
     if engine == "programmable":
         design = replace(Design.programmable(parameters=parameters), width=1 if width is None else width)

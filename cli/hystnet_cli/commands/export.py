@@ -10,7 +10,7 @@ from ..output import show
 
 def run(options: Namespace) -> bool:
     job, parameters = chosen_job(options, load(options.problem, encoding=options.encoding)), chosen_parameters(options)
-    design = chosen_design(options, job, parameters, "grid" if parameters.schedule == "sync" else "folded")
+    design = chosen_design(options, job, parameters, "grid")
     files = export(design, job, options.output)
     text = "\n".join([describe(design), *(f"wrote {file}" for file in files)])
     show(options, {"files": files, **provenance(job, parameters)}, text)

@@ -41,7 +41,7 @@ def _simulate(options: Namespace, name: str, job: Job, parameters: Parameters) -
 
     from ..hardware import chosen_design, describe
 
-    design = chosen_design(options, job, parameters, "grid" if parameters.schedule == "sync" else "folded")
+    design = chosen_design(options, job, parameters, "grid")
     log.info("%s: %s", name, describe(design))
     simulation = compile_engine(design, options.simulator, waves=options.waves)
     waves = Path(f"{Path(name).stem.replace(':', '-')}-{simulation.waves}").absolute() if options.waves else None
