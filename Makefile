@@ -1,5 +1,7 @@
 PROBLEM ?=
 BOARD ?= icebreaker
+# A table of demands, for a PROBLEM that is a file.
+DEMANDS ?=
 PYTHON ?= python3
 # For `make bench`: a folder of .col files, and the suites to run. See docs/benchmarks.md.
 INSTANCES ?=
@@ -7,20 +9,23 @@ SUITES ?=
 
 BIN := .venv/bin
 # A bare number means one of the paper's problems.
-problems = $(or $(if $(filter 1 2 3 4 5 6 7 8,$(PROBLEM)),paper:$(PROBLEM),$(if $(PROBLEM),"$(PROBLEM)")),$(1))
+problems = $(or $(if $(filter 1 2 3 4 5 6 7 8,$(PROBLEM)),paper:$(PROBLEM),$(if $(PROBLEM),"$(PROBLEM)")),$(1))$(if $(DEMANDS), --demands "$(DEMANDS)")
 need = command -v $(1) >/dev/null || { echo "$(1) is missing: install it (Debian, Ubuntu: apt install $(2))" >&2; exit 1; }
 
-.PHONY: help setup compilers sim test lint compare reproduce synth bench lock clean
+.PHONY: help setup compilers simulator sim quick test lint compare reproduce synth bench lock clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z]*\):.*## \(.*\)/make \1|\2/p' Makefile | awk -F'|' '{printf "%-16s%s\n", $$1, $$2}'
 
 setup: .venv/with-sim ## create .venv with the solver and the simulator
 
-sim: compilers setup ## run the grid in lockstep with the model (PROBLEM=all, 1 to 8, or a file)
-	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6)
+sim: simulator setup ## run the grid in lockstep with the model (PROBLEM=all, 1 to 8, or a file)
+	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6) --brief
 
-test: compilers lint ## run the linters and all tests
+quick: lint ## run the linters and the tests that need no long build
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+test: simulator lint ## run the linters and all tests
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/with-test ## run ruff and mypy
@@ -49,6 +54,10 @@ clean: ## remove .venv and build
 compilers:
 	@$(call need,g++,g++)
 	@$(call need,perl,perl)
+
+simulator: compilers | $(BIN)/pip
+	@$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 15))' \
+		|| { echo "the simulator (cocotb) needs Python 3.11 to 3.14: run make clean, then name one with PYTHON=..." >&2; exit 1; }
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \

@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 
 from hystnet import Problem
 from hystnet.kernel.first_fit import first_fit, sorted_by
-from hystnet.network.job import as_assignment
+from hystnet.network.job import Plane, as_assignment
 from hystnet.search.bounds import lower_bound
 from hystnet.search.construct import Builder
 
@@ -24,6 +24,12 @@ _MOST_CLIQUES = 100_000
 
 def span(plan: Plan) -> int:
     return max(max(row, default=0) for row in plan)
+
+
+def _first_plan(builder: Builder) -> Plane:
+    if (plan := builder.first_plan()) is None:
+        raise ValueError("the baselines start from first-fit, which finds no plan here")
+    return plan
 
 
 def _conflict_cliques(problem: Problem) -> Iterator[list[tuple[int, int]]]:
@@ -85,7 +91,7 @@ def cp_sat_narrowest(problem: Problem, *, seconds: float, cores: int, seed: int 
     With wide separations the Boolean model is too large to get anywhere in seconds, so each call is an
     integer there, and each clique a set of intervals that may not overlap.
     """
-    first = as_assignment(Builder(problem).first_plan())
+    first = as_assignment(_first_plan(Builder(problem)))
     top, model = span(first), cp_model.CpModel()
     band = model.new_int_var(lower_bound(problem).channels, top, "")
     calls = [[model.new_int_var(1, top, "") for _ in row] for row in first]
@@ -129,7 +135,7 @@ def _reorder(calls: Any, order: Any, best: Any, best_span: int, widest: int, ran
 def reordering_first_fit(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
     """Box's heuristic (1978): calls that land at the top of the band move forward in the order."""
     builder, bound = Builder(problem), lower_bound(problem).channels
-    first = builder.first_plan()
+    first = _first_plan(builder)
     spans = [first.shape[1]] * cores
     plans = [builder.channels_in(first) for _ in range(cores)]
 

@@ -13,7 +13,7 @@ from hystnet import __version__
 from hystnet.search.solver import available_cores
 from hystnet.storage import write_atomically
 
-from . import hardware, quality, speed
+from . import hardware, large_inputs, quality, speed
 
 
 def main() -> None:
@@ -24,6 +24,9 @@ def main() -> None:
         "kernel": speed.kernel,
         "time-to-plan": speed.time_to_plan,
         "scaling": speed.scaling,
+        "reading": large_inputs.reading,
+        "limits": large_inputs.limits,
+        "info": large_inputs.info,
         "hardware": hardware.hardware,
     }
     parser = argparse.ArgumentParser(description=__doc__)

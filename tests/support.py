@@ -1,10 +1,12 @@
 """Problems, jobs and broken designs that several test modules use."""
 
 import inspect
+import io
 import textwrap
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 from hypothesis import strategies as st
 
 from hystnet import Job, Problem, load
@@ -14,6 +16,26 @@ from hystnet.search.pins import pinned_job
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def workbook(merged=(), **sheets):
+    """The bytes of an .xlsx file. `merged` are ranges of its last sheet."""
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    for cells in merged:
+        sheet.merge_cells(cells)
+    book.save(output := io.BytesIO())
+    return output.getvalue()
+
+
+def by_name(problem):
+    """What a problem says, whatever the order of its cells."""
+    names = problem.names or [str(cell + 1) for cell in range(problem.cells)]
+    pairs = {frozenset((names[i], names[p])): value for (i, p), value in problem.pairs.items()}
+    return dict(zip(names, problem.demand, strict=True)), pairs
 
 
 def paper_job(number, *, seed=1, max_steps=500, pin="auto"):

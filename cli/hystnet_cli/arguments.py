@@ -5,9 +5,12 @@ from pathlib import Path
 
 from hystnet.version import __version__
 
+from .files import demands
+
 Parser = argparse.ArgumentParser
 
 _PROBLEM_HELP = "a file, paper:1 to paper:8, or philadelphia:1 to philadelphia:9"
+_PLAN_HELP = "save the plan as .json, .csv, .xlsx or a .txt table"
 
 
 def _pin(text: str) -> int | str:
@@ -25,7 +28,14 @@ def _neuron(text: str) -> tuple[int, int]:
 
 def _add_problem(parser: Parser, nargs: str | None = None, more: str = "") -> None:
     parser.add_argument("problem", metavar="PROBLEM", nargs=nargs, help=_PROBLEM_HELP + more)
-    parser.add_argument("--encoding", help="of a text file in a legacy code page, such as cp1250")
+    group = parser.add_argument_group("reading the problem")
+    group.add_argument("--demands", type=demands, metavar="FILE|N", help="a table of cells and demands, or one for all")
+    group.add_argument(
+        "--shape", choices=("matrix", "demands-first", "edges", "neighbours"), help="of a table that could be several"
+    )
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook that holds several problems")
+    group.add_argument("--take-larger", action="store_true", help="where a pair of cells is given two separations")
+    group.add_argument("--encoding", help="of a text file in a legacy code page, such as cp1250")
 
 
 def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int = 0, dt: float = 1) -> None:
@@ -64,7 +74,9 @@ def _add_hardware(parser: Parser, engine: str) -> None:
     group.add_argument("--width", type=int, metavar="W", help="channels that the folded engine updates per clock")
 
 
-def _add_output(parser: Parser, metavar: str, text: str, default: str | None = None) -> None:
+def _add_output(parser: Parser, metavar: str, text: str, default: str | None = None, *, holds: str = "") -> None:
+    """A folder `holds` the files that the command writes into it."""
+    parser.set_defaults(files_in_output=holds.split())
     suffix = f" (default: {default})" if default else ""
     parser.add_argument("-o", "--output", type=Path, metavar=metavar, default=default, help=text + suffix)
 
@@ -82,15 +94,17 @@ def _solve(parser: Parser) -> None:
     parser.add_argument("--backend", choices=("model", "rtl", "board"), default="model", help="where the network runs")
     parser.add_argument("--port", help="the board's serial port")
     parser.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
-    _add_output(parser, "FILE", "save the plan as .json, .csv or a .txt table")
+    _add_output(parser, "FILE", _PLAN_HELP)
     _add_report(parser)
 
 
 def _check(parser: Parser) -> None:
     """list each requirement that a plan breaks"""
     _add_problem(parser)
-    parser.add_argument("plan", metavar="PLAN", type=Path, help="as JSON, CSV or a table")
-    parser.add_argument("--channels", type=int, metavar="M", help="the band that the plan must keep within")
+    parser.add_argument("plan", metavar="PLAN", type=Path, help="as JSON, CSV, .xlsx or a table")
+    parser.add_argument(
+        "--channels", type=int, metavar="M", help="the band (default: what the problem or the plan states)"
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the plan, with its conflicts marked")
 
 
@@ -104,6 +118,7 @@ def _convert(parser: Parser) -> None:
     """save a problem in another format"""
     _add_problem(parser)
     parser.add_argument("output", metavar="FILE", type=Path, help=".json, .toml, .col, .csv, .tsv, .txt or .xlsx")
+    parser.set_defaults(files_in_output=[])
 
 
 def _trials(parser: Parser) -> None:
@@ -121,7 +136,7 @@ def _compare(parser: Parser) -> None:
     parser.add_argument("--neuron", type=_neuron, action="append", metavar="CELL,CHANNEL", help="one to follow")
     parser.add_argument("--sweep", action="store_true", help="also try each word length over many runs")
     _add_sweep(parser, runs=400)
-    _add_output(parser, "DIR", "save the trace, tables and pictures")
+    _add_output(parser, "DIR", "save the trace, tables and pictures", holds="trace.npz trace.csv word-length.csv")
     _add_report(parser)
 
 
@@ -129,7 +144,7 @@ def _reproduce(parser: Parser) -> None:
     """repeat the paper's experiments"""
     parser.add_argument("--seed", type=int, default=1, help="default: 1")
     _add_sweep(parser)
-    _add_output(parser, "DIR", "for the tables and pictures", "build/reproduce")
+    _add_output(parser, "DIR", "for the tables and pictures", "build/reproduce", holds="results.csv")
 
 
 def _animate(parser: Parser) -> None:
@@ -146,6 +161,8 @@ def _sim(parser: Parser) -> None:
     _add_hardware(parser, "grid")
     parser.add_argument("--simulator", choices=("verilator", "icarus"), default="verilator", help="default: verilator")
     parser.add_argument("--waves", action="store_true", help="write a waveform file here, and print its path")
+    parser.add_argument("--brief", action="store_true", help="print only the closing table, also for one problem")
+    _add_output(parser, "FILE", _PLAN_HELP)
 
 
 def _synth(parser: Parser) -> None:
@@ -155,7 +172,7 @@ def _synth(parser: Parser) -> None:
     _add_network(parser)
     _add_hardware(parser, "the fastest that fits")
     parser.add_argument("--clock", type=int, metavar="MHZ", help="default: set by the board and the engine")
-    _add_output(parser, "DIR", "for the bitstream and its report", "build/synth")
+    _add_output(parser, "DIR", "for the bitstream and its report", "build/synth", holds="report.json nextpnr.log")
 
 
 def _export(parser: Parser) -> None:
@@ -163,7 +180,7 @@ def _export(parser: Parser) -> None:
     _add_problem(parser)
     _add_network(parser)
     _add_hardware(parser, "grid")
-    _add_output(parser, "DIR", "for the files", "build/export")
+    _add_output(parser, "DIR", "for the files", "build/export", holds="registers.md vectors.hex")
 
 
 def _virtual_board(parser: Parser) -> None:
@@ -171,6 +188,12 @@ def _virtual_board(parser: Parser) -> None:
     _add_problem(parser, "?", "; none for the programmable engine")
     _add_network(parser)
     _add_hardware(parser, "folded")
+
+
+def _cache(parser: Parser) -> None:
+    """show what is kept in the cache, or prune it"""
+    text = "remove what has not been used for DAYS (default: 30); 0 removes everything"
+    parser.add_argument("--prune", type=float, nargs="?", const=30, metavar="DAYS", help=text)
 
 
 _COMMANDS = (
@@ -186,6 +209,7 @@ _COMMANDS = (
     _synth,
     _export,
     _virtual_board,
+    _cache,
 )
 
 

@@ -8,10 +8,11 @@ from typing import Any
 from hystnet.limits import require_array_fits
 from hystnet.network.job import Job
 from hystnet.network.parameters import RULES, Parameters
-from hystnet.problems.problem import Problem
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from hystnet.version import __version__
+
+from .reading import chosen_problem
 
 log = logging.getLogger(__name__)
 
@@ -24,20 +25,20 @@ def chosen_parameters(options: Namespace) -> Parameters:
     return rule
 
 
-def _chosen_channels(options: Namespace, builder: Builder) -> int:
+def chosen_channels(options: Namespace, builder: Builder) -> int:
     """The band for a single run: as given, as the problem is posed, or as first-fit needs."""
     problem = builder.problem
     channels = problem.channels if options.channels is None else options.channels
     if channels is None:
-        channels = max(builder.first_plan().shape[1], 1)
-        log.info("no --channels given; first-fit needs %d", channels)
+        channels = builder.band_for_a_run()
+        log.info("no --channels given, so %d, which first-fit needs or the lists allow", channels)
     require_array_fits(problem.cells, channels)
     return int(channels)
 
 
-def chosen_job(options: Namespace, problem: Problem) -> Job:
-    builder = Builder(problem)
-    channels = _chosen_channels(options, builder)
+def chosen_job(options: Namespace, source: str | None = None) -> Job:
+    builder = Builder(chosen_problem(options, source))
+    channels = chosen_channels(options, builder)
     return pinned_job(builder, channels, options.pin, seed=options.seed, max_steps=options.max_steps)
 
 

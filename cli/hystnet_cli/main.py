@@ -10,8 +10,12 @@ import warnings
 from collections.abc import Sequence
 
 from hystnet.errors import HystnetError, InputError, InputWarning
+from hystnet.storage import protecting
 
 from .arguments import make_parser
+from .files import input_files, require_safe_outputs
+
+log = logging.getLogger(__name__)
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -28,9 +32,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         logger.handlers, logger.propagate = [logging.StreamHandler()], False
         logger.setLevel(logging.WARNING if options.quiet else logging.INFO)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), protecting(input_files(options)):
+            require_safe_outputs(options)
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: print(f"hystnet: warning: {message}", file=sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: log.warning("hystnet: warning: %s", message)
             # Imported only now, which keeps --help and the light commands quick.
             command = importlib.import_module(f"{__package__}.commands.{options.command.replace('-', '_')}")
             return 0 if command.run(options) else FAILED
@@ -40,8 +45,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("hystnet: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
     except MemoryError:
         print("hystnet: out of memory", file=sys.stderr)
     except OSError as error:

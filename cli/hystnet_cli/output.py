@@ -1,19 +1,47 @@
 """Results on standard output, and progress on standard error."""
 
 import json
+import os
+import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
+
+_MOST_LINES, _FIRST_LINES = 40, 11
 
 
 def show(options: Namespace, result: Mapping[str, Any], text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     shown = json.dumps(result, default=str) if options.json else text.rstrip("\n")
-    print(shown.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    try:
+        print(shown.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+
+
+def abridged(text: str, rest: str, *, keep_last: int = 0) -> str:
+    """On a terminal, only the start of a long text and its last lines, then how to get the `rest`."""
+    lines, width = text.splitlines(), shutil.get_terminal_size().columns
+    if not sys.stdout.isatty() or sum(len(line) // width + 1 for line in lines) <= _MOST_LINES:
+        return text
+    first, last = lines[: min(_FIRST_LINES, len(lines) - keep_last)], lines[len(lines) - keep_last :]
+    cut = [
+        first[0],
+        *(line if len(line) <= width else line[: width - 4].rpartition(" ")[0] + " ..." for line in first[1:]),
+    ]
+    more = len(lines) - len(first) - keep_last
+    return "\n".join([*cut, f"... {f'{more:,} more lines' if more else 'lines are cut short'}; {rest}", *last])
+
+
+def plan_text(table: str, saved: Path | None) -> str:
+    return abridged(
+        table, f"all of it is in {saved}" if saved else "-o FILE saves all of it, and a pipe gets all of it"
+    )
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> str:
@@ -32,6 +60,9 @@ def progress_bar(options: Namespace, label: str, unit: str) -> Iterator[Callable
 
         def report(done: int, total: int | None = None) -> None:
             bar.total = total
-            bar.update(done - bar.n)
+            try:
+                bar.update(done - bar.n)
+            except BrokenPipeError:  # the work goes on, and its files are written
+                bar.disable = True
 
         yield report

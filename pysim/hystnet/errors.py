@@ -1,8 +1,14 @@
 """The errors that reach a user as one line instead of a traceback."""
 
 import importlib.util
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_places: ContextVar[str] = ContextVar("places", default="")
+_NEWEST_PYTHON_FOR_COCOTB = (3, 14)  # the same as in pyproject.toml and the Makefile
 
 
 class HystnetError(Exception):
@@ -19,17 +25,33 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put `place` in front of any input error raised inside."""
+    """Put `place` in front of any input error or warning that arises inside."""
     try:
-        yield
+        with warnings_about(place):
+            yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def warnings_about(place: object) -> Iterator[None]:
+    outside = _places.set(f"{_places.get()}{place}: ")
+    try:
+        yield
+    finally:
+        _places.reset(outside)
+
+
+def warn(message: str) -> None:
+    warnings.warn(_places.get() + message, InputWarning, stacklevel=2)
 
 
 def require_extra(extra: str, *modules: str) -> None:
     """Name the optional extra that provides `modules`, if one of them is missing."""
     for module in modules:
         if importlib.util.find_spec(module) is None:
+            if module == "cocotb" and sys.version_info[:2] > _NEWEST_PYTHON_FOR_COCOTB:
+                raise HystnetError("this needs cocotb, which runs on Python 3.11 to 3.14; install hystnet under one")
             raise HystnetError(
                 f"this needs the '{extra}' extra ({module} is missing): "
                 f'in a hystnet checkout, run pip install ".[{extra}]"'

@@ -17,7 +17,9 @@ MAX_STEPS = 2**32 - 1
 
 def whole(value: object, what: str, low: int, high: int) -> int:
     """`value` as an int, provided that it is a whole number from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) is int and low <= value <= high:
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
         raise InputError(f"{what} is {value!r:.40}, not a number")
     if value < low:
         cause = "it cannot be negative" if low == 0 else f"it must be at least {low}"

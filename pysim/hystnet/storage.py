@@ -1,32 +1,59 @@
-"""Where files go, and how they get there without damaging what is already there."""
+"""Writing files without damaging what is already there."""
 
 import os
 import secrets
 import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import combinations
 from pathlib import Path
 
-import platformdirs
-
-from .errors import HystnetError
+from .errors import HystnetError, InputError
 
 PathLike = str | os.PathLike[str]
 
+_inputs: ContextVar[tuple[Path, ...]] = ContextVar("inputs", default=())
 
-def cache_folder(*parts: str) -> Path:
-    """A folder in the user's cache, or under $HYSTNET_CACHE. Anything in it can be deleted."""
-    root = os.environ.get("HYSTNET_CACHE") or platformdirs.user_cache_path("hystnet")
-    folder = Path(root, *parts).absolute()
+
+@contextmanager
+def protecting(inputs: Iterable[PathLike]) -> Iterator[None]:
+    """Inside, nothing is written over these files, by any name or link."""
+    before = _inputs.set(tuple(path for path in map(Path, inputs) if os.path.isfile(path)))  # noqa: PTH113, never raises
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise HystnetError(f"{folder}: {error.strerror}; set HYSTNET_CACHE to a writable folder") from None
-    return folder
+        yield
+    finally:
+        _inputs.reset(before)
+
+
+def require_writable(outputs: Iterable[Path]) -> None:
+    """Refuse, before the work is done, outputs that would destroy an input or each other, or cannot be written."""
+    paths = list(outputs)
+    for path in paths:
+        _require_no_input(path)
+        nearest = next(folder for folder in Path(os.path.realpath(path)).parents if folder.exists())
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder; name a file")
+        if not nearest.is_dir():
+            raise InputError(f"{path}: cannot write: {nearest} is not a folder")
+        if (path.is_file() or not path.exists()) and not os.access(nearest, os.W_OK):
+            raise InputError(f"{path}: cannot write: {nearest} is read-only")
+    for first, second in combinations(paths, 2):
+        if os.path.realpath(first) == os.path.realpath(second):
+            raise InputError(f"{second}: two outputs would go to this one file")
+
+
+def _require_no_input(path: Path) -> None:
+    for source in _inputs.get():
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"{path}: this would overwrite the input {source}; choose another name")
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> Path:
     """Replace `path` in one move, so that a crash or a full disk leaves the old file whole."""
     data = content.encode() if isinstance(content, str) else content
     try:
+        _require_no_input(Path(path))
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(data)  # a pipe or a device must not be renamed over
         else:

@@ -6,18 +6,23 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock
 
+from hystnet.cache import cache_root, mark_used, writable_folder
 from hystnet.errors import HystnetError
-from hystnet.storage import cache_folder, write_atomically
+from hystnet.storage import write_atomically
 
 
 def cached_build(kind: str, inputs: Sequence[object], build: Callable[[Path], None]) -> Path:
     """The folder that `build` fills for these inputs. It appears whole or not at all, and never changes."""
-    folder = cache_folder(kind) / hashlib.sha256(repr(inputs).encode()).hexdigest()[:24]
+    folder = cache_root() / kind / hashlib.sha256(repr(inputs).encode()).hexdigest()[:24]
+    if folder.exists():  # which needs no lock, so a read-only cache serves too
+        return mark_used(folder)
+    writable_folder(kind)
     with FileLock(folder.with_suffix(".lock")):
         if not folder.exists():
             with tempfile.TemporaryDirectory(dir=folder.parent, prefix="draft-") as scratch:
@@ -26,6 +31,25 @@ def cached_build(kind: str, inputs: Sequence[object], build: Callable[[Path], No
                 build(draft)
                 draft.rename(folder)
     return folder
+
+
+@contextmanager
+def environment(changes: Mapping[str, str | None]) -> Iterator[None]:
+    """For libraries that take their settings only from this process's variables. None removes one."""
+
+    def apply(values: Mapping[str, str | None]) -> None:
+        for name, value in values.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+    before = {name: os.environ.get(name) for name in changes}
+    apply(changes)
+    try:
+        yield
+    finally:
+        apply(before)
 
 
 def require_program(name: str, package: str) -> str:
@@ -52,7 +76,26 @@ def run_tool(command: Sequence[str | Path], folder: Path, env: Mapping[str, str]
 
 
 def tool_failure(tool: str, output: str) -> HystnetError:
-    log = write_atomically(cache_folder("logs") / f"{tool}-{os.getpid()}.log", output)
-    lines = output.strip().splitlines() or ["no output"]
-    complaint = next((line for line in lines if re.search(r"(?i)\berror\b[:-]", line)), lines[-1])
-    return HystnetError(f"{tool} failed: {complaint.strip()[:200]} (the log is {log})")
+    try:
+        where = f" (the log is {write_atomically(writable_folder('logs') / f'{tool}-{os.getpid()}.log', output)})"
+    except HystnetError:
+        where = ""
+    return HystnetError(f"{tool} failed: {_complaint(output)[:300]}{where}")
+
+
+def _complaint(output: str) -> str:
+    """The line that says why. A log's last line is often only the tool taking its leave."""
+    lines = [line.strip() for line in output.splitlines() if line.strip()] or ["no output"]
+    if any(
+        re.search(r"(?i)cannot allocate memory|mmap failed|MemoryError|bad_alloc|out of memory", line) for line in lines
+    ):
+        return "out of memory; the WebAssembly tools reserve over 8 GB of address space, so raise any 'ulimit -v'"
+    for pattern in (
+        r"^[\w.]*(Error|Exception): ",
+        r"(?i)\berror\b[:-]",
+        r"\b(ERROR|CRITICAL)\b",
+        r"(?i)\berror\b|cannot",
+    ):
+        if found := [line for line in lines if re.search(pattern, line)]:
+            return found[-1 if pattern.startswith("^") else 0]  # of chained Python errors, the last was raised
+    return lines[-1]

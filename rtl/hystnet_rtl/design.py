@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hystnet.errors import InputError
 from hystnet.limits import whole
 from hystnet.network import noise
@@ -132,7 +135,7 @@ class Design:
         """The coefficients, with x and K cut off where larger values could make no difference."""
         rule = fixed_point(self.parameters)
         a_max = min(rule.a_max, self.channels)
-        most_conflicts = max(sum(2 * c - 1 for c in row if c) for row in self.separations) - 1
+        most_conflicts = int(np.maximum(2 * self.separation_array - 1, 0).sum(axis=1).max()) - 1
         k_max = min(rule.k_max, max(most_conflicts, 1))
         if weakest := min(rule.b, rule.b_firing):
             push = abs(rule.c_low) + rule.c_span + MAX_HEAT * rule.heat_unit + rule.drift
@@ -141,11 +144,14 @@ class Design:
         return rule._replace(a_max=a_max, k_max=k_max)
 
     @cached_property
+    def separation_array(self) -> NDArray[np.int64]:
+        given = np.full((self.cells,) * 2, self.max_separation) if self.matrix is None else np.array(self.matrix)
+        return given.clip(max=self.max_separation)
+
+    @cached_property
     def separations(self) -> Matrix:
         """The widest separation that each pair of cells can have."""
-        if self.matrix is None:
-            return ((self.max_separation,) * self.cells,) * self.cells
-        return tuple(tuple(min(c, self.max_separation) for c in row) for row in self.matrix)
+        return tuple(map(tuple, self.separation_array.tolist()))
 
     @property
     def hash(self) -> int:

@@ -88,3 +88,17 @@ def test_bitstream_that_misses_timing_is_a_failure(hystnet):
     done = hystnet("synth", "paper:1", "--board", "icebreaker", "--width", 1, "--clock", 120, "-o", "out", "--json")
     assert (done.status, done.json["timing_met"], done.json["bitstream"]) == (1, False, None)
     assert not list(Path("out").glob("*.bin"))
+
+
+def test_a_users_own_list_in_hardware_whatever_their_shell_holds(hystnet, quick_simulator, monkeypatch):
+    for name in ("WAVES", "GUI", "COCOTB_TEST_FILTER", "COCOTB_TESTCASE", "SIM_CMD_PREFIX"):
+        monkeypatch.setenv(name, "1")
+    Path("links.csv").write_text("from,to,separation\nQuay,Elm,2\nElm,Top,1\n")
+    Path("needs.csv").write_text("cell,demand\nTop,2\nElm,1\nQuay,2\n")
+    problem = ("links.csv", "--demands", "needs.csv")
+    done = hystnet("sim", *problem, "--simulator", quick_simulator, "-o", "plan.csv")
+    Path("printed").write_text(done.out)
+    assert [hystnet("check", *problem, plan).status for plan in ("plan.csv", "printed")] == [0, 0]
+    header, row = hystnet("sim", *problem, "--simulator", quick_simulator, "--brief").out.splitlines()
+    assert header.split() == ["problem", "grid", "steps", "clocks", "mismatches", "plan"]
+    assert (row.split()[:3], row.split()[-2:]) == (["links.csv", "3", "x"], ["0", "valid"])

@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from hystnet import InputError, Model, load
+from hystnet import InputError, Model
 from hystnet.storage import write_atomically
 
 from ..choices import chosen_job, chosen_parameters, provenance
@@ -11,7 +11,7 @@ from ..pictures.settling import film
 def run(options: Namespace) -> bool:
     if options.output.suffix.lower() != ".gif":
         raise InputError(f"{options.output}: an animation's name must end in .gif")
-    job = chosen_job(options, load(options.problem, encoding=options.encoding))
+    job = chosen_job(options)
     model = Model(job, chosen_parameters(options))
     write_atomically(options.output, film(model))
     result = {"file": options.output, "solved": model.solved, "steps": model.steps, **provenance(job, model.parameters)}

@@ -2,8 +2,8 @@ import logging
 from argparse import Namespace
 from typing import Any
 
-from hystnet import HystnetError, Job, Parameters, load
-from hystnet.formats.tables import write_records
+from hystnet import HystnetError, Job, Parameters
+from hystnet.formats.tables.delimited import write_records
 from hystnet.formats.traces import Trace, save_trace
 from hystnet.storage import write_atomically
 from hystnet.studies.compare import compare, error_before_divergence
@@ -19,7 +19,7 @@ Rows = list[dict[str, Any]]
 
 
 def run(options: Namespace) -> bool:
-    job, parameters = chosen_job(options, load(options.problem, encoding=options.encoding)), chosen_parameters(options)
+    job, parameters = chosen_job(options), chosen_parameters(options)
     if options.output or options.report:
         from ..pictures import comparison, reports, style  # before the runs, in case the extra is missing
 

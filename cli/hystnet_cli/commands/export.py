@@ -1,6 +1,5 @@
 from argparse import Namespace
 
-from hystnet import load
 from hystnet_rtl.export import export
 
 from ..choices import chosen_job, chosen_parameters, provenance
@@ -9,7 +8,7 @@ from ..output import show
 
 
 def run(options: Namespace) -> bool:
-    job, parameters = chosen_job(options, load(options.problem, encoding=options.encoding)), chosen_parameters(options)
+    job, parameters = chosen_job(options), chosen_parameters(options)
     design = chosen_design(options, job, parameters, "grid")
     files = export(design, job, options.output)
     text = "\n".join([describe(design), *(f"wrote {file}" for file in files)])

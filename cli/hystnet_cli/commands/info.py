@@ -1,37 +1,49 @@
 from argparse import Namespace
 from typing import Any
 
-from hystnet import TUNED, HystnetError, InputError, Problem, load
+from hystnet import TUNED, HystnetError, InputError, Problem
+from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
+from hystnet.problems.problem import band_of, separations_of
 from hystnet.search.bounds import lower_bound
 from hystnet.search.construct import Builder
 
 from ..output import show
+from ..reading import chosen_reading
 
 
 def run(options: Namespace) -> bool:
-    problem = load(options.problem, encoding=options.encoding)
-    bound, first_fit = lower_bound(problem), Builder(problem).first_plan().shape[1]
-    channels = problem.channels or max(first_fit, 1) if options.channels is None else options.channels
+    problem, read_as = chosen_reading(options)
+    builder = Builder(problem)
+    bound, plan = lower_bound(problem), builder.first_plan()
+    first_fit = None if plan is None else plan.shape[1]
+    channels = problem.channels or first_fit or builder.widest if options.channels is None else options.channels
     require_array_fits(problem.cells, channels)
+    separations = separations_of(problem).value
     result: dict[str, Any] = {
+        "read_as": read_as,
         "cells": problem.cells,
         "total_demand": sum(problem.demand),
-        "pairs": len(problem.pairs) - problem.cells,
-        "max_separation": max(problem.pairs.values()),
+        "pairs": len(separations) - problem.cells,
+        "max_separation": int(separations.max()),
         "fixed": sum(map(len, problem.fixed)),
         "blocked": sum(map(len, problem.blocked)),
+        "cells_with_allowed": problem.cells - problem.allowed.count(None),
         "lower_bound": bound.channels,
         "bound_cells": bound.cells,
         "first_fit": first_fit,
         "channels": channels,
         "boards": None,
     }
+    named = f" ({some(problem.names)})" if problem.names else ""
     lines = [
-        "{cells} cells need {total_demand} channels in all; {pairs} pairs interfere".format(**result),
-        "separations up to {max_separation}; {fixed} fixed and {blocked} blocked channels".format(**result),
-        f"at least {bound.channels} channels: {bound.reason}",
-        f"at most {first_fit} channels, by first-fit",
+        f"read as {read_as}",
+        "{cells} cells{0} need {total_demand} channels in all; {pairs} pairs interfere".format(named, **result),
+        "separations up to {max_separation}; {fixed} fixed and {blocked} blocked channels".format(**result)
+        + "; {cells_with_allowed} cells have allowed channels".format(**result) * bool(result["cells_with_allowed"]),
+        *([f"the band has {problem.channels} channels"] if band_of(problem) else []),
+        f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}",
+        "first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit",
     ]
     try:
         result["boards"] = _boards(problem, channels)

@@ -1,7 +1,7 @@
 from argparse import Namespace
 from collections.abc import Iterable
 
-from hystnet.formats.tables import write_records
+from hystnet.formats.tables.delimited import write_records
 from hystnet.network.parameters import SCHEDULES
 from hystnet.storage import write_atomically
 from hystnet.studies.published import PINS, TABLE_II

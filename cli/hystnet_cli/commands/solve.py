@@ -4,30 +4,31 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 
-from hystnet import InputError, Parameters, Problem, Result, load, solve
-from hystnet.errors import require_extra
+from hystnet import InputError, Parameters, Problem, Result, solve
+from hystnet.errors import require_extra, warnings_about
 from hystnet.formats import plans
 from hystnet.network.job import Engine
 from hystnet.search.bounds import lower_bound
 from hystnet.storage import write_atomically
 
 from ..choices import chosen_parameters
-from ..output import show
+from ..output import plan_text, show
+from ..reading import chosen_problem
 
 log = logging.getLogger(__name__)
 
 
 def run(options: Namespace) -> bool:
-    problem, parameters = load(options.problem, encoding=options.encoding), chosen_parameters(options)
-    if options.output and options.output.suffix.lower() not in (".json", ".csv", ".txt"):
-        raise InputError(f"{options.output}: a plan's name must end in .json, .csv or .txt")
+    if options.output:
+        plans.require_suffix(options.output)
+    problem, parameters = chosen_problem(options), chosen_parameters(options)
     if (options.backend == "board") != bool(options.port):
         raise InputError("--backend board and --port go together")
     if options.report:
         from ..pictures import reports  # before the search, in case the extra is missing
     usual_limit = 120 if options.backend == "rtl" else 10
 
-    with _engine(options, problem, parameters) as engine:
+    with _engine(options, problem, parameters) as engine, warnings_about(options.problem):
         result = solve(
             problem,
             options.channels,
@@ -42,21 +43,28 @@ def run(options: Namespace) -> bool:
         )
 
     summary = _summary(result)
-    details = {**asdict(result), "names": problem.names, "backend": options.backend}
+    details = {
+        **vars(result),
+        "parameters": asdict(result.parameters),
+        "names": problem.names,
+        "backend": options.backend,
+    }
     if result.assignment is None:
         log.warning("hystnet: %s", summary)
         if options.json:
             show(options, plans.as_document(details), "")
         return False
-    table = plans.as_table(problem, result.assignment, summary)
-    show(options, plans.as_document(details), table)
-    if options.output:
-        contents = {".json": plans.as_json(details), ".csv": plans.as_csv(problem, result.assignment), ".txt": table}
-        log.info("wrote %s", write_atomically(options.output, contents[options.output.suffix.lower()]))
-    if options.report:
-        log.info(
-            "wrote %s", write_atomically(options.report, reports.solve_page(options.problem, problem, result, summary))
-        )
+    saved = None
+    try:
+        if options.output:
+            saved = plans.save(options.output, problem, details, summary)
+            log.info("wrote %s", saved)
+        if options.report:
+            page = reports.solve_page(options.problem, problem, result, summary)
+            log.info("wrote %s", write_atomically(options.report, page))
+    finally:  # a full disk must not cost the user the plan
+        table = "" if options.json else plans.as_table(problem, result.assignment, summary)
+        show(options, plans.as_document(details), plan_text(table, saved) if saved or not options.output else table)
     return True
 
 
@@ -85,11 +93,16 @@ def _engine(options: Namespace, problem: Problem, parameters: Parameters) -> Ite
 
 def _summary(result: Result) -> str:
     if result.status == "infeasible":
+        if result.channels is None or result.channels >= result.lower_bound:
+            return f"there is no plan: {result.bound_reason}"
         return f"no plan fits in {result.channels} channels, as {result.lower_bound} are needed: {result.bound_reason}"
     effort = f"{result.steps} steps, {result.seconds:.2f} s{', interrupted' * result.interrupted}, seed {result.seed}"
-    if not result.solved or result.channels is None:
+    if result.span is None:
         band = f" in {result.channels} channels" if result.channels else ""
         return f"no plan found{band}; the lower bound is {result.lower_bound} ({effort})"
-    gap = result.channels - result.lower_bound
+    gap = result.span - result.lower_bound
     verdict = f"gap {gap} to the lower bound of {result.lower_bound}" if gap else "optimal"
-    return f"{result.channels} channels, {verdict}, found by the {result.found_by} step ({effort})"
+    band = f"{result.channels} channels"
+    if result.span != result.channels:
+        band, verdict = f"spans {result.span} of the {band}", verdict if gap else "which is the lower bound"
+    return f"{band}, {verdict}, found by the {result.found_by} step ({effort})"

@@ -4,7 +4,6 @@ import shlex
 from argparse import Namespace
 from dataclasses import asdict
 
-from hystnet import load
 from hystnet.errors import require_extra
 from hystnet.storage import write_atomically
 from hystnet.version import __version__
@@ -24,7 +23,7 @@ def run(options: Namespace) -> bool:
     from ..hardware import chosen_design, describe
 
     board, parameters = BOARDS[options.board], chosen_parameters(options)
-    job = chosen_job(options, load(options.problem, encoding=options.encoding)) if options.problem else None
+    job = chosen_job(options) if options.problem else None
     design = chosen_design(options, job, parameters, "folded")
     if job and options.engine is None and options.width is None:
         design = choose_design(job.problem, job.channels, board, parameters) or design

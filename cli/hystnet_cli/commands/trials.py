@@ -1,7 +1,6 @@
 from argparse import Namespace
 
-from hystnet import load
-from hystnet.formats.tables import write_delimited
+from hystnet.formats.tables.delimited import write_delimited
 from hystnet.storage import write_atomically
 from hystnet.studies.sweep import Experiment
 
@@ -11,7 +10,7 @@ from ..sweeps import chosen_sweep, sample_fields
 
 
 def run(options: Namespace) -> bool:
-    job = chosen_job(options, load(options.problem, encoding=options.encoding))
+    job = chosen_job(options)
     experiment = Experiment(job, chosen_parameters(options), options.runs)
     [sample] = chosen_sweep(options)([experiment])
     share, steps = sample.share, sample.mean_steps
@@ -21,12 +20,9 @@ def run(options: Namespace) -> bool:
         *([f"mean steps when solved: {steps.value:.1f} ({steps.low:.1f} to {steps.high:.1f})"] if steps else []),
         f"pinned cells: {', '.join(map(str, job.pinned)) or 'none'}",
     ]
-    show(
-        options,
-        {**sample_fields(sample), "steps": sample.steps, **provenance(job, experiment.settings)},
-        "\n".join(lines),
-    )
     if options.output:
         rows = [(experiment.seed(run), int(taken is not None), taken) for run, taken in enumerate(sample.steps)]
         write_atomically(options.output, write_delimited([("seed", "solved", "steps"), *rows]))
+    result = {**sample_fields(sample), "steps": sample.steps, **provenance(job, experiment.settings)}
+    show(options, result, "\n".join(lines))
     return True

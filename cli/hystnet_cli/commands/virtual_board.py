@@ -2,7 +2,6 @@ import signal
 from argparse import Namespace
 from contextlib import suppress
 
-from hystnet import load
 from hystnet.errors import require_extra
 
 from ..choices import chosen_job, chosen_parameters
@@ -15,7 +14,7 @@ def run(options: Namespace) -> bool:
 
     from ..hardware import chosen_design, describe
 
-    job = chosen_job(options, load(options.problem, encoding=options.encoding)) if options.problem else None
+    job = chosen_job(options) if options.problem else None
     design = chosen_design(options, job, chosen_parameters(options), "folded")
     with VirtualBoard(design) as board, suppress(KeyboardInterrupt):
         usage = f"hystnet solve {options.problem or 'PROBLEM'} --backend board --port {board.port}"

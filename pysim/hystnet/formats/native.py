@@ -7,7 +7,9 @@ from typing import Any
 from ..errors import InputError, located
 from ..limits import MAX_CELLS, MAX_SEPARATION, whole
 from ..problems.hexagons import Position, hexagon_pairs
+from ..problems.labels import Roster
 from ..problems.problem import Problem
+from .draft import LISTS
 from .text import require_version
 
 FORMAT = "hystnet-problem"
@@ -36,8 +38,9 @@ def from_document(document: Any) -> Problem:
     pairs: dict[tuple[int, int], int] = {}
     for index, cell in enumerate(cells):
         with located(f"cell {index + 1}"):
-            _require_keys(cell, {"demand", "at"} if hexagonal else {"demand"}, {"name", "cosite", "fixed", "blocked"})
-            _list(cell, "fixed"), _list(cell, "blocked")
+            _require_keys(cell, {"demand", "at"} if hexagonal else {"demand"}, {"name", "cosite", *LISTS})
+            for key in LISTS:
+                _list(cell, key)
             if hexagonal:
                 positions.append(_position(_list(cell, "at")))
             if "cosite" in cell:
@@ -52,6 +55,7 @@ def from_document(document: Any) -> Problem:
         names=names,
         fixed=[cell.get("fixed", ()) for cell in cells],
         blocked=[cell.get("blocked", ()) for cell in cells],
+        allowed=[cell.get("allowed") for cell in cells],
         channels=document.get("channels"),
     )
 
@@ -89,16 +93,10 @@ def _layout(hexagons: Any, positions: list[Position]) -> dict[tuple[int, int], i
 
 
 def _add_separations(pairs: dict[tuple[int, int], int], entries: list[Any], names: list[Any]) -> None:
-    named = {name.strip(): cell for cell, name in enumerate(names) if isinstance(name, str)}
-    if len(folded := {name.casefold(): cell for name, cell in named.items()}) < len(named):
-        folded = {}  # some names differ only in case, so case has to match
+    roster = Roster(str(name).strip() for name in names)
 
     def index(cell: object) -> int:
-        if not isinstance(cell, str):
-            return whole(cell, "a cell number", 1, len(names)) - 1
-        if (found := named.get(cell.strip(), folded.get(cell.strip().casefold()))) is None:
-            raise InputError(f"no cell is named {cell!r:.40}")
-        return found
+        return roster.index(cell) if isinstance(cell, str) else whole(cell, "a cell number", 1, len(names)) - 1
 
     for number, entry in enumerate(entries, 1):
         with located(f"separation {number}"):
@@ -116,8 +114,8 @@ def _parts(problem: Problem) -> tuple[dict[str, Any], dict[str, list[Any]]]:
     for index, demand in enumerate(problem.demand):
         cell: dict[str, Any] = {"name": problem.names[index]} if problem.names else {}
         cell |= {"demand": demand, "cosite": problem.pairs[index, index]}
-        lists = {"fixed": problem.fixed[index], "blocked": problem.blocked[index]}
-        cells.append(cell | {key: list(channels) for key, channels in lists.items() if channels})
+        cell |= {key: list(channels) for key in ("fixed", "blocked") if (channels := getattr(problem, key)[index])}
+        cells.append(cell if (allowed := problem.allowed[index]) is None else cell | {"allowed": list(allowed)})
     separations = [[i + 1, p + 1, value] for (i, p), value in problem.pairs.items() if i != p]
     return head, {"cells": cells, "separations": separations}
 

@@ -5,15 +5,14 @@ import gzip
 import io
 import json
 import re
-import warnings
 import zlib
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, InputWarning
-from ..limits import MAX_FILE_BYTES, whole
+from ..errors import InputError, warn
+from ..limits import MAX_CHANNELS, MAX_FILE_BYTES, whole
 
 TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
 NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
@@ -57,7 +56,11 @@ def decode(data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: this is not {encoding} text; name its encoding with --encoding") from None
-    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "```" in text:  # pasted from a message
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if "\0" in text:
         raise InputError("this is a binary file, not text or an .xlsx workbook")
     if not text.strip():
@@ -76,8 +79,7 @@ def _guess_encoding(data: bytes) -> str:
         data.decode()
     except UnicodeDecodeError:
         if b"\0" not in data:
-            message = "not UTF-8, so read as Windows-1252; if names look wrong, give --encoding"
-            warnings.warn(message, InputWarning, stacklevel=1)
+            warn("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
         return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
     return "utf-8"
 
@@ -91,14 +93,27 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def parse_whole(field: str, what: str, low: int, high: int) -> int:
     """A whole number written as 2, 2.0, 2,0 or 2e0."""
-    if len(field) < 10 and field.isascii() and field.isdigit() and low <= int(field) <= high:
-        return int(field)
+    if len(field) < 10 and field.isdecimal() and low <= (value := int(field)) <= high:
+        return value
     if not NUMBER.fullmatch(field):
         raise InputError(f"{what} is {field!r:.40}, not a number" if field else f"{what} is missing")
     number = Decimal(field.replace(",", "."))
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", field) and number * 1000 < high:
         raise InputError(f"{what} is {field}, which could be {int(number)} or {int(number) * 1000}; write one of those")
     return whole(int(number) if number == int(number) else float(number), what, low, high)
+
+
+def parse_channels(field: str, low: int, high: int) -> list[int]:
+    """Channels as in '1 6 11', '1;6;11', '[1, 6, 11]' or '1-3, 7'."""
+    channels: list[int] = []
+    for part in [field] if re.fullmatch(r"[0-9]+,0+", field) else re.findall(r"[^\s,;|/\[\](){}]+", field):
+        run = re.fullmatch(r"([0-9]+)(?:-|\.\.)([0-9]+)", part)
+        first, last = (parse_whole(end, "a channel", low, high) for end in (run.groups() if run else (part, part)))
+        if last < first:
+            raise InputError(f"the channels {part} run backwards")
+        channels += range(first, last + 1)
+        whole(len(channels), "the number of channels in a list", 0, MAX_CHANNELS)
+    return channels
 
 
 def parse_json(text: str) -> Any:

@@ -2,13 +2,16 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+from numba.core.runtime import rtsys
 
-from ..storage import cache_folder
+from ..cache import cache_root, mark_used
 
 
 @cache
@@ -19,14 +22,53 @@ def source_digest() -> str:
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 
 
+class _Locator(UserProvidedCacheLocator):
+    """Numba would pass over a folder that is read-only, and write beside the source instead."""
+
+    def __init__(self, function: Any, file: str) -> None:
+        self._py_file, self._lineno = file, function.__code__.co_firstlineno
+        self._cache_path = str(_folder() / self.get_suitable_cache_subpath(file))
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> Any:
+        return cls(function, file)
+
+
+class _Entries(CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _ForgivingCache(FunctionCache):
+    """An entry that cannot be read is compiled again, and one that cannot be written is only slower next time."""
+
+    _impl_class = _Entries
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            # Numba would first import all that it needs for compiling, which takes longer than most searches.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except Exception:  # whatever unpickling a damaged file raises
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # the index may be damaged as well as read-only
+            super().save_overload(signature, result)
+
+
+@cache
+def _folder() -> Path:
+    # Numba notices a change only in the file of the function itself, not in what that inlines.
+    return mark_used(cache_root() / "kernel" / source_digest())
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     """An entry point: cached on disk, and free to run on several threads."""
-    # Numba notices a change only in the file of the function itself, not in what that inlines.
-    elsewhere, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder("kernel", source_digest()))
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = elsewhere
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = _ForgivingCache(function)
+    return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Any:

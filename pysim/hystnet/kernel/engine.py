@@ -26,7 +26,8 @@ class Kernel:
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
         run = KernelRun(job, self.parameters)
-        stretch = max(1, _UPDATES_BETWEEN_POLLS // run.state.u.size)
+        # An output that flips tells every neighbour, so a step takes longer in a dense network.
+        stretch = max(1, _UPDATES_BETWEEN_POLLS // (run.state.u.size + job.channels * len(run.state.neighbours) // 8))
         while not run.solved and run.steps < job.max_steps and not cancelled():
             run.advance(min(run.steps + stretch, job.max_steps))
         return Outcome(run.solved, run.steps, run.v)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from itertools import chain, pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..limits import MAX_SEED, MAX_STEPS, require_array_fits, whole
-from ..problems.problem import Assignment, Problem
+from ..problems.problem import Assignment, Problem, require_problem
 from .parameters import MAX_HEAT, Parameters
 
 # One flag per neuron: cells x channels.
@@ -20,14 +21,29 @@ Cancelled = Callable[[], bool]
 def as_plane(assignment: Assignment, channels: int) -> Plane:
     """Mark each cell's channels, leaving out those beyond the band."""
     plane = np.zeros((len(assignment), channels), bool)
-    for cell, row in enumerate(assignment):
-        if len(row):
-            plane[cell, [channel - 1 for channel in row if 1 <= channel <= channels]] = True
+    if any(map(len, assignment)):
+        cells = np.repeat(np.arange(len(assignment)), list(map(len, assignment)))
+        columns = np.fromiter(chain.from_iterable(assignment), np.int64, len(cells)) - 1
+        inside = (columns >= 0) & (columns < channels)
+        plane[cells[inside], columns[inside]] = True
     return plane
 
 
 def as_assignment(plane: Plane) -> list[list[int]]:
-    return [(np.flatnonzero(row) + 1).tolist() for row in plane]
+    cells, width = plane.shape
+    calls = np.flatnonzero(plane)
+    bounds = np.searchsorted(calls, np.arange(cells + 1) * width).tolist()
+    # Sharing one object for each channel keeps a plan of millions of calls small and quick to make.
+    channels = np.arange(1, width + 1).astype(object)[calls % max(width, 1)].tolist()
+    return [channels[begin:end] for begin, end in pairwise(bounds)]
+
+
+def closed_plane(problem: Problem, channels: int) -> Plane:
+    """The channels that each cell may not use: those blocked, and those not allowed."""
+    closed = as_plane(problem.blocked, channels)
+    if limited := [cell for cell, row in enumerate(problem.allowed) if row is not None]:
+        closed[limited] |= ~as_plane([problem.allowed[cell] or () for cell in limited], channels)
+    return closed
 
 
 def never() -> bool:
@@ -54,6 +70,7 @@ class Job:
     heat: int = 0
 
     def __post_init__(self) -> None:
+        require_problem(self.problem)
         shape = (self.problem.cells, self.channels)
         require_array_fits(*shape)
         whole(self.seed, "the seed", 0, MAX_SEED)
@@ -69,7 +86,7 @@ class Job:
 
 def initial_planes(job: Job) -> tuple[Plane, Plane]:
     """Which neurons fire at first, and which are locked as they are: fixed, blocked or pinned."""
-    firing, blocked = as_plane(job.problem.fixed, job.channels), as_plane(job.problem.blocked, job.channels)
+    firing, blocked = as_plane(job.problem.fixed, job.channels), closed_plane(job.problem, job.channels)
     locked = firing | blocked
     locked[[cell - 1 for cell in job.pinned]] = True
     if job.start is not None:

@@ -1,11 +1,24 @@
 """The plan checker. It shares no code with the network, so that it can judge it."""
 
+import math
+import numbers
+from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
-from .problem import Assignment, Problem
+from .labels import in_cell_order, is_frame
+from .problem import Assignment, Problem, band_of, require_problem, separations_of
+from .separations import Separations
+
+_CALLS_AT_ONCE = 2**16
+_CELL_SHIFT = 33
 
 
 @dataclass(frozen=True)
@@ -19,14 +32,19 @@ class Violation:
 
 
 def check(problem: Problem, assignment: Assignment, *, channels: int | None = None) -> list[Violation]:
-    """Everything that is wrong with a plan, within `channels` if given. A valid plan gives []."""
-    if len(assignment) != problem.cells:
-        raise InputError(f"the plan has {len(assignment)} cells but the problem has {problem.cells}")
-    plan = [sorted(row) for row in assignment]
-    violations = [v for cell, row in enumerate(plan) for v in _check_cell(problem, cell, row, channels)]
-    for (first, second), needed in problem.pairs.items():
-        others = plan[second]
-        for position, f in enumerate(plan[first]):
+    """Everything that is wrong with a plan. A valid plan gives [].
+
+    The plan has a list of channels for each cell, in order or by name. It has to keep within `channels`, or
+    else within the band that the problem states.
+    """
+    require_problem(problem)
+    plan = _as_exact_rows(problem, assignment)
+    band = band_of(problem) if channels is None else channels
+    cells, pairs = _suspects(problem, plan, band)
+    violations = [v for cell in cells for v in _check_cell(problem, cell, sorted(plan[cell]), band)]
+    for first, second, needed in pairs:
+        others = sorted(plan[second])
+        for position, f in enumerate(sorted(plan[first])):
             begin = position + 1 if first == second else bisect_right(others, f - needed)
             for g in others[begin : bisect_left(others, f + needed)]:
                 message = (
@@ -37,16 +55,79 @@ def check(problem: Problem, assignment: Assignment, *, channels: int | None = No
     return violations
 
 
-def _check_cell(problem: Problem, cell: int, row: list[int], channels: int | None) -> Iterator[Violation]:
+def _as_exact_rows(problem: Problem, assignment: Any) -> list[list[int]]:
+    """Rows of Python's own numbers, whose differences cannot wrap around."""
+    if assignment is None:
+        raise InputError("there is no plan to check: the assignment is None")
+    if is_frame(assignment):
+        labelled = zip(assignment.index, assignment.to_numpy().tolist(), strict=True)
+        assignment = {label: [f for f in row if f == f] for label, row in labelled}  # NaN pads the shorter rows
+    rows = in_cell_order(assignment, problem.names, "the channels")
+    if not all(issubclass(kind, Iterable) and kind is not str for kind in set(map(type, rows))):
+        raise InputError("a plan is a list of channels for each cell; for one channel each, give [[f] for f in plan]")
+    if len(rows) != problem.cells:
+        raise InputError(f"the plan has {len(rows)} cells but the problem has {problem.cells}")
+    if set(map(type, rows)) == {list} and set(map(type, chain.from_iterable(rows))) <= {int}:
+        return rows
+    return [[_exact(f, problem.label(cell)) for f in row] for cell, row in enumerate(rows)]
+
+
+def _exact(channel: Any, owner: str) -> Any:
+    if isinstance(channel, bool) or not isinstance(channel, numbers.Real):
+        raise InputError(f"a channel of {owner} is {channel!r:.40}, not a number")
+    if isinstance(channel, numbers.Integral):
+        return int(channel)
+    if not math.isfinite(channel):
+        raise InputError(f"a channel of {owner} is {channel}, not a number")
+    return int(float(channel)) if float(channel).is_integer() else float(channel)
+
+
+def _check_cell(problem: Problem, cell: int, row: list[int], band: int | None) -> Iterator[Violation]:
     def violation(kind: str, involved: tuple[int, ...], text: str) -> Violation:
         return Violation(kind, (cell + 1,), involved, f"{problem.label(cell)} {text}")
 
     if len(row) != problem.demand[cell]:
         yield violation("demand", (), f"has {len(row)} channels but needs {problem.demand[cell]}")
     for f in row:
-        if f < 1 or f % 1 or (channels is not None and f > channels):
+        if f < 1 or f % 1 or (band is not None and f > band):
             yield violation("band", (f,), f"uses channel {f}, which is outside the band")
     for f in sorted(set(problem.fixed[cell]) - set(row)):
         yield violation("fixed", (f,), f"lacks its fixed channel {f}")
     for f in sorted(set(problem.blocked[cell]) & set(row)):
         yield violation("blocked", (f,), f"uses its blocked channel {f}")
+    if (allowed := problem.allowed[cell]) is not None:
+        for f in sorted(set(row) - set(allowed) - set(problem.blocked[cell])):
+            yield violation("blocked", (f,), f"uses channel {f}, which is not among its allowed channels")
+
+
+def _suspects(problem: Problem, plan: list[list[int]], band: int | None) -> tuple[Iterable[int], Iterable[list[int]]]:
+    """The cells and the (cell, cell, separation) that may be at fault. Arrays sift a large plan quickly."""
+    try:
+        channel = np.frombuffer(array("I", chain.from_iterable(plan)), np.uint32).astype(np.int64)
+    except (OverflowError, TypeError):  # negative, huge or fractional
+        return range(problem.cells), np.transpose(separations_of(problem)).tolist()
+    counts = np.array(list(map(len, plan)))
+    owner = np.repeat(np.arange(problem.cells), counts)
+    suspect = counts != problem.demand
+    suspect[owner[(channel < 1) | (channel > (np.inf if band is None else band))]] = True
+    suspect |= [lists != ((), (), None) for lists in zip(problem.fixed, problem.blocked, problem.allowed, strict=True)]
+    # All calls on one ascending scale, on which the cells lie far apart.
+    scale = np.append(np.sort((owner << _CELL_SHIFT) + channel, kind="stable"), 2**62)
+    return np.flatnonzero(suspect).tolist(), _close_pairs(separations_of(problem), counts, scale)
+
+
+def _close_pairs(pairs: Separations, counts: NDArray[np.int64], scale: NDArray[np.int64]) -> Iterator[list[int]]:
+    starts = counts.cumsum() - counts
+    done = counts[pairs.first].cumsum()
+    cuts = np.searchsorted(done, np.arange(_CALLS_AT_ONCE, done[-1], _CALLS_AT_ONCE))
+    for first, second, needed in zip(*(np.split(column, cuts) for column in pairs), strict=True):
+        size = counts[first]
+        ends = size.cumsum()
+        call = np.arange(size.sum()) + np.repeat(starts[first] - (ends - size), size)
+        moved = (second - first).astype(np.int64) << _CELL_SHIFT
+        low = scale[call] + np.repeat(moved - needed, size)
+        nearest, apart = call + 1, np.repeat(first != second, size)
+        nearest[apart] = np.searchsorted(scale, low[apart], "right")
+        too_close = np.flatnonzero(scale[nearest] - low < np.repeat(2 * needed, size))
+        broken = np.unique(np.searchsorted(ends, too_close, "right"))
+        yield from np.transpose([first[broken], second[broken], needed[broken]]).tolist()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..errors import InputError
 from .hexagons import hexagon_pairs
-from .problem import Problem
+from .problem import Benchmark, Problem
 
 _LAYOUT = [(q, r) for r, (low, high) in enumerate([(0, 4), (-2, 4), (-3, 2), (-1, 1)]) for q in range(low, high + 1)]
 _D3 = (8, 25, 8, 8, 8, 15, 18, 52, 77, 28, 13, 15, 31, 15, 36, 57, 28, 8, 10, 13, 8)
@@ -64,13 +64,13 @@ PHILADELPHIA = tuple(f"philadelphia:{number}" for number in range(1, 10))
 
 def built_in(name: str) -> Problem:
     if name == "paper:1":
-        return Problem([[5, 4, 0, 0], [4, 5, 0, 1], [0, 0, 5, 2], [0, 1, 2, 5]], [1, 1, 1, 3], channels=11)
+        return Benchmark([[5, 4, 0, 0], [4, 5, 0, 1], [0, 0, 5, 2], [0, 1, 2, 5]], [1, 1, 1, 3], channels=11)
     if name == "paper:2":
         rows = _HELSINKI_INTERFERENCE.split()
         pairs = {(i, i + 1 + k): int(mark) for i, row in enumerate(rows) for k, mark in enumerate(row)}
-        return Problem(pairs | {(i, i): 2 for i in range(25)}, _HELSINKI_DEMAND, channels=73)
+        return Benchmark(pairs | {(i, i): 2 for i in range(25)}, _HELSINKI_DEMAND, channels=73)
     if name not in _HEXAGONAL:
         raise InputError(f"{name}: the built-in problems are paper:1 to paper:8 and philadelphia:1 to philadelphia:9")
     cluster, adjacent, reach, cosite, demand, channels = _HEXAGONAL[name]
     layout = hexagon_pairs(_LAYOUT, cluster=cluster, adjacent=adjacent, cosite=cosite, adjacent_reach=reach)
-    return Problem(layout, demand, channels=channels)
+    return Benchmark(layout, demand, channels=channels)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -12,7 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_SEPARATION, MAX_TOTAL_DEMAND, whole
+from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_TOTAL_DEMAND, whole
+from . import separations
+from .labels import Roster, in_cell_order, is_frame, is_series, names_in, numbered, tidy
+from .separations import Separations
 
 # One list of channels per cell, counted from 1.
 Assignment = Sequence[Sequence[int]]
@@ -31,45 +35,54 @@ class Neighbours(NamedTuple):
 class Problem:
     """Cells, how many channels each needs, and how far apart those channels must be.
 
+    Whatever has labels is matched by them: a DataFrame, a Series, or a dict keyed by name or number.
+
     Args:
-        separation: A symmetric n x n matrix, or a mapping from index pairs (i, p) to separations.
-            The diagonal is the co-site separation; 0 there means 1.
+        separation: A symmetric n x n matrix, dense or sparse, or a mapping from pairs of cells (indices
+            or names) to separations. The diagonal is the co-site separation; 0 there means 1.
         demand: The number of channels that each cell needs.
-        names: A distinct name for each cell.
+        names: A distinct name for each cell. The labels of a DataFrame or a Series serve as well.
         fixed: For each cell, channels (from 1) that it must have. They count towards its demand.
         blocked: For each cell, channels (from 1) that it must not have.
-        channels: The band that the problem is posed with, if any. `solve` does not use it.
+        allowed: For each cell, the only channels (from 1) that it may have, or None if it may have any.
+        channels: The band that there is, if any. `check` holds plans to it, and `solve` warns beyond it.
     """
 
     def __init__(
         self,
-        separation: ArrayLike | Pairs,
+        separation: ArrayLike | Pairs | Separations,
         demand: Iterable[int],
         *,
         names: Iterable[str] | None = None,
         fixed: Assignment | None = None,
         blocked: Assignment | None = None,
+        allowed: Sequence[Sequence[int] | None] | None = None,
         channels: int | None = None,
     ) -> None:
+        labels = list(names) if names is not None else _labels_of(separation, demand)
+        self.names = _checked_names(labels)
+        demands = in_cell_order(_by_label(demand, labels, separation), labels, "the demands")
         self.demand = tuple(
-            whole(value, f"the demand of cell {cell + 1}", 0, MAX_CHANNELS) for cell, value in enumerate(demand)
+            whole(value, f"the demand of cell {cell}", 0, MAX_CHANNELS) for cell, value in enumerate(demands, 1)
         )
         self.cells = whole(len(self.demand), "the number of cells", 1, MAX_CELLS)
         whole(sum(self.demand), "the total demand", 0, MAX_TOTAL_DEMAND)
-        self.names = _checked_names(names, self.cells)
-        entries = separation if isinstance(separation, Mapping) else _matrix_entries(separation, self.cells)
-        self.pairs = self._checked_pairs(entries)
-        self.fixed = self._checked_channels(fixed, "fixed")
-        self.blocked = self._checked_channels(blocked, "blocked")
+        if labels is not None and len(labels) != self.cells:
+            raise InputError(f"there are {len(labels)} names for {self.cells} cells")
+        self._separations = separations.with_diagonal(separations.read(separation, self.cells, labels), self.cells)
+        self.fixed = tuple(row or () for row in self._checked_channels(fixed, "fixed"))
+        self.blocked = tuple(row or () for row in self._checked_channels(blocked, "blocked"))
+        self.allowed = self._checked_channels(allowed, "allowed")
         self.channels = None if channels is None else whole(channels, "the number of channels", 1, MAX_CHANNELS)
-        self._require_consistent_fixed_channels()
+        if any(self.fixed):
+            self._require_consistent_fixed_channels()
 
     @classmethod
     def from_networkx(cls, graph: Any) -> Problem:
         """Read a NetworkX graph, in node order.
 
         An edge gives its `separation`, else its `weight`, else 1. A node may have `demand`, `cosite`,
-        `fixed` and `blocked`; a self-loop sets the co-site separation too.
+        `fixed`, `blocked` and `allowed`; a self-loop sets the co-site separation too.
         """
         index = {node: cell for cell, node in enumerate(graph.nodes)}
         nodes = [attributes for _, attributes in graph.nodes(data=True)]
@@ -84,30 +97,45 @@ class Problem:
             names=[str(node) for node in index],
             fixed=[node.get("fixed", ()) for node in nodes],
             blocked=[node.get("blocked", ()) for node in nodes],
+            allowed=[node.get("allowed") for node in nodes],
         )
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        """The separations that are not 0."""
+        return separations.as_pairs(self._separations)
 
     @property
     def separation(self) -> NDArray[np.int32]:
         """The separations as a new dense matrix."""
+        first, second, value = self._separations
         matrix = np.zeros((self.cells, self.cells), np.int32)
-        for (first, second), value in self.pairs.items():
-            matrix[first, second] = matrix[second, first] = value
+        matrix[first, second] = matrix[second, first] = value
         return matrix
 
     @cached_property
     def _neighbours(self) -> Neighbours:
-        upper = np.array([(*pair, value) for pair, value in self.pairs.items()], np.int32)
-        both = np.concatenate([upper, upper[upper[:, 0] != upper[:, 1]][:, [1, 0, 2]]])
-        rows, cells, separations = both[np.lexsort((both[:, 1], both[:, 0]))].T
-        return Neighbours(np.searchsorted(rows, np.arange(self.cells + 1)), cells.copy(), separations.copy())
+        first, second, value = self._separations
+        apart = first != second
+        # The mirrored entries go first, so a stable sort by row leaves each row in order.
+        rows = np.concatenate([second[apart], first])
+        order = np.argsort(rows.astype(np.min_scalar_type(self.cells)), kind="stable")
+        offsets = np.concatenate([[0], np.bincount(rows).cumsum()])
+        return Neighbours(
+            offsets, *(np.concatenate([a[apart], b])[order] for a, b in ((first, second), (value, value)))
+        )
 
     def label(self, cell: int) -> str:
         """How messages refer to the cell at index `cell`."""
         return f"cell {cell + 1} ({self.names[cell]})" if self.names else f"cell {cell + 1}"
 
     def __eq__(self, other: object) -> bool:
-        parts = ("demand", "pairs", "names", "fixed", "blocked")
-        return isinstance(other, Problem) and all(getattr(self, part) == getattr(other, part) for part in parts)
+        parts = ("demand", "names", "fixed", "blocked", "allowed")
+        return (
+            isinstance(other, Problem)
+            and all(getattr(self, part) == getattr(other, part) for part in parts)
+            and all(map(np.array_equal, self._separations, other._separations))
+        )
 
     def __hash__(self) -> int:
         return hash(self.demand)
@@ -115,27 +143,22 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem: {self.cells} cells, total demand {sum(self.demand)}>"
 
-    def _checked_pairs(self, entries: Pairs) -> Pairs:
-        pairs: dict[tuple[int, int], int] = {}
-        for key, entry in entries.items():
-            first, second = sorted(whole(cell, "a cell index", 0, self.cells - 1) for cell in key)
-            what = f"the separation of cells {first + 1} and {second + 1}"
-            value = whole(entry, what, 0, MAX_SEPARATION)
-            if pairs.setdefault((first, second), value) != value:
-                raise InputError(f"{what} is given as both {pairs[first, second]} and {value}")
-        for cell in range(self.cells):
-            pairs[cell, cell] = pairs.get((cell, cell)) or 1
-        return {pair: value for pair, value in sorted(pairs.items()) if value}
-
-    def _checked_channels(self, lists: Assignment | None, kind: str) -> tuple[tuple[int, ...], ...]:
+    def _checked_channels(self, lists: Any, kind: str) -> tuple[tuple[int, ...] | None, ...]:
         if lists is None:
-            return ((),) * self.cells
-        if len(lists) != self.cells or not all(isinstance(row, Iterable) for row in lists):
+            return (None,) * self.cells
+        if isinstance(lists, Mapping) and self.names and all(isinstance(key, str) for key in lists):
+            roster = Roster(self.names)
+            given = {roster.index(name): row for name, row in lists.items()}
+            lists = [given.get(cell) for cell in range(self.cells)]
+        rows = in_cell_order(lists, self.names, f"the {kind} channels")
+        if len(rows) != self.cells or not all(row is None or isinstance(row, Iterable) for row in rows):
             raise InputError(f"{kind} channels must be {self.cells} lists, one for each cell")
-        return tuple(
-            tuple(sorted({whole(f, f"a {kind} channel of {self.label(cell)}", 1, MAX_CHANNELS) for f in row}))
-            for cell, row in enumerate(lists)
-        )
+
+        def checked(cell: int, row: Iterable[int]) -> tuple[int, ...]:
+            what = f"a channel {kind} for {self.label(cell)}"
+            return tuple(sorted({whole(f, what, 1, MAX_CHANNELS) for f in row}))
+
+        return tuple(None if row is None else checked(cell, row) for cell, row in enumerate(rows))
 
     def _require_consistent_fixed_channels(self) -> None:
         for cell, fixed in enumerate(self.fixed):
@@ -145,47 +168,82 @@ class Problem:
                 )
             if both := set(fixed) & set(self.blocked[cell]):
                 raise InputError(f"channel {min(both)} of {self.label(cell)} is both fixed and blocked")
-        for (first, second), needed in self.pairs.items():
-            if self.fixed[first] and self.fixed[second]:
-                calls = sorted((f, cell) for cell in {first, second} for f in self.fixed[cell])
-                for (low, a), (high, b) in pairwise(calls):
-                    if {a, b} == {first, second} and high - low < needed:
-                        raise InputError(
-                            f"fixed channel {low} of {self.label(a)} conflicts with fixed channel {high} "
-                            f"of {self.label(b)}: they must be {needed} apart"
-                        )
+            if (allowed := self.allowed[cell]) is not None and (stray := set(fixed) - set(allowed)):
+                raise InputError(f"channel {min(stray)} of {self.label(cell)} is fixed but not allowed")
+        has_fixed = np.array([bool(row) for row in self.fixed])
+        both_fixed = has_fixed[self._separations.first] & has_fixed[self._separations.second]
+        for first, second, needed in np.transpose(self._separations)[both_fixed].tolist():
+            calls = sorted((f, cell) for cell in {first, second} for f in self.fixed[cell])
+            for (low, a), (high, b) in pairwise(calls):
+                if {a, b} == {first, second} and high - low < needed:
+                    raise InputError(
+                        f"fixed channel {low} of {self.label(a)} conflicts with fixed channel {high} "
+                        f"of {self.label(b)}: they must be {needed} apart"
+                    )
+
+
+class Benchmark(Problem):
+    """A built-in problem. Its `channels` is the published optimum, which a valid plan may exceed."""
+
+
+def band_of(problem: Problem) -> int | None:
+    """The number of channels that a plan has to keep within, if the problem states one."""
+    return None if isinstance(problem, Benchmark) else problem.channels
+
+
+def separations_of(problem: Problem) -> Separations:
+    return problem._separations
 
 
 def neighbours_of(problem: Problem) -> Neighbours:
     return problem._neighbours
 
 
-def _matrix_entries(separation: ArrayLike, cells: int) -> Pairs:
-    try:
-        matrix = np.asarray(separation, float)
-    except (TypeError, ValueError):
-        raise InputError("the separation matrix is not a rectangular array of numbers") from None
-    if matrix.shape != (cells, cells):
-        raise InputError(f"{cells} demands need a {cells} x {cells} separation matrix, not shape {matrix.shape}")
-    for row, column in np.argwhere(matrix != matrix.T)[:1]:
-        raise InputError(
-            f"the separation matrix is not symmetric: entry ({row + 1}, {column + 1}) is "
-            f"{matrix[row, column]:g} but entry ({column + 1}, {row + 1}) is {matrix[column, row]:g}"
-        )
-    return {(row, column): matrix[row, column] for row, column in np.argwhere(np.triu(matrix)).tolist()}
+def cosite_of(problem: Problem) -> NDArray[np.int32]:
+    first, second, value = problem._separations
+    cosite: NDArray[np.int32] = value[first == second]
+    return cosite
 
 
-def _checked_names(names: Iterable[str] | None, cells: int) -> tuple[str, ...] | None:
+def has_channel_lists(problem: Problem) -> bool:
+    return any(problem.fixed) or any(problem.blocked) or problem.allowed.count(None) < problem.cells
+
+
+def require_problem(problem: object) -> None:
+    if isinstance(problem, Problem):
+        return
+    if hasattr(problem, "edges"):
+        remedy = "Problem.from_networkx(graph)"
+    else:
+        remedy = "load(path)" if isinstance(problem, str | os.PathLike) else "Problem(separation, demand)"
+    raise InputError(f"expected a Problem, not a {type(problem).__name__}; make one with hystnet.{remedy}")
+
+
+def _labels_of(separation: Any, demand: Any) -> list[str] | None:
+    if is_frame(separation) and (labels := separations.frame_names(separation)):
+        return labels
+    if is_series(demand) and all(isinstance(label, str) for label in demand.index):
+        return list(demand.index)
+    return None
+
+
+def _by_label(demand: Any, labels: list[str] | None, separation: Any) -> Any:
+    """What is left of the row numbers of a filtered table labels nothing, so such a Series is only a list."""
+    if is_series(demand) and not labels and not is_frame(separation):
+        index = names_in(demand.index)
+        return demand.tolist() if index and not Roster(numbered(len(index))).order_of(index) else demand
+    return demand
+
+
+def _checked_names(names: list[str] | None) -> tuple[str, ...] | None:
     if names is None:
         return None
     checked: dict[str, int] = {}
     for cell, name in enumerate(names, 1):
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"the name of cell {cell} must be text, not {name!r:.40}")
-        if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
+        if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
             raise InputError(f"the name of cell {cell}, {name!r:.40}, holds a control character")
-        if (twin := checked.setdefault(unicodedata.normalize("NFC", name.strip()), cell)) != cell:
+        if (twin := checked.setdefault(tidy(name), cell)) != cell:
             raise InputError(f"cells {twin} and {cell} are both named {name!r:.40}")
-    if len(checked) != cells:
-        raise InputError(f"there are {len(checked)} names for {cells} cells")
     return None if all(name == str(cell) for name, cell in checked.items()) else tuple(checked)

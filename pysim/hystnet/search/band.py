@@ -51,7 +51,8 @@ class BandSearch:
             self._accept(turn.best, NETWORK)
 
     def construct(self) -> None:
-        self._accept(self._builder.first_plan(), CONSTRUCTIVE)
+        if (plan := self._builder.first_plan(self._clock.expired)) is not None:
+            self._accept(plan, CONSTRUCTIVE)
 
     def widen(self) -> None:
         """Get a first plan from the network alone, in a band that grows until it succeeds."""

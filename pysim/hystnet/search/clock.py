@@ -10,10 +10,13 @@ log = logging.getLogger(__name__)
 
 
 class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
-    """Counts seconds of searching. It stands still while Numba compiles, which happens on first use only."""
+    """Counts seconds of searching. It stands still while Numba compiles, which happens on first use only.
+
+    It expires `reserve` seconds early, to leave time for work that cannot be cut short.
+    """
 
     def __init__(self, limit: float) -> None:
-        self.limit = limit
+        self.limit, self.reserve = limit, 0.0
         self.interrupted = False
         self._origin = time.monotonic()
         self._compiling = 0
@@ -24,7 +27,7 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
         return (self._paused_at if self._compiling else time.monotonic()) - self._origin
 
     def expired(self, share: float = 1.0) -> bool:
-        return self.interrupted or self.seconds >= share * self.limit
+        return self.interrupted or self.seconds >= min(share * self.limit, self.limit - self.reserve)
 
     def on_start(self, _: Any) -> None:
         if not self._compiling:

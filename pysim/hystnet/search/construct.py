@@ -1,6 +1,7 @@
 """Plans built call by call, in the manner of Sivarajan, McEliece and Ketchum (1989)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..kernel import first_fit as compiled
 from ..limits import MAX_CHANNELS, MAX_NEURONS
-from ..network.job import Plane, as_plane
-from ..problems.problem import Problem, neighbours_of
+from ..network.job import Cancelled, Plane, as_plane, closed_plane, never
+from ..problems.problem import Problem, has_channel_lists, neighbours_of
 
 Indices = NDArray[np.int64]
 
@@ -19,26 +20,33 @@ class Builder:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        # Without fixed or blocked channels, a plan can be shifted or turned upside down.
-        self.is_symmetric = not any(problem.fixed + problem.blocked)
+        # Without lists of channels, a plan can be shifted or turned upside down.
+        self.is_symmetric = not has_channel_lists(problem)
         offsets, neighbours, separations = neighbours_of(problem)
         demand = np.array(problem.demand, np.int64)
         # First-fit cannot go higher than the number of channels that can be denied to one call.
         self.difficulty = np.add.reduceat(demand[neighbours] * (2 * separations - 1), offsets[:-1])
-        floor = max(max(row, default=0) for row in problem.fixed)
-        roomy = max(int(self.difficulty.max()) + max(map(len, problem.blocked)) + 1, floor)
+        floor = max((row[-1] for row in problem.fixed if row), default=0)
+        roomy = max(int(self.difficulty.max()) + max(map(len, problem.blocked)) + 1, floor) * (None in problem.allowed)
+        roomy = max([roomy, 1, *(row[-1] for row in problem.allowed if row)])
         self.widest = min(roomy, MAX_CHANNELS, MAX_NEURONS // problem.cells)
 
         self.demand = demand - np.array([len(row) for row in problem.fixed], np.int64)
         self._first_call = np.cumsum(self.demand) - self.demand
         cell = np.repeat(np.arange(problem.cells), self.demand)
-        self.rank = np.arange(len(cell)) - self._first_call[cell]
         self.calls = compiled.Calls(cell, offsets, neighbours, separations, self._denied(), floor)
 
+    @cached_property
+    def rank(self) -> Indices:
+        """The number of each call within its cell."""
+        return np.arange(len(self.calls.cell)) - np.repeat(self._first_call, self.demand)
+
     def _denied(self) -> Indices:
-        problem = self.problem
+        problem, words = self.problem, self.widest // 64 + 1
+        if self.is_symmetric:
+            return np.zeros((problem.cells, words), np.int64)
         offsets, neighbours, separations = neighbours_of(problem)
-        denied = as_plane(problem.blocked, (self.widest // 64 + 1) * 64)
+        denied = closed_plane(problem, 64 * words)
         for cell, fixed in enumerate(problem.fixed):
             for channel in fixed:
                 for edge in range(offsets[cell], offsets[cell + 1]):
@@ -46,32 +54,53 @@ class Builder:
                     denied[neighbours[edge], max(channel - reach, 0) : channel + reach - 1] = True
         return np.packbits(denied, axis=1, bitorder="little").view(np.int64)
 
-    def calls_of(self, cells: Iterable[int]) -> Indices:
-        runs = [self._first_call[cell] + np.arange(self.demand[cell]) for cell in cells]
-        return np.concatenate([np.empty(0, np.int64), *runs])
+    def calls_of(self, cells: list[int] | Indices) -> Indices:
+        counts, firsts = self.demand[cells], self._first_call[cells]
+        return np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
 
     def fit(self, order: Indices, limit: int) -> Plane | None:
         """The plan that first-fit makes of the calls in `order`, unless it is wider than `limit`."""
-        channel = np.full(len(self.rank), -1)
+        channel = np.full(len(self.calls.cell), -1)
         span = compiled.first_fit(self.calls, order, limit, channel)
         return self.plane(channel, span) if span <= limit else None
 
     def plane(self, channel: Indices, span: int) -> Plane:
         plane = as_plane(self.problem.fixed, span)
         placed = channel >= 0
-        plane[self.calls.cell[placed], channel[placed]] = True
+        plane.ravel()[(self.calls.cell * span + channel)[placed]] = True
         return plane
 
     def channels_in(self, plan: Plane) -> Indices:
         """The channel of each call in a valid plan."""
         return np.ascontiguousarray(np.nonzero(plan & ~as_plane(self.problem.fixed, plan.shape[1]))[1])
 
-    def first_plan(self) -> Plane:
-        """The narrowest of three orders by difficulty: cell by cell, round by round, and evenly spread."""
-        cell = self.calls.cell
-        hardest_first = -self.difficulty[cell]
-        majors = (np.zeros(len(cell)), self.rank, self.rank / self.demand[cell])
-        plans = [self.fit(np.lexsort((cell, hardest_first, major)), self.widest) for major in majors]
-        if all(plan is None for plan in plans):
+    def first_plan(self, enough: Cancelled = never) -> Plane | None:
+        """The narrowest of three orders by difficulty, or of those that there is time for.
+
+        There may be none if some cells have only a list of allowed channels.
+        """
+        best = None
+        for order in self._orders():
+            plan = self.fit(order, self.widest)
+            if plan is not None and (best is None or plan.shape[1] < best.shape[1]):
+                best = plan
+            if enough():
+                break
+        if best is None and self.problem.allowed.count(None) == self.problem.cells:
             raise InputError(f"first-fit needs more than {self.widest} channels, the limit for this many cells")
-        return min((plan for plan in plans if plan is not None), key=lambda plan: plan.shape[1])
+        return best
+
+    def _orders(self) -> Iterator[Indices]:
+        """Cell by cell, round by round, and evenly spread. Cells with few channels to choose from go first."""
+        choices = [MAX_CHANNELS + 1 if row is None else len(row) for row in self.problem.allowed]
+        by_cell = self.calls_of(np.lexsort((-self.difficulty, np.array(choices))))
+        yield by_cell
+        if self.demand.max() > 1:
+            rank = self.rank[by_cell]
+            yield by_cell[np.argsort(rank, kind="stable")]
+            yield by_cell[np.argsort(rank / self.demand[self.calls.cell[by_cell]], kind="stable")]
+
+    def band_for_a_run(self) -> int:
+        """A band in which a plan is likely to exist."""
+        plan = self.first_plan()
+        return self.widest if plan is None else max(plan.shape[1], 1)

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..limits import whole
 from ..network.job import Job, Plane
+from ..problems.problem import cosite_of
 from .construct import Builder
 
 Pin = int | Literal["auto"]
@@ -47,5 +48,5 @@ def _candidates(builder: Builder, channels: int, pin: Pin) -> list[int]:
     if pin != "auto":
         count = whole(pin, "the number of pinned cells", 0, problem.cells)
         return [int(cell) for cell in np.argsort(-demand, kind="stable")[:count]]
-    span = (demand - 1) * [problem.pairs[cell, cell] for cell in range(problem.cells)] + 1
+    span = (demand - 1) * cosite_of(problem) + 1
     return [int(cell) for cell in np.argsort(-span, kind="stable")[:_MOST_PINS] if span[cell] >= _TIGHT * channels]

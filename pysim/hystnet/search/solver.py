@@ -1,25 +1,31 @@
 """From a problem to a checked plan."""
 
+import logging
 import os
-import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 from numba.core import event
 
-from ..errors import HystnetError, InputError
+from ..errors import HystnetError, InputError, warn
 from ..kernel.engine import Kernel
 from ..limits import MAX_SEED, require_array_fits, whole
 from ..network.job import Engine, as_assignment
 from ..network.parameters import TUNED, Parameters
 from ..problems.checker import check
-from ..problems.problem import Problem
+from ..problems.problem import Problem, band_of, require_problem
 from ..version import __version__
 from .band import BandSearch
 from .bounds import lower_bound
 from .clock import Clock
 from .construct import Builder
+from .effort import effort_of
 from .pins import Pin
+
+log = logging.getLogger(__name__)
+
+# Seconds past the time limit: what is not worth planning for, and what a first plan may take.
+_GRACE, _MOST_OVERRUN = 0.2, 0.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,11 +33,13 @@ class Result:
     """What `solve` found, and what it takes to repeat the search.
 
     Attributes:
-        status: "optimal", "feasible", "infeasible" (the band is below the bound) or "not found".
+        status: "optimal", "feasible", "infeasible" (the bound rules a plan out) or "not found".
         channels: The band that was asked for, or else the narrowest that was found.
+        span: The highest channel that the plan uses. None without a plan.
         assignment: Each cell's channels, from 1. It has passed `check`. None without a plan.
         found_by: "network" or "constructive". None without a plan.
         steps: The network's steps, over all restarts.
+        seconds: What counts towards the time limit, which compiling on first use does not.
         lower_bound, bound_cells, bound_reason: No plan is narrower, because of these cells.
     """
 
@@ -50,6 +58,7 @@ class Result:
     threads: int
     parameters: Parameters
     version: str = __version__
+    span: int | None = None
 
 
 def available_cores() -> int:
@@ -75,6 +84,7 @@ def solve(
     in all, or on Ctrl-C, and returns the best plan so far. `network_only` leaves first-fit out. `engine`
     runs the network somewhere else than in the compiled kernel, with its own parameters.
     """
+    require_problem(problem)
     if not time_limit > 0:
         raise InputError(f"the time limit is {time_limit}; it must be above 0")
     if channels is not None:
@@ -86,38 +96,43 @@ def solve(
     cores = available_cores() if threads is None else whole(threads, "the number of threads", 1, 1024)
     engine = engine or Kernel(parameters)
 
-    began, clock = time.monotonic(), Clock(time_limit)
-    bound = lower_bound(problem)
-    goal = int(channels or max(bound.channels, 1))
-    require_array_fits(problem.cells, goal)
-    search = BandSearch(Builder(problem), engine, clock, goal=goal, pin=pin, seed=seed, max_steps=steps)
-    possible = goal >= bound.channels
-    if possible:
-        # Two lanes whatever the engine and the machine, so that all give the same plan for the same band.
-        lanes = 2 if channels and network_only else cores
-        _run_interruptibly(clock, search, channels is not None, network_only, lanes, cores)
+    clock = Clock(time_limit)
+    with event.install_listener("numba:compile", clock):
+        bound = lower_bound(problem)
+        goal = int(channels or max(bound.channels, 1))
+        require_array_fits(problem.cells, goal)
+        effort = effort_of(problem, goal)
+        clock.reserve = max(effort.longest_step + effort.checking - _GRACE, 0)
+        search = BandSearch(Builder(problem), engine, clock, goal=goal, pin=pin, seed=seed, max_steps=steps)
+        possible = bound.possible and goal >= bound.channels
+        if possible and (least := clock.seconds + effort.first_plan + effort.checking) > time_limit + _MOST_OVERRUN:
+            log.warning("a network this large needs a time limit of about %.0f s for its first checked plan", least + 1)
+        elif possible:
+            # Two lanes whatever the engine and the machine, so that all give the same plan for the same band.
+            lanes = 2 if channels and network_only else cores
+            _run_interruptibly(clock, search, channels is not None, network_only, lanes, cores)
 
     plan = search.best if search.best is not None and search.best.shape[1] <= (channels or 2**62) else None
-    assignment = None if plan is None else as_assignment(plan)
+    assignment, span, status = None, None, "not found" if possible else "infeasible"
     if plan is not None:
-        channels = channels or plan.shape[1]
-    if assignment is not None and (violations := check(problem, assignment, channels=channels)):
-        raise HystnetError(f"the {search.found_by} step returned an invalid plan: {violations[0].message}")
-    if plan is None:
-        status = "not found" if possible else "infeasible"
-    else:
+        assignment, span, channels = as_assignment(plan), plan.shape[1], channels or plan.shape[1]
         status = "optimal" if channels == bound.channels else "feasible"
+        if violations := check(problem, assignment, channels=channels):
+            raise HystnetError(f"the {search.found_by} step returned an invalid plan: {violations[0].message}")
+        if span > (band := band_of(problem) or span):
+            warn(f"the plan needs {span} channels, but the problem's band has only {band}")
     return Result(
         solved=plan is not None,
         status=status,
         channels=channels,
+        span=span,
         assignment=assignment,
         found_by=None if plan is None else search.found_by,
         steps=search.steps,
         lower_bound=bound.channels,
         bound_cells=bound.cells,
         bound_reason=bound.reason,
-        seconds=time.monotonic() - began,
+        seconds=clock.seconds,
         interrupted=clock.interrupted,
         seed=seed,
         threads=cores,
@@ -133,13 +148,12 @@ def _run_interruptibly(
     def stages() -> None:
         if band_is_given:
             search.try_the_goal(time_share=1 if network_only else 0.3)
-        if network_only:
-            search.widen()
-        elif search.best is None:
+        if not network_only and search.best is None:
             search.construct()
+        search.widen()
         search.narrow(lanes=lanes, threads=threads, network_only=network_only)
 
-    with event.install_listener("numba:compile", clock), ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1) as pool:
         future = pool.submit(stages)
         try:
             wait([future])

@@ -44,4 +44,4 @@ def run_sigmoid(job: Job, coefficients: Sigmoid) -> Outcome:
 
 def sequential_heuristic(problem: Problem) -> int:
     """The channels that first-fit in order of difficulty needs, with no search."""
-    return int(Builder(problem).first_plan().shape[1])
+    return Builder(problem).band_for_a_run()

@@ -1,6 +1,7 @@
 """Independent single runs, spread over cores or a cluster, and resumed if they were interrupted."""
 
 import hashlib
+import io
 import json
 import math
 import statistics
@@ -8,10 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
 
 import joblib
 
+from ..cache import cache_root
 from ..errors import HystnetError, require_extra
 from ..kernel.compiler import source_digest
 from ..kernel.engine import Kernel
@@ -20,7 +22,6 @@ from ..network.job import Job, Outcome, as_assignment
 from ..network.parameters import Parameters
 from ..network.reference import FloatModel
 from ..problems.checker import check
-from ..storage import cache_folder
 
 _MOST_RUNS_PER_BATCH, _MOST_UPDATES_PER_BATCH = 25, 10**8
 _Z95 = 1.96
@@ -63,7 +64,16 @@ class Experiment:
     def identity(self) -> bytes:
         job, problem = self.job, self.job.problem
         start = None if job.start is None else as_assignment(job.start)
-        parts = (problem.demand, problem.pairs, problem.fixed, problem.blocked, start, job.pinned, job.heat)
+        parts = (
+            problem.demand,
+            problem.pairs,
+            problem.fixed,
+            problem.blocked,
+            problem.allowed,
+            start,
+            job.pinned,
+            job.heat,
+        )
         return repr(
             (parts, job.channels, job.seed, job.max_steps, self.settings, self.runs, self.runner.__name__)
         ).encode()
@@ -119,20 +129,21 @@ def sweep(
     """Run the experiments. `dask` is a scheduler's address, or "local" to start a cluster here."""
     batches = [(index, first) for index, each in enumerate(experiments) for first in range(0, each.runs, each.batch)]
     identity = hashlib.sha256(source_digest().encode() + b"".join(each.identity() for each in experiments))
-    journal = cache_folder("sweeps") / f"{identity.hexdigest()[:24]}.jsonl"
+    journal = cache_root() / "sweeps" / f"{identity.hexdigest()[:24]}.jsonl"
     done = _read_journal(journal)
     total, finished = sum(each.runs for each in experiments), sum(map(len, done.values()))
     tasks = [joblib.delayed(_run_batch)(experiments[batch[0]], *batch) for batch in batches if batch not in done]
     # Compiled code releases the interpreter's lock, so only the float reference needs processes.
     threads = all(each.runner is not run_float for each in experiments)
-    with _backend(workers, dask, threads), journal.open("a") as file:
+    with _backend(workers, dask, threads), _appending(journal) as file:
         for index, first, steps in joblib.Parallel(return_as="generator_unordered", batch_size=1)(tasks):
             print("\n" + json.dumps([index, first, steps]), end="", file=file, flush=True)
             done[index, first] = steps
             finished += len(steps)
             if progress:
                 progress(finished, total)
-    journal.unlink(missing_ok=True)
+    with suppress(OSError):
+        journal.unlink()
     samples = [Sample([]) for _ in experiments]
     for batch in batches:
         samples[batch[0]].steps.extend(done[batch])
@@ -151,10 +162,19 @@ def _run_batch(experiment: Experiment, index: int, first: int) -> tuple[int, int
     return index, first, steps
 
 
+def _appending(journal: Path) -> TextIO:
+    """With a read-only cache a sweep still runs, but cannot be resumed."""
+    try:
+        journal.parent.mkdir(parents=True, exist_ok=True)
+        return journal.open("a")
+    except OSError:
+        return io.StringIO()
+
+
 def _read_journal(journal: Path) -> dict[tuple[int, int], list[int | None]]:
     done = {}
-    for line in journal.read_text().splitlines() if journal.exists() else ():
-        with suppress(ValueError):  # a line that a crash cut short
+    for line in journal.read_text(errors="replace").splitlines() if journal.exists() else ():
+        with suppress(ValueError, TypeError):  # a line that a crash cut short
             index, first, steps = json.loads(line)
             done[index, first] = steps
     return done

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
+
+import numpy as np
 
 from hystnet.errors import HystnetError, InputError
 from hystnet.network.parameters import Parameters
-from hystnet.problems.problem import Problem
+from hystnet.problems.problem import Problem, separations_of
 
 from ..design import Design
 from .boards import BOARDS, Board
 
 # An estimate may be this much too high, so only larger designs are refused without trying synthesis.
 _MARGIN = 1.2
+_FEWEST_LUTS_PER_CELL, _FEWEST_LUTS_PER_PAIR = 50, 7
 
 
 class Size(NamedTuple):
@@ -23,7 +27,7 @@ class Size(NamedTuple):
 def estimate(design: Design, board: Board) -> Size:
     """A linear fit to the builds in docs/fpga.md."""
     cells, bits = design.cells, design.parameters.word_bits
-    interferers = sum(min(c, 2) for row in design.separations for c in row)
+    interferers = int(np.minimum(design.separation_array, 2).sum())
     counting = 3.5 * interferers + 4.3 * cells * design.reach
     if design.matrix is None:
         counting = cells * cells * (7 + 1.5 * design.max_separation)
@@ -55,13 +59,15 @@ def _foldings(design: Design) -> Iterator[Design]:
 
 
 def widest_folding(design: Design, board: Board) -> Design | None:
-    foldings = list(_foldings(design))
+    foldings = list(takewhile(lambda each: estimate(each, board).luts <= board.luts, _foldings(design)))
     comfortable = [each for each in foldings if _fits(each, board, board.comfortable_luts)]
     return comfortable[-1] if comfortable else next((each for each in foldings if _fits(each, board, board.luts)), None)
 
 
 def choose_design(problem: Problem, channels: int, board: Board, parameters: Parameters) -> Design | None:
     """The fastest design that is likely to fit."""
+    if problem.cells * _FEWEST_LUTS_PER_CELL + len(separations_of(problem).value) * _FEWEST_LUTS_PER_PAIR > board.luts:
+        return None
     folded = Design.for_problem(problem, channels, engine="folded", parameters=parameters)
     try:
         grid = replace(folded, engine="grid", width=channels)

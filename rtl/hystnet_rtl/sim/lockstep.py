@@ -1,7 +1,9 @@
 """Running the bench, and making sure that it really compared something."""
 
 import logging
+import os
 import pickle
+import re
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -16,11 +18,15 @@ from cocotb_tools.runner import get_runner
 from hystnet.errors import HystnetError
 from hystnet.storage import write_atomically
 
-from ..builds import tool_failure
+from ..builds import environment, tool_failure
 from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, Scenario
 from .simulators import TOP, Simulation
 
 _LOG_FILE, _RESULTS_FILE = "simulator.log", "results.xml"
+# What someone may have set for their own benches. cocotb lets these overrule our arguments.
+_COCOTB_SETTING = re.compile(
+    r"(COCOTB|GPI|PYGPI|SIM_CMD|COVERAGE)(_\w*)?|WAVES|GUI|MODULE|TESTCASE|TOPLEVEL(_LANG)?|RANDOM_SEED|PLUSARGS|RESULT_\w*"
+)
 
 
 def run_lockstep(
@@ -58,7 +64,9 @@ def _simulate(simulation: Simulation, folder: Path) -> None:
     (folder / "cocotb").symlink_to(cocotb_tools.config.libs_dir)  # where Verilator's program looks for them
     runner = get_runner(simulation.simulator)
     runner.log.setLevel(logging.CRITICAL)
-    with suppress(SystemExit, RuntimeError):  # how it says that a test failed; the report says more
+    users_own = dict.fromkeys(name for name in os.environ if _COCOTB_SETTING.fullmatch(name))
+    # SystemExit and RuntimeError are how it says that a test failed; the report says more.
+    with environment(users_own), suppress(SystemExit, RuntimeError):
         runner.test(
             test_module="hystnet_rtl.sim.bench",
             hdl_toplevel=TOP,

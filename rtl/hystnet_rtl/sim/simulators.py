@@ -1,11 +1,16 @@
 """Compiling a design into something that cocotb can run."""
 
+import os
+import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 import cocotb_tools.config
+import find_libpython
+
+from hystnet.errors import HystnetError
 
 from ..builds import cached_build, require_program, run_tool
 from ..core import make_engine
@@ -24,7 +29,23 @@ class Simulation(NamedTuple):
     waves: str | None = None  # the file that a run writes
 
 
+def require_tools(simulator: str) -> None:
+    """Everything that a bench needs, so that nothing is found missing after a long build."""
+    if simulator == "icarus":
+        for program in ("iverilog", "vvp"):
+            require_program(program, "iverilog")
+    else:
+        verilator.require_tools()
+    library = os.environ.get("LIBPYTHON_LOC") or find_libpython.find_libpython()
+    if not library or not Path(library).is_file() or Path(library).suffix == ".a":
+        raise HystnetError(
+            "cocotb needs Python's shared library, which is missing: install it "
+            f"(Debian, Ubuntu: apt install libpython3.{sys.version_info.minor}), or name it in LIBPYTHON_LOC"
+        )
+
+
 def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Simulation:
+    require_tools(simulator)
     engine = make_engine(design)
     netlist = Netlist(engine, TOP)
     if simulator == "icarus":

@@ -4,38 +4,17 @@ import json
 import zipfile
 from itertools import count
 
-import openpyxl
 import pytest
 
 from hystnet import InputError, InputWarning, Problem, load
 from hystnet.limits import MAX_FILE_BYTES
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, workbook
 
 MATRIX, DEMAND = [[5, 2, 0], [2, 4, 1], [0, 1, 3]], [2, 1, 3]
 PLAIN = Problem(MATRIX, DEMAND)
 NAMED = Problem(MATRIX, DEMAND, names=["Köln", "B", "C"])
 CSV = "cell,Köln,B,C,demand\nKöln,5,2,0,2\nB,2,4,1,1\nC,0,1,3,3\n"
 COL = "p band 3 5\nn 1 2\nn 3 3\ne 1 1 5\ne 2 2 4\ne 3 3 3\ne 1 2 2\ne 3 2 1\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="network.csv", **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(path, **options)
-
-    return read
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(output := io.BytesIO())
-    return output.getvalue()
 
 
 @pytest.mark.parametrize("name", ["town.csv", "town.tsv", "town.txt", "town.col", "town.xlsx", "town.json"])
@@ -156,7 +135,6 @@ def native(**changes):
         ("a.csv", CSV.replace("Köln,B,C", "Bonn,B,C"), "line 2: row 1 is 'Köln' but column 1 is 'Bonn'"),
         ("a.csv", "5,2\n2,5\n", "add a 'demand'"),
         ("a.txt", "5 x 0 2\n4 1 1\n3 3\n", "line 1: .*'x'"),
-        ("a.csv", "from,to,w\n1,2,1\n2,3,1\n3,4,1\n4,5,1\n1,5,2\n", "edge list"),
         ("a.csv", "# hystnet-plan 1\n1,2\n", "a hystnet plan, not a matrix"),
         ("a.csv", "# hystnet-matrix 2\n1,2\n", "upgrade hystnet"),
         ("a.csv", " \n", "empty"),
@@ -185,6 +163,7 @@ def native(**changes):
     ],
     ids=count(),
 )
+@pytest.mark.filterwarnings("ignore::hystnet.InputWarning")
 def test_refusals_name_the_file_the_place_and_the_cause(read, name, content, message):
     with pytest.raises(InputError, match=f"{name}: .*{message}"):
         read(content, name)

@@ -51,6 +51,15 @@ def test_plans_round_trip(tmp_path, job, chosen):
         assert plans.read(tmp_path / "plan", problem).assignment == plan
 
 
+@pytest.mark.parametrize("suffix", [".json", ".toml", ".col"])
+def test_allowed_channels_round_trip(tmp_path, suffix):
+    problem = Problem({(0, 1): 2}, [1, 0, 1], allowed=[[4, 9], [], None])
+    save(problem, tmp_path / f"a{suffix}")
+    assert load(tmp_path / f"a{suffix}") == problem
+    with pytest.raises(InputError, match="cannot hold allowed"):
+        save(problem, tmp_path / "a.csv")
+
+
 def test_a_format_that_would_lose_channels_is_refused(tmp_path):
     with pytest.raises(InputError, match="cannot hold fixed"):
         save(load(EXAMPLES / "town.json"), tmp_path / "a.csv")

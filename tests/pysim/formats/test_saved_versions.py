@@ -21,12 +21,16 @@ def test_matrix_1(suffix):
     assert load(FIXTURES / f"matrix-v1.{suffix}") == Problem(**CONTENT)
 
 
-@pytest.mark.parametrize("suffix", ["json", "csv", "txt"])
+@pytest.mark.parametrize("suffix", ["json", "csv", "txt", "xlsx"])
 def test_plan_1(suffix):
     problem = load(FIXTURES / "problem-v1.json")
     plan = plans.read(FIXTURES / f"plan-v1.{suffix}", problem).assignment
     assert plan == [[1, 5], [3]]
     assert not check(problem, plan)
+
+
+def test_allowed_channels_1():
+    assert load(FIXTURES / "allowed-v1.json") == Problem([[1, 1], [1, 1]], [1, 1], allowed=[[1, 6, 11], None])
 
 
 def test_trace_1():

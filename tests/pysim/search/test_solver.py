@@ -2,14 +2,16 @@ import itertools
 import os
 import signal
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from hystnet import HystnetError, InputError, Problem, check, load, solve
+from hystnet import HystnetError, InputError, InputWarning, Problem, check, load, solve
 from hystnet.kernel.engine import Kernel
 from hystnet.network.job import Outcome, as_assignment
 from hystnet.problems.hexagons import random_hexagons
+from hystnet.search import clock
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from tests.support import jobs, paper_job, random_matrix
@@ -96,7 +98,12 @@ def test_ctrl_c_returns_the_best_plan_so_far():
                 os.kill(os.getpid(), signal.SIGINT)
             return super().run(*arguments)
 
-    result = solve(load("philadelphia:8"), engine=Interrupting(), **PATIENT)
+    # Under nohup, or in the background of a script, Python inherits a SIGINT that is ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solve(load("philadelphia:8"), engine=Interrupting(), **PATIENT)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
     assert result.interrupted
     assert result.solved
 
@@ -108,3 +115,39 @@ def test_an_engine_that_lies_is_caught():
 
     with pytest.raises(HystnetError, match="invalid plan"):
         solve(load("paper:1"), 11, engine=Lying())
+
+
+@pytest.mark.parametrize("network_only", [False, True])
+def test_allowed_channels(network_only):
+    # First-fit gives cell 1 channel 2 and cell 2 channel 5, and has none left for cell 3.
+    problem = Problem({(0, 2): 1, (1, 2): 1, (0, 3): 1}, [1] * 4, allowed=[[2, 9], [5, 7], [2, 5], [9, 12]])
+    result = solve(problem, network_only=network_only, max_steps=20_000, **PATIENT)
+    assert (result.assignment, result.span) == ([[2], [7], [5], [9]], 9)
+
+
+def test_too_few_allowed_channels_are_infeasible():
+    triangle = Problem(np.ones((3, 3)), [1] * 3, allowed=[[1, 6, 11]] * 3)
+    assert (solve(triangle).status, solve(triangle).channels) == ("optimal", 11)
+    assert solve(Problem(np.ones((4, 4)), [1] * 4, allowed=[[1, 6, 11]] * 4)).status == "infeasible"
+    assert solve(Problem([[6]], [3], allowed=[[1, 6, 11]])).status == "infeasible"
+
+
+def test_a_plan_beyond_the_problems_band_is_pointed_out():
+    with pytest.warns(InputWarning, match="needs 7 channels, but the problem's band has only 6"):
+        assert solve(Problem([[3]], [3], channels=6)).span == 7
+
+
+@pytest.mark.parametrize(
+    ("given", "remedy"), [(nx.path_graph(2), "from_networkx"), ("a.csv", "load"), ([[1]], "Problem")]
+)
+def test_what_is_no_problem(given, remedy):
+    with pytest.raises(InputError, match=f"make one with hystnet.*{remedy}"):
+        solve(given)
+
+
+def test_the_time_limit_covers_what_comes_before_the_search(monkeypatch):
+
+    monkeypatch.setattr(clock.Clock, "seconds", 200)  # as if the bound had taken that long
+    assert solve(load("paper:3"), time_limit=10).status == "not found"
+    late = solve(load("philadelphia:1"), time_limit=200)
+    assert (late.steps, late.channels) == (0, Builder(load("philadelphia:1")).first_plan(lambda: True).shape[1])

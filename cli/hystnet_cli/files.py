@@ -1,0 +1,27 @@
+"""The files that a command line names."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+
+from hystnet.errors import InputError
+from hystnet.storage import require_writable
+
+
+def input_files(options: Namespace) -> list[Path]:
+    problems = getattr(options, "problem", None)
+    names = [*(problems if isinstance(problems, list) else [problems]), *map(vars(options).get, ("plan", "demands"))]
+    return [Path(name) for name in names if isinstance(name, str | Path)]
+
+
+def require_safe_outputs(options: Namespace) -> None:
+    files = [vars(options).get(name) for name in ("report", "plot")]
+    if output := vars(options).get("output"):
+        if options.files_in_output and output.exists() and not output.is_dir():
+            raise InputError(f"{output}: this is a file; name a folder")
+        files += [output / name for name in options.files_in_output] or [output]
+    require_writable(filter(None, files))
+
+
+def demands(text: str) -> int | str:
+    return int(text) if re.fullmatch("[0-9]{1,9}", text) and not Path(text).is_file() else text

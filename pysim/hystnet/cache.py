@@ -1,0 +1,81 @@
+"""The folder of things that take long to make and can be made again."""
+
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+
+from .errors import HystnetError
+
+KINDS = {
+    "kernel": "compiled solver",
+    "verilator": "simulators",
+    "icarus": "simulators",
+    "yosys": "synthesized netlists",
+    "nextpnr": "bitstreams",
+    "sweeps": "unfinished sweeps",
+    "logs": "output of tools that failed",
+}
+# $HYSTNET_CACHE may be a folder with other things in it, so only what has our kind of name is ours.
+_ENTRY = re.compile(r"[0-9a-f]{16,24}(\.jsonl)?|[\w.+-]+-[0-9]+\.log|draft-\w{8}")
+_SECONDS_PER_DAY = 86_400
+
+
+class Entry(NamedTuple):
+    kind: str
+    path: Path
+    size: int
+    days_unused: float
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get("HYSTNET_CACHE") or platformdirs.user_cache_path("hystnet")).absolute()
+
+
+def writable_folder(kind: str) -> Path:
+    folder = cache_root() / kind
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        cause = None if os.access(folder, os.W_OK) else "the cache is read-only"
+    except OSError as error:
+        cause = error.strerror
+    if cause:
+        raise HystnetError(f"{folder}: {cause}; set HYSTNET_CACHE to a writable folder")
+    return folder
+
+
+def mark_used(path: Path) -> Path:
+    with suppress(OSError):
+        os.utime(path)
+    return path
+
+
+def entries() -> Iterator[Entry]:
+    for kind in KINDS:
+        for path in sorted((cache_root() / kind).glob("*")):
+            with suppress(FileNotFoundError):  # another process may be at work here
+                if _ENTRY.fullmatch(path.name) and not path.is_symlink():
+                    size = sum(file.lstat().st_size for file in (path, *path.rglob("*")) if file.is_file())
+                    yield Entry(kind, path, size, (time.time() - path.stat().st_mtime) / _SECONDS_PER_DAY)
+
+
+def prune(days: float) -> list[Entry]:
+    """Remove what has not been used for so long. A draft is spared for a day, as it may be a build under way."""
+    old = [entry for entry in entries() if entry.days_unused >= max(days, entry.path.name.startswith("draft-"))]
+    for entry in old:
+        try:
+            if entry.path.is_dir():
+                # Renamed first, so that nobody takes half an entry for a whole one.
+                shutil.rmtree(entry.path.rename(entry.path.with_name(f"draft-{os.urandom(4).hex()}")))
+                entry.path.with_suffix(".lock").unlink(missing_ok=True)
+            else:
+                entry.path.unlink(missing_ok=True)
+        except OSError as error:
+            raise HystnetError(f"{entry.path}: cannot remove: {error.strerror}") from None
+    return old

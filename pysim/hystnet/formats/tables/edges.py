@@ -1,0 +1,80 @@
+"""An edge list: a row for each pair of cells, with their separation or without."""
+
+from collections.abc import Sequence
+
+from ...errors import InputError, warn
+from ...limits import MAX_SEPARATION
+from ..draft import Draft, Edges, Hints, some
+from ..text import parse_whole
+from .cell_index import CellIndex
+from .per_cell import note_unused, property_columns, read_properties, require_whole_last_row, require_width
+from .rows import Row, Table, is_number
+from .titles import columns_for, role_of
+
+
+def end_columns(titles: Sequence[str]) -> list[int]:
+    """The two columns that name the cells of a pair, if the titles say which they are."""
+    for first, second in ((("from", "cell"), ("to",)), (("cell 1", "cell"), ("cell 2",))):
+        ends = columns_for(titles, *first)[:1] + columns_for(titles, *second)[:1]
+        if len(ends) == 2:
+            return ends
+    return []
+
+
+def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hints: Hints) -> int | None:
+    """A column of whole numbers with an unknown title may or may not be the separations, so it is not guessed."""
+    titles = header.filled
+    titled = columns_for(titles, "separation") or columns_for(titles, "weight")
+    if len(titled := [column for column in titled if column not in taken]) > 1:
+        first, second = (f"{titles[column]!r:.40}" for column in titled[:2])
+        raise InputError(f"line {header.line}: the columns {first} and {second} could both be the separation; keep one")
+    if titled:
+        return titled[0]
+    for column, title in enumerate(titles):
+        fields = [field for row in rows[:100] if (field := row.at(column))]
+        if column not in taken and role_of(title) is None and fields and all(map(is_number, fields)):
+            if hints.shape:
+                return column
+            raise InputError(
+                f"line {header.line}: is the column {title!r:.40} the separation? If so, title it 'separation' or "
+                "give --shape edges; if not, title it 'remarks'"
+            )
+    return None
+
+
+def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
+    if header:
+        first, second = ends = end_columns(header.fields) or [0, 1]
+        columns = property_columns(header, ends)
+        weight = separation_column(header, rows, [*ends, *columns.values()], hints)
+        require_width(header, rows)
+        note_unused(header, [*ends, *columns.values(), *([] if weight is None else [weight])])
+    else:
+        first, second, columns = 0, 1, {}
+        weight = 2 if any(row.at(2) for row in rows) else None
+        require_width(Row(0, ["from", "to", "separation"]), rows)
+    require_whole_last_row(table, second, "second cell")
+    if weight is not None:
+        require_whole_last_row(table, weight, "separation")
+
+    index, edges = CellIndex(hints), Edges()
+    owners, alone, blank = [], [], []
+    for row in rows:
+        try:
+            owners.append(index[row.at(first)])
+            value = "" if weight is None else row.at(weight)
+            if not row.at(second) and not value:
+                alone.append(row.at(first))
+                continue
+            if not value and weight is not None:
+                blank.append(row.line)
+            separation = parse_whole(value, "the separation", 0, MAX_SEPARATION) if value else 1
+            edges.add(row.line, owners[-1], index[row.at(second)], separation)
+        except InputError as error:
+            raise InputError(f"line {row.line}: {error}") from None
+    if alone:
+        warn(f"a row that names one cell adds it without a neighbour: {some(alone)}")
+    if blank:
+        warn(f"line {blank[0]}: the separation is missing, so 1 is assumed ({len(blank)} in all)")
+    read_as = f"an edge list {'with separations of 1' if weight is None else 'with separations'}"
+    return index.draft(read_as, edges, read_properties(rows, owners, columns))

@@ -1,0 +1,146 @@
+"""Columns with a value for each cell: demands, co-site separations and lists of channels."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...errors import InputError, warn
+from ...limits import MAX_CHANNELS, MAX_SEPARATION
+from ...problems.labels import Roster
+from ..draft import CellTable, Properties
+from ..text import parse_channels, parse_whole
+from .rows import Row, Table, data_rows, is_number, unguard
+from .titles import PER_CELL, columns_for, is_name_title, role_of
+
+HEADER_ROWS = 30  # how far down a header is looked for
+
+
+def property_columns(header: Row, taken: Sequence[int] = ()) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    others = set(taken)
+    for column, title in enumerate(header.fields):
+        role = None if column in others else role_of(title)
+        if role in PER_CELL and columns.setdefault(str(role), column) != column:
+            raise InputError(
+                f"line {header.line}: the columns {header.fields[columns[str(role)]]!r:.40} and {title!r:.40} "
+                f"could both give each cell's {role}; keep one"
+            )
+    return columns
+
+
+def read_properties(rows: Sequence[Row], cells: Sequence[int], columns: Mapping[str, int]) -> Properties:
+    """Row k is about `cells[k]`. Blanks say nothing, and rows about the same cell have to agree."""
+    properties: Properties = {}
+    for role, column in columns.items():
+        values = properties[role] = {}
+        for row, cell in zip(rows, cells, strict=True):
+            try:
+                if (field := row.at(column)) and values.setdefault(cell, value := _parse(role, field)) != value:
+                    raise InputError(f"this cell has {role} {value} here but {values[cell]} further up")
+            except InputError as error:
+                raise InputError(f"line {row.line}: {error}") from None
+    return properties
+
+
+def _parse(role: str, field: str) -> Any:
+    if role == "demand":
+        return parse_whole(field, "the demand", 0, MAX_CHANNELS)
+    if role == "cosite":
+        return parse_whole(field, "the co-site separation", 0, MAX_SEPARATION)
+    if field.casefold() in ("-", "all", "any") if role == "allowed" else field.casefold() in ("-", "none"):
+        return None
+    return parse_channels(field, 1, MAX_CHANNELS)
+
+
+def require_whole_last_row(table: Table, column: int, what: str) -> None:
+    last = table.rows[-1]
+    if table.may_be_cut and not last.at(column) and any(row.at(column) for row in table.rows[-2:-1]):
+        raise InputError(f"line {last.line}: the last row has no {what} and no line end; is the file cut off?")
+
+
+def require_width(header: Row, rows: Sequence[Row]) -> None:
+    width = len(header.filled)
+    for row in rows:
+        if len(row.fields) > width and len(row.filled) > width:
+            raise InputError(f"line {row.line}: there are {len(row.filled)} fields under {width} titles")
+
+
+def note_unused(header: Row, used: Sequence[int]) -> None:
+    """Remarks go without saying. Anything else might have been meant to count."""
+    taken = set(used)
+    unused = [
+        title for at, title in enumerate(header.fields) if at not in taken and title and role_of(title) != "remark"
+    ]
+    if unused:
+        warn(f"line {header.line}: nothing is read from {', '.join(f'{title!r:.40}' for title in unused[:5])}")
+
+
+def find_header(rows: Sequence[Row]) -> int | None:
+    """The row that titles a column of names and one of demands, or only one of demands."""
+    for at, row in enumerate(rows[:HEADER_ROWS]):
+        below = [each.filled for each in rows[at + 1 : at + HEADER_ROWS]]
+        numbers_follow = any(field[:1].isdigit() for fields in below for field in fields[:HEADER_ROWS])
+        numbers_follow = numbers_follow and len(row.filled) >= len(below[0])
+        if numbers_follow and not any(map(is_number, row.fields)) and columns_for(row.fields, *PER_CELL):
+            return at
+    return None
+
+
+def read(table: Table, known: Roster | None = None) -> CellTable:
+    """Names and demands in two columns or in two rows, or demands alone. `known` picks among columns of names."""
+    if table.flaw:
+        raise InputError(table.flaw)
+    if (at := find_header(table.rows)) is None:
+        return _untitled(table)
+    header = table.rows[at]
+    rows = data_rows(table, header, at + 1)
+    columns = property_columns(header)
+    require_width(header, rows)
+    if "demand" in columns:
+        require_whole_last_row(table, columns["demand"], "demand")
+    others = [column for column in range(len(header.filled)) if column not in columns.values()]
+    titled = sorted(columns_for(header.fields, "cell"), key=lambda column: not is_name_title(header.fields[column]))
+    candidates = titled or [column for column in others if role_of(header.fields[column]) != "remark"]
+    if known and candidates:
+        candidates.sort(key=lambda column: -sum(known.find(unguard(row.at(column))) is not None for row in rows))
+    note_unused(header, [*columns.values(), *titled, *candidates[:1]])
+    return _named(rows, candidates[0] if candidates else None, columns)
+
+
+def _untitled(table: Table) -> CellTable:
+    rows = table.rows
+    start = next((at for at, row in enumerate(rows) if is_number(row.filled[-1])), None)
+    if start is None:
+        raise InputError(f"line {rows[0].line if rows else 1}: there are no demands here")
+    above, rows = rows[start - 1] if start else None, data_rows(table, None, start)
+    if above and len(rows) > 1 and len(above.filled) == len(rows[0].filled) == 2 and not above.at(0).endswith(":"):
+        warn(f"line {above.line} is read as titles, not as a cell and its demand")
+    if len(rows) == 1 and above and len(above.filled) == len(rows[0].filled) > 1 and role_of(above.at(1)) is None:
+        rows = [above, *rows]  # names across the top
+    across = len(rows) == 2 and (len(rows[0].filled) > 2 or rows[0] is above or role_of(rows[1].at(0)) == "demand")
+    if across and len(rows[0].filled) == len(rows[1].filled):
+        skip = not is_number(rows[1].at(0))
+        rows = [Row(rows[1].line, list(pair)) for pair in zip(rows[0].filled, rows[1].filled, strict=True)][skip:]
+        return _named(rows, 0, {"demand": 1})
+    widths = {len(row.filled) for row in rows}
+    if widths <= {1, 2} and len(rows[0].filled) == 2 and (len(rows) > 1 or not is_number(rows[0].at(0))):
+        require_whole_last_row(table, 1, "demand")
+        return _named(
+            [Row(line, [fields[0].removesuffix(":"), *fields[1:]]) for line, fields in rows], 0, {"demand": 1}
+        )
+    if len(rows) == 1 or widths == {1}:
+        fields = [Row(row.line, [field]) for row in rows for field in row.filled]
+        return _named(fields[role_of(fields[0].at(0)) == "demand" :], None, {"demand": 0})
+    raise InputError(f"line {rows[0].line}: expected a table of demands, with columns titled 'cell' and 'demand'")
+
+
+def _named(rows: Sequence[Row], name_column: int | None, columns: Mapping[str, int]) -> CellTable:
+    if name_column is None:
+        return CellTable(None, [row.line for row in rows], read_properties(rows, range(len(rows)), columns))
+    first_rows: dict[str, tuple[int, int]] = {}
+    cells = []
+    for row in rows:
+        if not (name := unguard(row.at(name_column))):
+            raise InputError(f"line {row.line}: the name of the cell is missing")
+        cells.append(first_rows.setdefault(name, (len(first_rows), row.line))[0])
+    lines = [line for _, line in first_rows.values()]
+    return CellTable(list(first_rows), lines, read_properties(rows, cells, columns))

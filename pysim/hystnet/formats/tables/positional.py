@@ -1,0 +1,220 @@
+"""Finding the parts of a matrix by position, where its rows and columns do not carry the same names."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ...errors import InputError
+from ...problems.labels import loosely
+from ..draft import Hints
+from .layout import Layout, as_numbers, is_entry, require_square, unpacked
+from .per_cell import property_columns
+from .rows import Row, is_number, unguard
+from .titles import role_of
+
+_COUNT = re.compile(r"(?:(?:number|no\.?|num) ?(?:of )?)?(?:cells|sites|nodes)\W*([0-9]+)|n ?[:=] ?([0-9]+)", re.I)
+_DEMANDS = re.compile(
+    r"(?:(?:cell |channel |traffic )?(?:demands?|requirements?|calls|trxs?|channels|carriers)"
+    r"(?: vector| per cell| ?\(.*?\)| (?:for|of) [^:=]*)*[ :=]*|d ?= ?)[\[(]?((?:[0-9][0-9., ]*)?)[\])]?",
+    re.IGNORECASE,
+)
+
+
+def lay_out(rows: Sequence[Row], hints: Hints) -> Layout:
+    parts = _Parts(rows)
+    header, body = parts.header, parts.body
+    titles = header.filled if header else []
+    labelled = 2 * sum(not is_entry(row.at(0)) for row in body) > len(body) or _is_corner(titles)
+    labels = [unguard(row.at(0)) for row in body] if labelled else None
+    if labelled:
+        for row in body:
+            if not row.at(0):
+                raise InputError(f"line {row.line}: the name of the cell is missing")
+        body = [Row(line, fields[1:]) for line, fields in body]
+        if _is_corner(titles) or len(titles) > max(len(row.filled) for row in body):
+            titles = titles[1:]
+
+    columns: dict[str, list[Row]] = {}
+    roles = property_columns(Row(header.line, titles)) if header else {}
+    remarks = [at for at, title in enumerate(titles) if role_of(title) == "remark"]
+    for at in sorted([*roles.values(), *remarks], reverse=True):
+        role = str(role_of(titles.pop(at)))
+        # In a triangle the rows differ in length, so a last column of demands is wherever each row ends.
+        at_end = role == "demand" and at == len(titles)
+        if role != "remark":
+            columns[role] = [Row(row.line, row.filled[-1:] if at_end else [row.at(at)]) for row in body]
+        body = [Row(row.line, row.filled[:-1] if at_end else row.fields[:at] + row.fields[at + 1 :]) for row in body]
+    if parts.demands:
+        columns["demand"] = parts.demands
+
+    layout = _square(body) if "demand" in columns else _with_untitled_demands(body, hints, parts.demands_first)
+    layout.columns |= columns
+    cells = len(layout.entries)
+    if header and len(titles) != cells:
+        cause = "is the file cut off?" if len(titles) > cells else "remove totals and notes"
+        raise InputError(f"line {header.line}: the header names {len(titles)} cells but {cells} rows follow; {cause}")
+    if parts.count and parts.count[1] != cells:
+        raise InputError(f"line {parts.count[0]}: {parts.count[1]} cells are promised but there are {cells}")
+    if labels and len(labels) != cells:
+        raise InputError(
+            f"line {body[-1].line}: {len(labels)} named rows have {cells} columns; remove totals and notes"
+        )
+    # Columns may be titled in another style altogether, but not in another order.
+    if labels and not set(map(loosely, titles)).isdisjoint(map(loosely, labels)):
+        for cell, (title, label, row) in enumerate(zip(titles, labels, body, strict=True), 1):
+            if loosely(unguard(title)) != loosely(label):
+                raise InputError(f"line {row.line}: row {cell} is {label!r:.40} but column {cell} is {title!r:.40}")
+    layout.names = labels or [unguard(title) for title in titles] or None
+    return layout
+
+
+def _is_corner(titles: list[str]) -> bool:
+    return bool(titles) and (not titles[0] or role_of(titles[0]) == "cell")
+
+
+def _holds_numbers(row: Row) -> bool:
+    """A row of numbers with a slip in it still counts as numbers, so that the slip is reported."""
+    rest = [field for field in row.fields[1:60] if field] or [field for field in row.fields if field][:60]
+    return 2 * sum(map(is_entry, rest)) >= len(rest)
+
+
+class _Parts:
+    """Sorts the rows into a header, the body, demands under a heading of their own, and titles, which are dropped."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.count: tuple[int, int] | None = None
+        self.header: Row | None = None
+        self.demands: list[Row] = []
+        self.demands_first = False
+        blocks: list[tuple[Row | None, list[Row]]] = [(None, [])]
+        for row in rows:
+            text = "" if is_entry(row.at(0)) else " ".join(filter(None, row.fields))
+            if count := _COUNT.fullmatch(text):
+                self.count = row.line, int(count[1] or count[2])
+            elif (inline := _DEMANDS.fullmatch(text)) and inline[1]:
+                self._take_demands([Row(row.line, inline[1].split())])
+            elif _holds_numbers(row) and not self._is_numbered_header(row, blocks[-1][1]):
+                blocks[-1][1].append(row)
+            else:
+                blocks.append((row, []))
+        blocks = [(above, block) for above, block in blocks if block]
+        self.body: list[Row] = []
+        for above, block in blocks:
+            headed = above is not None and _DEMANDS.fullmatch(" ".join(above.filled))
+            if headed and len(blocks) > 1:
+                self._take_demands(block)
+                continue
+            self.demands_first |= bool(headed)
+            if above and not self.body and _is_header(above.filled, block):
+                self.header = above
+            self.body += block
+        if not self.body:
+            raise InputError(f"line {rows[0].line if rows else 1}: found no matrix, edge list or neighbour list")
+        while (
+            len(self.body) > 2 and not is_entry(self.body[0].at(0)) and all(is_entry(r.at(0)) for r in self.body[-2:])
+        ):
+            if len(self.body[0].filled) >= len(self.body[1].filled):
+                break
+            del self.body[0]  # a title with a number in it
+
+    @staticmethod
+    def _is_numbered_header(row: Row, block: list[Row]) -> bool:
+        return not block and (
+            role_of(row.at(0)) == "cell" or any(role_of(field) == "demand" for field in row.fields[1:])
+        )
+
+    def _take_demands(self, rows: list[Row]) -> None:
+        if self.demands:
+            raise InputError(f"line {rows[0].line}: the demands are given a second time")
+        self.demands = _one_by_one(rows)
+
+
+def _is_header(titles: list[str], body: list[Row]) -> bool:
+    """Whether the words just above the numbers name the columns, or are only a title."""
+    widest = max(len(row.filled) for row in body)
+    known = _is_corner(titles) or any(role_of(title) == "demand" for title in titles)
+    wordy = len(titles) == widest and not any(map(is_entry, titles)) and not titles[-1].endswith(":")
+    return len(titles) > 1 and (known or wordy)
+
+
+def _one_by_one(rows: Sequence[Row]) -> list[Row]:
+    return [Row(row.line, [field]) for row in rows for field in row.fields if field]
+
+
+def _square(rows: Sequence[Row], demands: list[Row] | None = None) -> Layout:
+    entries = unpacked(rows)
+    require_square(entries, len(rows), len(rows))
+    return Layout(entries, columns={} if demands is None else {"demand": demands})
+
+
+def _with_untitled_demands(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
+    """Only the shape can tell: a column too many holds the demands, and so does a row too many."""
+    try:
+        return _by_shape(body, hints, demands_first)
+    except InputError:
+        [count, *more] = body[0].filled or [""]
+        if more or not is_number(count) or len(body) < 2:
+            raise
+        with suppress(InputError):
+            layout = _by_shape(body[1:], hints, demands_first)
+            if str(len(layout.entries)) == count:  # the file opens with the number of cells
+                return layout
+        raise
+
+
+def _by_shape(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
+    height, width = len(body), max(len(row.filled) for row in body)
+    if width == height + 1:
+        demands = [Row(row.line, row.filled[-1:]) for row in body]
+        return _square([Row(row.line, row.filled[:-1]) for row in body], demands)
+    if width == height or (width == height - 1 and all(len(row.fields) >= height for row in body)):
+        return _square(body)
+    ways: dict[str, Callable[[], Layout]] = {}
+    if height > width and len(below := _one_by_one(body[width:])) == width and hints.shape != "demands-first":
+        ways["last"] = lambda: _square(body[:width], below)
+    if height > width and len(above := _one_by_one(body[:-width])) == width and hints.shape != "matrix":
+        ways["first"] = lambda: _square(body[-width:], above)
+    if not ways:
+        raise InputError(
+            f"line {body[-1].line}: {height} rows of up to {width} numbers are not a square matrix with demands; "
+            "is the file cut off? For a list of numbered cells, give --shape edges or --shape neighbours"
+        )
+    gap_above = height > width and body[-width].line - body[-width - 1].line > 1
+    gap_below = height > width and body[width].line - body[width - 1].line > 1
+    hint = (
+        "first" if demands_first or (gap_above and not gap_below) else "last" if gap_below and not gap_above else None
+    )
+    return _most_symmetric(ways, hint or ("last" if width == 1 else None), body[0].line)
+
+
+def _most_symmetric(ways: dict[str, Callable[[], Layout]], hint: str | None, line: int) -> Layout:
+    layouts, errors = {}, []
+    for where, lay_out_so in ways.items():
+        try:
+            layouts[where] = lay_out_so()
+        except InputError as error:
+            errors.append(error)
+    if len(layouts) < 2:
+        if not layouts:
+            raise errors[0]
+        return next(iter(layouts.values()))
+    ranks = {where: _symmetry(layout) for where, layout in layouts.items()}
+    first, last = layouts["first"], layouts["last"]
+    if ranks["first"] != ranks["last"]:
+        return layouts[max(ranks, key=ranks.__getitem__)]
+    if hint or [row.filled for row in first.entries] == [row.filled for row in last.entries]:
+        return layouts[hint or "last"]
+    raise InputError(
+        f"line {line}: the demands could be the first row or the last; give --shape demands-first or --shape matrix"
+        + ("" if ranks["last"] else ". Either way the matrix is not symmetric")
+    )
+
+
+def _symmetry(layout: Layout) -> int:
+    """2 for a symmetric matrix, 1 for a triangle, and otherwise 0."""
+    matrix = np.maximum(as_numbers(layout.entries), 0)
+    if np.array_equal(matrix, matrix.T):
+        return 2
+    return int(not np.triu(matrix, 1).any() or not np.tril(matrix, -1).any())

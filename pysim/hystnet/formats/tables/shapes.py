@@ -1,0 +1,211 @@
+"""Recognising what a table holds, and handing it to the reader of that shape."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, warn
+from ..draft import Draft, Hints
+from . import edges, labelled, matrix, neighbours, per_cell
+from .layout import as_numbers, is_entry
+from .per_cell import HEADER_ROWS
+from .rows import Row, Table, data_rows, is_number
+from .titles import PER_CELL, columns_for, role_of
+
+SHAPES = ("matrix", "demands-first", "edges", "neighbours")
+_LIST_READERS = {"edges": edges.read, "neighbours": neighbours.read}
+
+
+class Shape(NamedTuple):
+    """Attributes:
+    name: "matrix", "edges", "neighbours", or "demands" for a table without separations.
+    titled: Titles or labels say so; otherwise only the look of the rows does.
+    header, start: For a list, its header and its first row.
+    """
+
+    name: str
+    titled: bool = False
+    header: Row | None = None
+    start: int = 0
+
+
+def read(table: Table, hints: Hints) -> Draft:
+    if table.flaw:
+        raise InputError(table.flaw)
+    if any(comment.at(0).startswith("# hystnet-matrix") for comment in table.comments[:1]):
+        hints = replace(hints, written_by_us=True)
+    shape = recognise(table.rows, hints)
+    if shape.name == "demands":
+        line = table.rows[shape.start].line
+        raise InputError(f"line {line}: these are demands without separations; give this file with --demands")
+    if shape.name == "matrix":
+        draft = matrix.read(table, hints)
+    else:
+        if not shape.titled and shape.start:
+            warn(f"line {table.rows[shape.start - 1].line} is read as a title, not as cells")
+        draft = _LIST_READERS[shape.name](table, shape.header, data_rows(table, shape.header, shape.start), hints)
+    draft.read_as += f", from {table.source}"
+    return draft
+
+
+def recognise(rows: Sequence[Row], hints: Hints) -> Shape:
+    if not rows:
+        raise InputError("line 1: there is nothing but comments")
+    if hints.shape in _LIST_READERS:
+        asked = _titled_list(rows) or _untitled_list(rows, hints.shape == "edges") or Shape("")
+        return asked._replace(name=hints.shape)
+    found, header = _titled_list(rows), labelled.find_header(rows)
+    if hints.shape or (header and not (found and found.start <= header[0])):
+        return Shape("matrix", titled=True)
+    if found := found or _titled_demands(rows):
+        return found
+    pairs = _untitled_list(rows, pairs=True)
+    if pairs and (decided := _pairs_or_matrix(rows, pairs, hints)):
+        return decided
+    lists = _untitled_list(rows, pairs=False)
+    return lists if lists and _lists_neighbours(rows[lists.start :]) else Shape("matrix")
+
+
+def _titled_list(rows: Sequence[Row]) -> Shape | None:
+    for at, row in enumerate(rows[:HEADER_ROWS]):
+        titles, below = row.filled, rows[at + 1 : at + 2]
+        if len(titles) < 2 or any(map(is_number, titles)):
+            continue
+        # In text that is delimited by spaces, a title of several words falls apart and could hold ours by chance.
+        known = sum(role_of(title) is not None for title in titles)
+        if known < 2 and len(titles) > 2 and not (below and len(below[0].fields) == len(row.fields)):
+            continue
+        if ends := edges.end_columns(titles):
+            # 'Cell 1' and 'Cell 2' could also title the columns of a matrix.
+            could_be_names = role_of(titles[ends[1]]) == "cell 2" and not columns_for(titles, "separation", "weight")
+            if not (could_be_names and below and all(map(is_entry, below[0].fields))):
+                return Shape("edges", True, row, at + 1)
+        elif columns_for(titles, "neighbours") and (known > 1 or columns_for(titles[1:2], "neighbours")):
+            if not any(map(_titles_a_list, below)):
+                return Shape("neighbours", True, row, at + 1)
+        elif len(titles) == 3 and role_of(titles[-1]) in ("separation", "weight") and len(titles[-1]) > 1:
+            return Shape("edges", True, row, at + 1)
+    return None
+
+
+def _titles_a_list(row: Row) -> bool:
+    return len(row.filled) > 1 and bool(edges.end_columns(row.fields) or columns_for(row.fields, "neighbours"))
+
+
+def _titled_demands(rows: Sequence[Row]) -> Shape | None:
+    """Names and demands, and not as many other columns as there are rows."""
+    if (at := per_cell.find_header(rows)) is None or len(titles := rows[at].filled) < 2:
+        return None
+    others = [title for title in titles if role_of(title) not in (*PER_CELL, "cell", "remark")]
+    named = bool(columns_for(titles, "cell"))
+    if named and len(others) < len(rows) - at - 1 - (len(others) > 2):
+        return Shape("demands", True, rows[at], at + 1)
+    if len(others) == 1 and len(titles) == 2 and not is_number(rows[at + 1].at(titles.index(others[0]))):
+        return Shape("demands", True, rows[at], at + 1)
+    return None
+
+
+def _untitled_list(rows: Sequence[Row], pairs: bool) -> Shape | None:
+    """A list from the first row that is no title. A title names nothing that the rows below name too."""
+    start = 0
+    for at, row in enumerate(rows[:HEADER_ROWS]):
+        words, below = row.filled, rows[at + 1 :]
+        if not below or all(map(is_number, words)):
+            break
+        named_again = not set(words).isdisjoint(
+            field for each in below for field in each.fields[: 2 if pairs else None]
+        )
+        if named_again and (_is_pair(row) or not any(map(is_number, words))):
+            break
+        numbers_follow = all(is_number(field) for each in below[:HEADER_ROWS] for field in each.filled)
+        if _is_pair(row) and not (numbers_follow and not is_number(words[-1])):
+            break
+        if not pairs and len(words) > 1 and not numbers_follow:
+            break
+        start = at + 1
+    if pairs and not all(_is_pair(row) or (len(row.filled) == 1 and row is rows[-1]) for row in rows[start:]):
+        return None
+    return Shape("edges" if pairs else "neighbours", start=start)
+
+
+def _is_pair(row: Row) -> bool:
+    fields = row.filled
+    return (
+        len(fields) in (2, 3)
+        and all(fields)
+        and all(map(is_number, fields[2:]))
+        and not re.search(r"[:=](\s|$)", fields[0])
+    )
+
+
+def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape | None:
+    """Rows of two or three fields. Only a few rows of numbers could be anything but an edge list."""
+    body = rows[pairs.start :]
+    first, second = ([row.at(column) for row in body] for column in (0, 1))
+    line, width = body[0].line, max(len(row.filled) for row in body)
+    if not all(map(is_number, second if any(map(is_number, first)) else second[:-1] or second)):
+        rest = {*first[1:], *second[1:]}
+        titled = role_of(first[0]) == "cell" and first[0] not in rest
+        if titled and all(map(is_number, second[1:])):
+            return None
+        if titled or (
+            len(body) > 2 and len(body[0].filled) == 2 and not pairs.start and rest.isdisjoint(body[0].filled)
+        ):
+            raise InputError(
+                f"line {line}: are {first[0]!r:.40} and {second[0]!r:.40} titles or cells? "
+                "Title the columns 'from' and 'to', or give --shape edges if they are cells"
+            )
+        return pairs
+    if not all(map(is_number, first)):
+        if not any(map(is_number, first)) and len(set(first)) == len(first):  # names, each with numbers beside it
+            return Shape("demands", start=pairs.start) if width == 2 and len(body) > 1 else None
+        return pairs
+    if pairs.start and (header := rows[pairs.start - 1]).filled and role_of(header.filled[-1]) == "demand":
+        return None
+    if len(body) > width + 1:
+        if len(body[0].filled) == 2 and second[0] == str(len(body) - 1):
+            raise InputError(
+                f"line {line}: does this count the cells and the edges? If so, remove it; if it is an edge, "
+                "give --shape edges"
+            )
+        return pairs
+    if not _could_be_edges(body) or any(len(row.filled) < width for row in body):
+        return None
+    if _looks_like_a_matrix(rows, hints):
+        if not pairs.start:
+            warn("these few numbers are read as a matrix; if they are an edge list, give --shape edges")
+        return None
+    raise InputError(
+        f"line {line}: these few numbers could be an edge list or a matrix; give --shape edges or --shape matrix"
+        + ", or --shape demands-first if the first row holds the demands" * (len(body) > width)
+    )
+
+
+def _could_be_edges(rows: Sequence[Row]) -> bool:
+    """No pair twice with different separations, none with a separation of 0, and no loop without one."""
+    seen: dict[frozenset[str], str] = {}
+    for row in rows:
+        pair = frozenset(row.fields[:2])
+        if row.at(2) == "0" or (len(pair) == 1 and not row.at(2)) or seen.setdefault(pair, row.at(2)) != row.at(2):
+            return False
+    return True
+
+
+def _looks_like_a_matrix(rows: Sequence[Row], hints: Hints) -> bool:
+    """Symmetric, and with co-site separations at least as wide as the others, or with none at all."""
+    try:
+        entries = as_numbers(matrix.lay_out(rows, hints).entries)
+    except InputError:
+        return False
+    diagonal = entries.diagonal()
+    return np.array_equal(entries, entries.T) and bool((diagonal >= entries.max(axis=1)).all() or not diagonal.any())
+
+
+def _lists_neighbours(rows: Sequence[Row]) -> bool:
+    """Rows of names, most of which have a row of their own too."""
+    listed = [word for row in rows[: 10 * HEADER_ROWS] for field in row.fields[1:] for word in field.split()]
+    owners = {word for row in rows for word in row.at(0).split()}
+    return 2 * sum(word in owners and not is_number(word) for word in listed) > len(listed)

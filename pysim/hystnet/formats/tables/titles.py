@@ -1,0 +1,62 @@
+"""What the title of a column says that it holds. docs/formats.md gives examples."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+_UNIT = "(?:(?:cell|site|sector|node|station|basestation|bts|ap|accesspoint|transmitter|tx|vertex|zelle|antenna)s?)"
+_ID = "(?:names?|ids?|no|nr|number|code|label)"
+_CHANNEL = "(?:(?:channel|chan|frequency|frequencie|freq|carrier|trx|transceiver|arfcn|radio|call|kanal|kanäle)s?)"
+_COUNT = "(?:n|no|nr|nb|num|number|count|total|required|requested|req|needed|need|anzahl)(?:of)?"
+_DEMAND = "(?:demands?|demande|demanda|bedarf|requirements?|required|req|needs?|needed)"
+
+# The first that fits counts. Titles are compared in lower case, without spaces, signs or what is in brackets.
+_ROLES = {
+    "cell": f"{_UNIT}{_ID}?|names?|id|label",
+    "from": f"{_UNIT}?(from|source|src|serving|victim|first|origin|von){_UNIT}?{_ID}?",
+    "to": f"{_UNIT}?(to|target|dst|dest|destination|second|interferer|interfering|other|nach){_UNIT}?{_ID}?",
+    "cell 1": f"{_UNIT}{_ID}?[a1iu]{_ID}?",
+    "cell 2": f"{_UNIT}{_ID}?[b2jv]{_ID}?",
+    "neighbours": f"(listof)?(neighbou?r(s|ing)?|nbrs?|ncells?|adjacent|adjacency|adj|interferers|interferes|conflicts"
+    f"|nachbarn?)(with|to)?{_UNIT}?(list|{_ID})?[0-9]*",
+    "cosite": "(min)?(cosite|cocell|intracell|self)(sep|separation|spacing|constraint|distance)?",
+    "fixed": f"(fixed|locked|preassigned){_CHANNEL}?",
+    "blocked": f"(blocked|forbidden|barred|excluded){_CHANNEL}?",
+    "allowed": f"(allowed|permitted|available){_CHANNEL}?",
+    "demand": f"({_UNIT}|{_CHANNEL}|traffic)?{_DEMAND}{_CHANNEL}?(vector|per{_UNIT})?"
+    f"|{_COUNT}{_CHANNEL}|{_CHANNEL}({_COUNT}|per{_UNIT})|channels|calls|carriers|frequencies|trxs?|transceivers|radios",
+    "separation": "(min|minimum|required|req)?(channel|frequency|freq|kanal)?"
+    "(separation|sep|spacing|gap|guard|guardband|offset|constraint|abstand)s?(required|min)?",
+    "weight": "(min|minimum|reuse)?(channel)?(weight|distance|dist)|w|value",
+    "remark": "remarks?|notes?|comments?|description|info|bemerkung(en)?|status|region|address|vendor|owner"
+    "|lat|latitude|lon|long|lng|longitude|easting|northing|azimuth|height|tilt|power",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_PLAN_CHANNELS = re.compile(f"(assigned|allocated)?({_CHANNEL}|ch|f|bcch|tch)(list|numbers?|no|assigned)?[0-9]*|plan")
+
+PER_CELL = ("demand", "cosite", "fixed", "blocked", "allowed")
+
+
+def _bare(title: str) -> str:
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", title[:80].casefold())
+
+
+@lru_cache(maxsize=4096)
+def role_of(title: str) -> str | None:
+    bare = _bare(title)
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(bare)), None)
+
+
+def columns_for(titles: Sequence[str], *roles: str) -> list[int]:
+    """The columns with one of these roles, in the order of the roles."""
+    found = list(map(role_of, titles))
+    return [column for role in roles for column, each in enumerate(found) if each == role]
+
+
+def names_channels(title: str) -> bool:
+    """In a plan, where 'TRX' and 'channels' are the channels themselves and not how many there are."""
+    return bool(_PLAN_CHANNELS.fullmatch(_bare(title)))
+
+
+def is_name_title(title: str) -> bool:
+    return role_of(title) == "cell" and _bare(title).endswith(("name", "names", "label"))
