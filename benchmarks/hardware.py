@@ -10,7 +10,7 @@ from hystnet.problems.library import PAPER
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from hystnet_rtl import Design, protocol
-from hystnet_rtl.fpga.boards import BOARDS
+from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.host.driver import Driver
 from hystnet_rtl.sim.shared_library import SimulatedBus
 
@@ -33,7 +33,7 @@ class _CountingBus(SimulatedBus):
 
 
 def hardware() -> Rows:
-    mhz = BOARDS["ulx3s"].folded_mhz
+    mhz = BOARDS["ulx3s"].clocks_mhz["folded"]
     for name in PAPER[2:]:
         problem = load(name)
         design = Design.for_problem(problem, _CAPACITY, engine="folded", width=_WIDTH)

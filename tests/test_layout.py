@@ -8,7 +8,9 @@ from importlib.util import resolve_name
 
 import pytest
 
+from hystnet.network.rules import CLASSES, RULES
 from hystnet_cli.arguments import make_parser
+from hystnet_rtl.engines import ENGINES
 from hystnet_rtl.protocol import register_table
 from tests.support import ROOT
 
@@ -46,6 +48,27 @@ def test_subpackages_have_no_cycles(folder):
         if importer != imported:
             graph.setdefault(importer, set()).add(imported)
     assert len(list(TopologicalSorter(graph).static_order())) > 5
+
+
+def test_only_the_tables_tell_engines_and_rules_apart():
+    names, constants = {*ENGINES, *RULES, *CLASSES}, {name.upper() for name in (*ENGINES, *RULES)}
+    found = []
+    for path in (path for folder in LAYERS for path in (ROOT / folder).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Compare | ast.MatchValue):
+                parts = list(ast.walk(node))
+                if any(getattr(part, "id", None) in constants for part in parts) or any(
+                    isinstance(part, ast.Constant) and part.value in names for part in parts
+                ):
+                    found.append(path.relative_to(ROOT).as_posix())
+    assert set(found) == {"rtl/hystnet_rtl/engines/__init__.py"}
+
+
+def test_the_engines_are_typed():
+    package = ROOT / "rtl" / "hystnet_rtl"
+    files = [path for folder in ("core", "circuits", "engines", "link") for path in (package / folder).rglob("*.py")]
+    assert len(files) > 20
+    assert [path.name for path in files if re.search(r"\bAny\b", path.read_text("utf-8"))] == []
 
 
 def test_the_api_examples_run(tmp_path, monkeypatch):

@@ -3,7 +3,12 @@
 import argparse
 from pathlib import Path
 
+from hystnet.network.parameters import HEURISTICS
+from hystnet.network.rule import SCHEDULES
+from hystnet.network.rules import RULES
 from hystnet.version import __version__
+from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.engines import ENGINES
 
 from .files import demands
 
@@ -48,15 +53,15 @@ def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int 
     group.add_argument("--seed", type=int, default=1, help="default: 1")
     group.add_argument("--max-steps", type=int, default=max_steps, metavar="N", help=steps)
     group.add_argument("--pin", type=_pin, default="auto", metavar="auto|N", help="fix the N cells of largest demand")
-    group.add_argument("--rule", choices=("tuned", "paper"), default="tuned", help="default: tuned")
-    group.add_argument("--schedule", choices=("sync", "column", "sequential"), help="default: sync; column for paper")
+    group.add_argument("--rule", choices=RULES, default="tuned", help="default: tuned")
+    group.add_argument("--schedule", choices=SCHEDULES, help="default: sync; column for paper")
     group.add_argument("--frac-bits", type=int, default=frac_bits, metavar="F", help="of U (default: %(default)s)")
     group.add_argument("--dt", type=float, default=dt, help="the Euler step (default: %(default)s)")
     group.add_argument(
         "--without",
         action="append",
         default=[],
-        choices=("a-saturation", "omega", "hill-climbing", "u-saturation"),
+        choices=[heuristic.replace("_", "-") for heuristic in HEURISTICS],
         help="switch one of the paper's heuristics off; may be repeated",
     )
 
@@ -70,7 +75,7 @@ def _add_sweep(parser: Parser, runs: int = 100) -> None:
 
 def _add_hardware(parser: Parser, engine: str) -> None:
     group = parser.add_argument_group("the hardware")
-    group.add_argument("--engine", choices=("grid", "folded", "programmable"), help=f"default: {engine}")
+    group.add_argument("--engine", choices=ENGINES, help=f"default: {engine}")
     group.add_argument("--width", type=int, metavar="W", help="channels that the folded engine updates per clock")
 
 
@@ -168,7 +173,7 @@ def _sim(parser: Parser) -> None:
 def _synth(parser: Parser) -> None:
     """build a bitstream"""
     _add_problem(parser, "?", "; none for the programmable engine")
-    parser.add_argument("--board", choices=("icebreaker", "hx8k", "ulx3s"), required=True)
+    parser.add_argument("--board", choices=BOARDS, required=True)
     _add_network(parser)
     _add_hardware(parser, "the fastest that fits")
     parser.add_argument("--clock", type=int, metavar="MHZ", help="default: set by the board and the engine")

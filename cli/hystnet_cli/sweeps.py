@@ -1,21 +1,21 @@
 """Running a sweep as the options ask, and putting its samples into tables."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from hystnet.studies.sweep import Experiment, Sample, Sweep, sweep
+from hystnet.studies.sweep import Sample
 
 from .output import progress_bar
 
 SAMPLE_COLUMNS = ("runs", "solved", "share_low", "share_high", "mean_steps", "steps_low", "steps_high")
 
 
-def chosen_sweep(options: Namespace) -> Sweep:
-    def run(experiments: Sequence[Experiment]) -> list[Sample]:
-        with progress_bar(options, "running", "runs") as progress:
-            return sweep(experiments, workers=options.jobs, dask=options.dask, progress=progress)
-
-    return run
+@contextmanager
+def sweep_options(options: Namespace) -> Iterator[dict[str, Any]]:
+    with progress_bar(options, "running", "runs") as progress:
+        yield {"workers": options.jobs, "dask": options.dask, "progress": progress}
 
 
 def sample_fields(sample: Sample) -> dict[str, float | None]:

@@ -4,10 +4,10 @@ The names in `__all__` are the public interface; docs/api.md shows them in use. 
 use, because NumPy and Numba take longer to load than most commands take to run.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
 from .errors import HystnetError, InputError, InputWarning
+from .lazy import lazy_names
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -17,13 +17,17 @@ if TYPE_CHECKING:
     from .network.model import Model
     from .network.parameters import PAPER, TUNED, Parameters
     from .network.reference import FloatModel
+    from .network.rule import Rule
     from .problems.checker import Violation, check
     from .problems.problem import Problem
     from .search.solver import Result, solve
+    from .studies.compare import Comparison, compare
+    from .studies.trials import Trials, trials
 
 __all__ = [
     "PAPER",
     "TUNED",
+    "Comparison",
     "FloatModel",
     "HystnetError",
     "InputError",
@@ -33,13 +37,17 @@ __all__ = [
     "Parameters",
     "Problem",
     "Result",
+    "Rule",
+    "Trials",
     "Violation",
     "__version__",
     "check",
+    "compare",
     "load",
     "load_trace",
     "save",
     "solve",
+    "trials",
 ]
 
 _HOMES = {
@@ -49,18 +57,13 @@ _HOMES = {
     "network.model": ("Model",),
     "network.parameters": ("PAPER", "TUNED", "Parameters"),
     "network.reference": ("FloatModel",),
+    "network.rule": ("Rule",),
     "problems.checker": ("Violation", "check"),
     "problems.problem": ("Problem",),
     "search.solver": ("Result", "solve"),
+    "studies.compare": ("Comparison", "compare"),
+    "studies.trials": ("Trials", "trials"),
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return __all__
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES, __all__)

@@ -1,14 +1,28 @@
 """The neuron array as hardware.
 
-The names in `__all__` are the public interface; docs/api.md shows them in use. They need the `rtl` extra.
+The names in `__all__` are the public interface; docs/api.md shows them in use. They need the `rtl` extra. Each is
+imported on first use, so that tables and estimates can be read without waiting for Amaranth.
 """
 
+from typing import TYPE_CHECKING
+
 from hystnet.errors import require_extra
+from hystnet.lazy import lazy_names
 
-require_extra("rtl", "amaranth", "serial")
+if TYPE_CHECKING:
+    from .design import Design, make_engine
+    from .fpga.build import Build, synthesize
+    from .link.peripheral import Peripheral
+    from .sim.simulation import Simulation, simulate
 
-from .core import make_engine  # noqa: E402
-from .design import Design  # noqa: E402
-from .link.peripheral import Peripheral  # noqa: E402
+__all__ = ["Build", "Design", "Peripheral", "Simulation", "make_engine", "simulate", "synthesize"]
 
-__all__ = ["Design", "Peripheral", "make_engine"]
+_HOMES = {
+    "design": ("Design", "make_engine"),
+    "fpga.build": ("Build", "synthesize"),
+    "link.peripheral": ("Peripheral",),
+    "sim.simulation": ("Simulation", "simulate"),
+}
+
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES, __all__, lambda: require_extra("rtl", "amaranth", "serial"))

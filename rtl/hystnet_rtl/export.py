@@ -52,7 +52,7 @@ def export(design: Design, job: Job, folder: Path) -> list[Path]:
 def _vectors(design: Design, job: Job) -> str:
     outcome = Kernel(design.parameters).run(job)
     writes = job_writes(job, design.cells)
-    if design.matrix is None:
+    if design.blueprint.loaded_rows:
         writes.insert(0, (Register.SEPARATION, separation_words(job.problem, design.cells)))
     status = [protocol.SOLVED * outcome.solved, outcome.steps, design.cycles(job.channels, outcome.steps) % 2**32]
     blocks = [

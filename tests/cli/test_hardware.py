@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from hystnet import check, load
-from hystnet_rtl.core import neuron
+from hystnet_rtl.circuits.motion import Motion
 from tests.support import EXAMPLES, plant_fault
 
 TOWN = EXAMPLES / "town.col"
@@ -26,7 +26,7 @@ def test_sim_with_waves(hystnet, request, simulator):
 
 
 def test_sim_fails_on_a_mismatch(hystnet, quick_simulator, monkeypatch):
-    plant_fault(monkeypatch, neuron.initial_potential, "rule.start_high", "rule.start_high - 1")
+    plant_fault(monkeypatch, Motion.first_potential, "rule.start_high", "rule.start_high - 1")
     done = hystnet("sim", "paper:1", "paper:1", "--simulator", quick_simulator)
     assert done.status == 1
     assert "cell 4, channel 1: U is 14 in the hardware but 15 in the model" in done.out

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 from hystnet import PAPER, TUNED, load
 from hystnet_rtl import Design
-from hystnet_rtl.design import matrix_hash, matrix_of, rule_hash
+from hystnet_rtl.core.blueprint import matrix_of
+from hystnet_rtl.design import matrix_hash, rule_hash
 
 
 def test_the_hashes_in_existing_bitstreams_stay_valid():

@@ -2,16 +2,18 @@ import logging
 from argparse import Namespace
 from typing import Any
 
-from hystnet import HystnetError, Job, Parameters
+from hystnet import Comparison, HystnetError, compare
+from hystnet.errors import require_extra
 from hystnet.formats.tables.delimited import write_records
 from hystnet.formats.traces import Trace, save_trace
 from hystnet.storage import write_atomically
-from hystnet.studies.compare import compare, error_before_divergence
-from hystnet.studies.word_length import Point, narrowest_as_good, sweep_word_length
+from hystnet.studies.sweep import Sample
+from hystnet.studies.word_length import Point
 
-from ..choices import chosen_job, chosen_parameters, provenance
+from ..choices import provenance, run_options
 from ..output import aligned, show
-from ..sweeps import brief, chosen_sweep, sample_fields
+from ..reading import chosen_problem
+from ..sweeps import brief, sample_fields, sweep_options
 
 log = logging.getLogger(__name__)
 
@@ -19,15 +21,19 @@ Rows = list[dict[str, Any]]
 
 
 def run(options: Namespace) -> bool:
-    job, parameters = chosen_job(options), chosen_parameters(options)
+    problem = chosen_problem(options)
     if options.output or options.report:
         from ..pictures import comparison, reports, style  # before the runs, in case the extra is missing
 
-    trace = compare(job, parameters, options.neuron)
-    result, lines = _summarise(trace)
+    with sweep_options(options) as spread:
+        runs = options.runs if options.sweep else None
+        found = compare(problem, neurons=options.neuron, runs=runs, **run_options(options), **spread)
+    trace = found.trace
+    result, lines = _summarise(found)
     table = ""
-    if options.sweep:
-        result["sweep"], result["narrowest_bits"], table = _sweep(options, job, parameters)
+    if found.float_sample:
+        result["sweep"], table = _sweep(found.float_sample, found.formats)
+        result["narrowest_bits"] = found.narrowest_bits
         verdict = f"{result['narrowest_bits']} bits" if result["narrowest_bits"] else "none shown by these runs"
         table += f"\nthe narrowest format that is as good as float: {verdict}"
     files = []
@@ -45,12 +51,13 @@ def run(options: Namespace) -> bool:
         page = reports.compare_page(options.problem, lines, table, figures)
         files.append(write_atomically(options.report or options.output / "report.html", page))
     text = "\n".join([*lines, *([f"\n{table}\n"] if table else []), *(f"wrote {file}" for file in files)])
-    show(options, {**result, "files": files, **provenance(job, parameters)}, text)
+    show(options, {**result, "files": files, **provenance(found.job, trace.parameters)}, text)
     return True
 
 
-def _summarise(trace: Trace) -> tuple[dict[str, Any], list[str]]:
-    parameters, parted, error = trace.parameters, trace.first_divergence, error_before_divergence(trace)
+def _summarise(found: Comparison) -> tuple[dict[str, Any], list[str]]:
+    trace = found.trace
+    parameters, parted, error = trace.parameters, trace.first_divergence, found.max_error
     result: dict[str, Any] = {"first_divergence": parted, "max_error": error, "word_bits": parameters.word_bits}
     lines = [
         f"{parameters.word_bits}-bit U with {parameters.frac_bits} fractional bits against float64; "
@@ -67,8 +74,7 @@ def _summarise(trace: Trace) -> tuple[dict[str, Any], list[str]]:
     return result, lines
 
 
-def _sweep(options: Namespace, job: Job, parameters: Parameters) -> tuple[Rows, int | None, str]:
-    real, points = sweep_word_length(job, parameters, options.runs, chosen_sweep(options))
+def _sweep(real: Sample, points: list[Point]) -> tuple[Rows, str]:
     rows: Rows = [{"bits": "float", "frac_bits": None, **sample_fields(real), "luts": None, "as_good": None}]
     table: list[list[object]] = [["bits", "fractional", "steps / solved", "LUTs per PE", "as good"]]
     table.append(["float", None, brief(real), None, None])
@@ -78,12 +84,12 @@ def _sweep(options: Namespace, job: Job, parameters: Parameters) -> tuple[Rows, 
             {"bits": bits, "frac_bits": frac_bits, **sample_fields(point.sample), "luts": luts, "as_good": good}
         )
         table.append([bits, frac_bits, brief(point.sample), luts, "yes" if good else "no"])
-    narrowest = narrowest_as_good(points)
-    return rows, narrowest.parameters.word_bits if narrowest else None, aligned(table)
+    return rows, aligned(table)
 
 
 def _element_luts(points: list[Point]) -> list[int | None]:
     try:
+        require_extra("synth", "amaranth")
         from hystnet_rtl.fpga.element_cost import element_luts
 
         return list(element_luts([point.parameters for point in points]))

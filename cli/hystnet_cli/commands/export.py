@@ -1,16 +1,20 @@
 from argparse import Namespace
 
-from hystnet_rtl.export import export
+from hystnet.errors import require_extra
+from hystnet_rtl.choice import asked_design
+from hystnet_rtl.engines import GRID
 
 from ..choices import chosen_job, chosen_parameters, provenance
-from ..hardware import chosen_design, describe
 from ..output import show
 
 
 def run(options: Namespace) -> bool:
+    require_extra("rtl", "amaranth")
+    from hystnet_rtl.export import export
+
     job, parameters = chosen_job(options), chosen_parameters(options)
-    design = chosen_design(options, job, parameters, "grid")
+    design = asked_design(job.problem, job.channels, parameters, engine=options.engine, width=options.width, usual=GRID)
     files = export(design, job, options.output)
-    text = "\n".join([describe(design), *(f"wrote {file}" for file in files)])
+    text = "\n".join([design.blueprint.description, *(f"wrote {file}" for file in files)])
     show(options, {"files": files, **provenance(job, parameters)}, text)
     return True

@@ -1,12 +1,14 @@
 from argparse import Namespace
 from typing import Any
 
-from hystnet import TUNED, HystnetError, InputError, Problem
+from hystnet import TUNED, Problem
 from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
 from hystnet.problems.problem import band_of, separations_of
 from hystnet.search.bounds import lower_bound
 from hystnet.search.construct import Builder
+from hystnet_rtl.boards import BOARDS, Board
+from hystnet_rtl.choice import fastest_design
 
 from ..output import show
 from ..reading import chosen_reading
@@ -33,7 +35,6 @@ def run(options: Namespace) -> bool:
         "bound_cells": bound.cells,
         "first_fit": first_fit,
         "channels": channels,
-        "boards": None,
     }
     named = f" ({some(problem.names)})" if problem.names else ""
     lines = [
@@ -45,31 +46,17 @@ def run(options: Namespace) -> bool:
         f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}",
         "first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit",
     ]
-    try:
-        result["boards"] = _boards(problem, channels)
-        lines.append(f"boards, estimated for {channels} channels:")
-        for name, fit in result["boards"].items():
-            lines.append(
-                f"  {name:12}"
-                + ("{engine}, width {width}, about {luts:,} LUTs".format(**fit) if fit else "does not fit")
-            )
-    except HystnetError as error:
-        lines.append(f"boards: {error}")
+    result["boards"] = {name: _fit(problem, channels, board) for name, board in BOARDS.items()}
+    lines.append(f"boards, estimated for {channels} channels:")
+    for name, fit in result["boards"].items():
+        lines.append(
+            f"  {name:12}" + ("{engine}, width {width}, about {luts:,} LUTs".format(**fit) if fit else "does not fit")
+        )
     show(options, result, "\n".join(lines))
     return True
 
 
-def _boards(problem: Problem, channels: int) -> dict[str, dict[str, Any] | None]:
-    from hystnet_rtl.fpga.boards import BOARDS
-    from hystnet_rtl.fpga.sizing import choose_design, estimate
-
-    fits: dict[str, dict[str, Any] | None] = {}
-    for name, board in BOARDS.items():
-        try:
-            design = choose_design(problem, channels, board, TUNED)
-        except InputError:  # beyond what any hardware is made for
-            design = None
-        fits[name] = (
-            {"engine": design.engine, "width": design.width, **estimate(design, board)._asdict()} if design else None
-        )
-    return fits
+def _fit(problem: Problem, channels: int, board: Board) -> dict[str, Any] | None:
+    if not (design := fastest_design(problem, channels, board, TUNED)):
+        return None
+    return {"engine": design.engine, "width": design.width, **design.blueprint.size(board)._asdict()}

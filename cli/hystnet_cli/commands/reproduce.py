@@ -1,20 +1,23 @@
 from argparse import Namespace
 from collections.abc import Iterable
+from functools import partial
 
 from hystnet.formats.tables.delimited import write_records
-from hystnet.network.parameters import SCHEDULES
+from hystnet.network.rule import SCHEDULES
 from hystnet.storage import write_atomically
 from hystnet.studies.published import PINS, TABLE_II
 from hystnet.studies.reproduce import ABLATIONS, SIGMOID, TUNED_RULE, Reproduction, reproduce
+from hystnet.studies.sweep import sweep
 from hystnet.version import __version__
 
 from ..output import aligned, show
 from ..pictures import paper, style
-from ..sweeps import brief, chosen_sweep, sample_fields
+from ..sweeps import brief, sample_fields, sweep_options
 
 
 def run(options: Namespace) -> bool:
-    found = reproduce(options.runs, options.seed, chosen_sweep(options))
+    with sweep_options(options) as spread:
+        found = reproduce(options.runs, options.seed, partial(sweep, **spread))
     rows = [
         {"variant": variant, "problem": name, **sample_fields(sample)}
         for variant, samples in found.samples.items()

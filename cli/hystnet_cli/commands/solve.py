@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 
-from hystnet import InputError, Parameters, Problem, Result, solve
+from hystnet import InputError, Problem, Result, Rule, solve
 from hystnet.errors import require_extra, warnings_about
 from hystnet.formats import plans
 from hystnet.network.job import Engine
@@ -69,7 +69,7 @@ def run(options: Namespace) -> bool:
 
 
 @contextmanager
-def _engine(options: Namespace, problem: Problem, parameters: Parameters) -> Iterator[Engine | None]:
+def _engine(options: Namespace, problem: Problem, parameters: Rule) -> Iterator[Engine | None]:
     if options.backend == "model":
         yield None
         return
@@ -80,6 +80,7 @@ def _engine(options: Namespace, problem: Problem, parameters: Parameters) -> Ite
 
         yield SimulatedEngine(problem, channels, parameters)
         return
+    require_extra("rtl", "serial")
     from hystnet_rtl.host.driver import Driver, require_fit
     from hystnet_rtl.host.serial_bus import SerialBus
 

@@ -1,18 +1,19 @@
 from argparse import Namespace
 
+from hystnet import trials
 from hystnet.formats.tables.delimited import write_delimited
 from hystnet.storage import write_atomically
-from hystnet.studies.sweep import Experiment
 
-from ..choices import chosen_job, chosen_parameters, provenance
+from ..choices import provenance, run_options
 from ..output import show
-from ..sweeps import chosen_sweep, sample_fields
+from ..reading import chosen_problem
+from ..sweeps import sample_fields, sweep_options
 
 
 def run(options: Namespace) -> bool:
-    job = chosen_job(options)
-    experiment = Experiment(job, chosen_parameters(options), options.runs)
-    [sample] = chosen_sweep(options)([experiment])
+    with sweep_options(options) as spread:
+        sample = trials(chosen_problem(options), runs=options.runs, **run_options(options), **spread)
+    job = sample.job
     share, steps = sample.share, sample.mean_steps
     lines = [
         f"{len(sample.solved)} of {options.runs} runs solved in {job.channels} channels within {job.max_steps} steps "
@@ -21,8 +22,8 @@ def run(options: Namespace) -> bool:
         f"pinned cells: {', '.join(map(str, job.pinned)) or 'none'}",
     ]
     if options.output:
-        rows = [(experiment.seed(run), int(taken is not None), taken) for run, taken in enumerate(sample.steps)]
+        rows = [(seed, int(taken is not None), taken) for seed, taken in zip(sample.seeds, sample.steps, strict=True)]
         write_atomically(options.output, write_delimited([("seed", "solved", "steps"), *rows]))
-    result = {**sample_fields(sample), "steps": sample.steps, **provenance(job, experiment.settings)}
+    result = {**sample_fields(sample), "steps": sample.steps, **provenance(job, sample.parameters)}
     show(options, result, "\n".join(lines))
     return True

@@ -3,6 +3,8 @@ from argparse import Namespace
 from contextlib import suppress
 
 from hystnet.errors import require_extra
+from hystnet_rtl.choice import asked_design
+from hystnet_rtl.engines import FOLDED
 
 from ..choices import chosen_job, chosen_parameters
 from ..output import show
@@ -12,12 +14,11 @@ def run(options: Namespace) -> bool:
     require_extra("sim", "amaranth")
     from hystnet_rtl.sim.virtual_board import VirtualBoard
 
-    from ..hardware import chosen_design, describe
-
     job = chosen_job(options) if options.problem else None
-    design = chosen_design(options, job, chosen_parameters(options), "folded")
+    problem, channels, rule = job.problem if job else None, job.channels if job else 0, chosen_parameters(options)
+    design = asked_design(problem, channels, rule, engine=options.engine, width=options.width, usual=FOLDED)
     with VirtualBoard(design) as board, suppress(KeyboardInterrupt):
         usage = f"hystnet solve {options.problem or 'PROBLEM'} --backend board --port {board.port}"
-        show(options, {"port": board.port}, f"{describe(design)}\nuse it with: {usage}\nCtrl-C stops it")
+        show(options, {"port": board.port}, f"{design.blueprint.description}\nuse it with: {usage}\nCtrl-C stops it")
         signal.pause()
     return True

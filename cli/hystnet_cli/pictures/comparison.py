@@ -35,8 +35,7 @@ def draw_trace(trace: Trace) -> Figure:
     for at, ((cell, channel), axes) in enumerate(zip(trace.neurons, followed, strict=False)):
         _both(axes, trace.potentials[:, at], f"U of cell {cell}, channel {channel}")
         axes.axhspan(
-            trace.parameters.ltp,
-            trace.parameters.utp,
+            *trace.parameters.trip_points,
             color=GREY,
             alpha=0.12,
             linewidth=0,

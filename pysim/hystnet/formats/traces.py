@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, located
 from ..limits import MAX_FILE_BYTES
 from ..network.parameters import Parameters
+from ..network.rule import Rule
 from ..storage import PathLike, write_atomically
 from .text import TOO_LARGE, read_bytes, require_version
 
@@ -33,7 +34,7 @@ class Trace:
         potentials: Their U: steps x neurons x 2.
     """
 
-    parameters: Parameters
+    parameters: Rule
     seed: int
     channels: int
     version: str

@@ -9,9 +9,11 @@ from ..errors import InputError
 from ..limits import MAX_CHANNELS
 from ..network.job import Cancelled, Job, Outcome, Plane, initial_planes, never
 from ..network.noise import stream_states
-from ..network.parameters import MAX_HEAT, TUNED, Coefficients, Parameters, fixed_point
+from ..network.parameters import TUNED
+from ..network.rule import Rule
 from ..problems.problem import neighbours_of
 from . import steps
+from .equation import FIRING, LOCKED
 from .lanes import VECTOR_BYTES
 
 _NOISE_BATCH = 128
@@ -21,7 +23,7 @@ _UPDATES_BETWEEN_POLLS = 20_000_000
 class Kernel:
     max_channels = MAX_CHANNELS
 
-    def __init__(self, parameters: Parameters = TUNED) -> None:
+    def __init__(self, parameters: Rule = TUNED) -> None:
         self.parameters = parameters
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
@@ -36,15 +38,18 @@ class Kernel:
 class KernelRun:
     """One job, which can be advanced in stretches and inspected in between."""
 
-    def __init__(self, job: Job, parameters: Parameters) -> None:
+    def __init__(self, job: Job, parameters: Rule) -> None:
         self._job = job
         self._schedule = parameters.schedule
         offsets, neighbours, separations = neighbours_of(job.problem)
         separations = np.minimum(separations, job.channels, dtype=np.int32)
         most_conflicts = int(np.add.reduceat(2 * separations.astype(np.int64) - 1, offsets[:-1]).max())
-        rule = fixed_point(parameters)
+        equation = parameters.implementation(__package__)
+        rule: Any = parameters.coefficients()
         self._rule = rule._replace(k_max=min(rule.k_max, most_conflicts))
-        dtype = _narrowest_type(self._rule, most_conflicts, max(job.channels, *job.problem.demand))
+        dtype = _narrowest_type(
+            max(most_conflicts, equation.largest_sum(self._rule, max(job.channels, *job.problem.demand)))
+        )
 
         cells, lanes = job.problem.cells, VECTOR_BYTES // np.dtype(dtype).itemsize
         stride = -(-job.channels // lanes) * lanes
@@ -52,19 +57,19 @@ class KernelRun:
         k_stride = stride + -(-margin // lanes) * lanes
         k_origin = k_stride - stride
         firing, locked = initial_planes(job)
-        flags = np.full((cells, stride), steps.LOCKED, dtype)
-        flags[:, : job.channels] = firing * np.int8(steps.FIRING) | locked
+        flags = np.full((cells, stride), LOCKED, dtype)
+        flags[:, : job.channels] = firing * np.int8(FIRING) | locked
         demand = np.array(job.problem.demand, np.int64)
         self.state = steps.State(
             channels=int(job.channels),
             stride=stride,
             k_stride=k_stride,
             k_origin=k_origin,
-            u=np.full(cells * stride, rule.start_low, dtype),
+            u=np.full(cells * stride, rule.u_min, dtype),
             flags=flags.ravel(),
             k=np.zeros(k_origin + cells * k_stride + lanes, dtype),
             excess=-demand,
-            hunger=np.zeros(cells, np.int64),
+            hunger=np.full(cells, equation.first_hunger(rule, job.heat), np.int64),
             active_rows=np.flatnonzero(~locked.all(axis=1)).astype(np.uint32),
             offsets=offsets,
             neighbours=neighbours,
@@ -107,12 +112,7 @@ class KernelRun:
         return padded.reshape(-1, self.state.stride)[:, : self.state.channels]
 
 
-def _narrowest_type(rule: Coefficients, most_conflicts: int, most_excess: int) -> type[np.signedinteger[Any]]:
-    """The first type in which no sum can overflow."""
-    row = rule.a * min(rule.a_max, most_excess) + (rule.hunger_max >> rule.hunger_shift) + rule.drift
-    push = abs(rule.c_low) + rule.c_span + MAX_HEAT * rule.heat_unit
-    change = row + max(push, rule.shake) + max(rule.b, rule.b_firing) * rule.k_max
-    largest = max(most_conflicts, max(-rule.u_min, rule.u_max) + change + 1)
+def _narrowest_type(largest: int) -> type[np.signedinteger[Any]]:
     for dtype in (np.int8, np.int16, np.int32):
         if largest <= np.iinfo(dtype).max:
             return dtype

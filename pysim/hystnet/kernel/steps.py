@@ -1,4 +1,4 @@
-"""The network's steps, compiled. network/model.py is the readable statement of the same equation.
+"""The network's steps, compiled. network/model.py is the readable statement of the same.
 
 Conflict counts are not recomputed: each flip of an output adds to or takes from its neighbours' counts.
 """
@@ -6,13 +6,10 @@ Conflict counts are not recomputed: each flip of an output adds to or takes from
 from typing import Any, NamedTuple
 
 from ..network import noise
-from ..network.parameters import Coefficients
 from .compiler import compiled, inlined
-from .lanes import as_bits, lane_count, load, lowest_bit, maximum, minimum, scale, select, store
+from .equation import FIRING, neuron, next_hunger, row_terms, start
+from .lanes import as_bits, lane_count, load, lowest_bit, select, store
 
-# The flags of a neuron. FIRING is the sign bit, so that a blend instruction can test it.
-FIRING = -128
-LOCKED = 1
 # The entries of State.totals.
 STEPS, CONFLICTS, UNSATISFIED = range(3)
 
@@ -81,47 +78,21 @@ def _flip(s: State, row: int, column: int, rising: bool) -> None:
 
 
 @inlined
-def _row_terms(rule: Coefficients, x: int, hunger: int, heat: int) -> tuple[int, int, int]:
-    """What a row adds to its idle and its firing neurons, and the number of noise levels for the idle."""
-    a_term = -rule.a * max(-rule.a_max, min(x, rule.a_max))
-    drive = hunger >> rule.hunger_shift
-    drift = rule.drift if x == 0 else 0
-    push = rule.c_low + drive + heat * rule.heat_unit if x < 0 else 0
-    return a_term + push + drift, a_term + drive - drift, rule.c_span + 1 if x < 0 else 0
-
-
-@inlined
-def _neuron(rule: Coefficients, terms: Any, x: int, muted: bool, u: Any, flags: Any, k: Any, draw: Any) -> Any:
-    """The next U and whether V flips, for one neuron or a vector of them."""
-    idle_term, firing_term, levels = terms
-    firing = flags < 0
-    k = minimum(k, select(firing, rule.k_max, 0 if muted else rule.k_max, u))
-    random = scale(draw, select(firing, select(k == 0, 0, rule.shake + 1, u), levels, u))
-    penalty = k * select(firing, rule.b_firing, rule.b, u)
-    change = select(firing, firing_term - random, idle_term + random, u) - penalty
-    calm = k == (0 if x == 0 else -1)
-    low = select(calm & firing, rule.ltp, rule.u_min, u)
-    high = select(calm ^ (calm & firing), rule.utp, rule.u_max, u)
-    new_u = select((flags & LOCKED) == 0, minimum(maximum(u + change, low), high), u, u)
-    return new_u, firing ^ (new_u > select(firing, rule.ltp - 1, rule.utp, u))
-
-
-@inlined
-def _step_together(s: State, rule: Coefficients, heat: int, muted: bool, tick: int) -> None:
+def _step_together(s: State, rule: Any, heat: int, tick: int) -> None:
     lanes = lane_count(s.u)
     count = 0
     row_bytes, common_byte = s.row_bytes[tick:], s.common_bytes[tick]
     for index in range(len(s.active_rows)):
         row = s.active_rows[index]
         x = s.excess[row]
-        terms = _row_terms(rule, x, s.hunger[row], heat)
+        terms = row_terms(rule, x, s.hunger[row], heat, s.totals[STEPS])
         row_byte = row_bytes[row] ^ common_byte
         base, k_base = row * s.stride, s.k_origin + row * s.k_stride
         for block in range(s.stride // lanes):
             column = block * lanes
             draws = load(s.column_bytes, tick + column) ^ row_byte
             u, flags, k = load(s.u, base + column), load(s.flags, base + column), load(s.k, k_base + column)
-            new_u, flips = _neuron(rule, terms, x, muted, u, flags, k, draws)
+            new_u, flips = neuron(rule, terms, u, flags, k, draws)
             store(s.u, base + column, new_u)
             bits = as_bits(flips)
             while bits:
@@ -141,18 +112,13 @@ def _toggle(s: State, row: int, column: int) -> None:
 
 
 @inlined
-def _next_hunger(rule: Coefficients, hunger: int, x: int) -> int:
-    return min(hunger + rule.hunger_rise, rule.hunger_max) if x < 0 else max(hunger - rule.hunger_fall, 0)
-
-
-@inlined
-def _feed_hunger(s: State, rule: Coefficients) -> None:
+def _feed_hunger(s: State, rule: Any) -> None:
     for row in range(len(s.hunger)):
-        s.hunger[row] = _next_hunger(rule, s.hunger[row], s.excess[row])
+        s.hunger[row] = next_hunger(rule, s.hunger[row], s.excess[row])
 
 
 @inlined
-def _step_in_turn(s: State, rule: Coefficients, heat: int, muted: bool, tick: int, by_column: bool) -> None:
+def _step_in_turn(s: State, rule: Any, heat: int, tick: int, by_column: bool) -> None:
     """`column` applies a channel's flips together; `sequential` applies each at once."""
     cells = len(s.excess)
     hunger, pending = s.flips[:cells], s.flips[cells:]
@@ -166,8 +132,8 @@ def _step_in_turn(s: State, rule: Coefficients, heat: int, muted: bool, tick: in
             at, x = row * s.stride + column, s.excess[row]
             draw = s.row_bytes[tick + row] ^ s.column_bytes[tick + column] ^ s.common_bytes[tick]
             k = s.k[s.k_origin + row * s.k_stride + column]
-            terms = _row_terms(rule, x, hunger[row], heat)
-            s.u[at], flips = _neuron(rule, terms, x, muted, s.u[at], s.flags[at], k, draw)
+            terms = row_terms(rule, x, hunger[row], heat, s.totals[STEPS])
+            s.u[at], flips = neuron(rule, terms, s.u[at], s.flags[at], k, draw)
             if flips and by_column:
                 pending[count] = row
                 count += 1
@@ -190,30 +156,27 @@ def _next_tick(s: State) -> int:
 
 
 @compiled
-def initialise(s: State, rule: Coefficients) -> None:
+def initialise(s: State, rule: Any) -> None:
     _refill(s.row_bytes, s.generators, 0, len(s.row_bytes))
     _refill(s.column_bytes, s.generators, 1, len(s.column_bytes))
     _refill(s.common_bytes, s.generators, 2, len(s.common_bytes))
     for row in range(len(s.excess)):
         for column in range(s.channels):
             at = row * s.stride + column
+            s.u[at] = start(rule, s.flags[at] < 0, s.row_bytes[row] ^ s.column_bytes[column] ^ s.common_bytes[0])
             if s.flags[at] < 0:
-                s.u[at] = rule.start_high
                 _flip(s, row, column, True)
-            else:
-                draw = s.row_bytes[row] ^ s.column_bytes[column] ^ s.common_bytes[0]
-                s.u[at] = rule.start_low + scale(draw, rule.start_span + 1)
 
 
 @compiled
-def run_together(s: State, rule: Coefficients, heat: int, until: int) -> None:
+def run_together(s: State, rule: Any, heat: int, until: int) -> None:
     while s.totals[STEPS] < until and (s.totals[CONFLICTS] or s.totals[UNSATISFIED]):
-        _step_together(s, rule, heat, s.totals[STEPS] % rule.period < rule.omega, _next_tick(s))
+        _step_together(s, rule, heat, _next_tick(s))
         s.totals[STEPS] += 1
 
 
 @compiled
-def run_in_turn(s: State, rule: Coefficients, heat: int, until: int, by_column: bool) -> None:
+def run_in_turn(s: State, rule: Any, heat: int, until: int, by_column: bool) -> None:
     while s.totals[STEPS] < until and (s.totals[CONFLICTS] or s.totals[UNSATISFIED]):
-        _step_in_turn(s, rule, heat, s.totals[STEPS] % rule.period < rule.omega, _next_tick(s), by_column)
+        _step_in_turn(s, rule, heat, _next_tick(s), by_column)
         s.totals[STEPS] += 1

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..limits import MAX_SEED, MAX_STEPS, require_array_fits, whole
 from ..problems.problem import Assignment, Problem, require_problem
-from .parameters import MAX_HEAT, Parameters
+from .rule import MAX_HEAT, Rule
 
 # One flag per neuron: cells x channels.
 Plane = NDArray[np.bool_]
@@ -103,7 +103,7 @@ class Outcome(NamedTuple):
 class Engine(Protocol):
     """The kernel, a simulation or a board. For the same parameters they give the same outcome."""
 
-    parameters: Parameters
+    parameters: Rule
     max_channels: int
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:

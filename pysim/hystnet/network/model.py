@@ -1,16 +1,15 @@
-"""The fixed-point model: the specification that the kernel and the hardware equal bit for bit."""
+"""The fixed-point model. With a rule's equation, it is what the kernel and the hardware equal bit for bit."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .equation import Array as Array
+from .equation import Block, Equation, Numbers
 from .job import Job, as_assignment, initial_planes
 from .noise import Noise
-from .parameters import TUNED, Coefficients, Parameters, fixed_point
-
-Array = NDArray[Any]
+from .parameters import TUNED
+from .rule import Rule
 
 
 class Model:
@@ -24,19 +23,20 @@ class Model:
         saturations: How many updates the limits on U have cut short.
     """
 
-    def __init__(self, job: Job, parameters: Parameters = TUNED) -> None:
+    _numbers = Numbers.FIXED
+
+    def __init__(self, job: Job, parameters: Rule = TUNED) -> None:
         self.job = job
         self.parameters = parameters
-        self._rule = rule = self._coefficients()
+        self._equation: Equation = parameters.implementation(__package__).EQUATION(parameters, self._numbers, job.heat)
         self._demand = np.array(job.problem.demand)
         separation = np.minimum(job.problem.separation, job.channels)
         self._cells_at = {int(c): (separation == c).astype(np.float32) for c in np.unique(separation) if c}
         self._noise = Noise(job.seed, job.problem.cells, job.channels)
 
         self.v, self._locked = initial_planes(job)
-        random_start = rule.start_low + self._uniform(self._noise.draw(), rule.start_span)
-        self.u: Array = np.where(self.v, rule.start_high, random_start)
-        self.hunger: Array = np.zeros(job.problem.cells, self.u.dtype)
+        self.u, hunger = self._equation.start(self.v, self._noise.draw())
+        self.hunger: Array = np.full(job.problem.cells, hunger, self.u.dtype)
         self.steps = 0
         self.saturations = 0
 
@@ -74,12 +74,10 @@ class Model:
 
     def step(self) -> None:
         """Update every neuron once, in the order of the schedule."""
-        rule = self._rule
-        draws = self._noise.draw()
-        short = self.excess < 0
+        draws, excess = self._noise.draw(), self.excess
         for rows, columns in self._blocks():
             self._update(rows, columns, draws[rows, columns])
-        self.hunger = np.clip(self.hunger + np.where(short, rule.hunger_rise, -rule.hunger_fall), 0, rule.hunger_max)
+        self.hunger = self._equation.next_hunger(self.hunger, excess)
         self.steps += 1
 
     def _blocks(self) -> Iterator[tuple[slice, slice]]:
@@ -93,28 +91,10 @@ class Model:
                 yield slice(i, i + height), slice(j, j + width)
 
     def _update(self, rows: slice, columns: slice, draws: Array) -> None:
-        rule = self._rule
-        u, v = self.u[rows, columns], self.v[rows, columns]
-        x = self.excess[rows, None]
-        k = np.minimum(self._conflicts(columns.start, columns.stop)[rows], rule.k_max)
-        if self.steps % rule.period < rule.omega:
-            k = k * v
-        hunger = self._hunger_drive(self.hunger[rows, None])
-        drift = rule.drift * (x == 0)
-
-        push = rule.c_low + self._uniform(draws, rule.c_span) + hunger + self.job.heat * rule.heat_unit
-        idle = (x < 0) * push + drift - rule.b * k
-        firing = hunger - drift - rule.b_firing * k - (k > 0) * self._uniform(draws, rule.shake)
-        unbounded = u - rule.a * np.clip(x, -rule.a_max, rule.a_max) + np.where(v, firing, idle)
-        new_u = np.clip(unbounded, rule.u_min, rule.u_max)
-        free = ~self._locked[rows, columns]
-        self.saturations += int(np.count_nonzero((new_u != unbounded) & free))
-
-        # Drift brings a calm neuron up to its trip point, but never over it.
-        calm = (x == 0) & (k == 0)
-        new_u = np.where(calm, np.where(v, np.maximum(new_u, rule.ltp), np.minimum(new_u, rule.utp)), new_u)
-        np.copyto(u, new_u, where=free)
-        v[:] = (u > rule.utp) | (v & (u >= rule.ltp))
+        u, v, free = self.u[rows, columns], self.v[rows, columns], ~self._locked[rows, columns]
+        k = self._conflicts(columns.start, columns.stop)[rows]
+        block = Block(u, v, k, self.excess[rows, None], self.hunger[rows, None], draws, free)
+        self.saturations += int(np.count_nonzero(self._equation.update(block, self.steps) & free))
 
     def _conflicts(self, begin: int, end: int) -> Array:
         """K for the channels from `begin` up to `end`."""
@@ -128,15 +108,3 @@ class Model:
             nearby = before.take(j + c, axis=1, mode="clip") - before.take(j - c + 1, axis=1, mode="clip")
             total += (cells @ nearby).astype(np.int64)
         return total
-
-    # The float reference replaces these three.
-
-    def _coefficients(self) -> Coefficients:
-        return fixed_point(self.parameters)
-
-    def _uniform(self, draws: Array, span: int) -> Array:
-        """Spread random bytes over 0 to `span`."""
-        return draws * (span + 1) >> 8
-
-    def _hunger_drive(self, hunger: Array) -> Array:
-        return hunger >> self._rule.hunger_shift

@@ -1,4 +1,4 @@
-"""The one object from which the model, the kernel and the hardware are all made."""
+"""The rules that follow the paper's motion equation."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 from ..errors import InputError
 from ..limits import whole
+from .rule import Rule
 
-SCHEDULES = ("sync", "column", "sequential")
 UNLIMITED = 2**30
-MAX_HEAT = 7
 
 _HUNGER_FRAC_BITS = 7
 _FREE_INT_BITS = 12  # for a U that the input saturation heuristic does not confine
@@ -58,7 +57,7 @@ class Coefficients(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(Rule):
     """The coefficients of the motion equation, its schedule and its number format.
 
     The defaults are the paper's. docs/algorithm.md gives the equation.
@@ -79,6 +78,8 @@ class Parameters:
         schedule: "sync", "column" or "sequential".
         frac_bits, int_bits: The format of U. `int_bits` includes the sign (None: as few as needed).
     """
+
+    equation: ClassVar[str] = "motion"
 
     a: float = 1
     a_max: int | None = 5
@@ -106,9 +107,7 @@ class Parameters:
     int_bits: int | None = None
 
     def __post_init__(self) -> None:
-        if self.schedule not in SCHEDULES:
-            raise InputError(f"the schedule is {self.schedule!r}, not one of {', '.join(SCHEDULES)}")
-        whole(self.frac_bits, "frac_bits", -3, 12)
+        self._require_format(fewest_frac_bits=-3)
         whole(self.omega, "omega", 0, whole(self.period, "period", 1, 1024))
         for name, high in (("a_max", 1024), ("k_max", 1024), ("int_bits", 16)):
             if getattr(self, name) is not None:
@@ -117,7 +116,6 @@ class Parameters:
             if not 0 <= (getattr(self, name) or 0) <= 256:
                 raise InputError(f"{name} is {getattr(self, name)}; it must be from 0 to 256")
         for holds, rule in (
-            (0 < self.dt <= 4, "0 < dt <= 4"),
             (-256 <= self.c_low <= self.c_high <= 256, "-256 <= c_low <= c_high <= 256"),
             (-2048 <= self.u_min <= self.ltp <= self.utp <= self.u_max <= 2048, "u_min <= ltp <= utp <= u_max"),
             # These two make a valid plan a resting state, which the folded engine relies on.
@@ -131,15 +129,27 @@ class Parameters:
                 f"U from {self.u_min} to {self.u_max} needs {self._int_bits_needed} integer bits, not {self.int_bits}"
             )
 
-    def without(self, heuristic: str) -> Parameters:
+    def without(self, heuristic: str) -> Self:
         """Switch off "a_saturation", "omega", "hill_climbing" or "u_saturation"."""
         if heuristic not in HEURISTICS:
             raise InputError(f"the heuristic is {heuristic!r}, not one of {', '.join(HEURISTICS)}")
         return replace(self, **_HEURISTICS_OFF[heuristic])
 
+    def with_format(self, frac_bits: int) -> Self:
+        return replace(self, frac_bits=frac_bits, int_bits=None)
+
+    def coefficients(self, *, real: bool = False) -> Coefficients:
+        if not real:
+            return self._fixed_point
+        rule = _convert(self, float, 0)
+        return rule if self.u_saturation else rule._replace(u_min=-UNLIMITED, u_max=UNLIMITED)
+
+    @property
+    def trip_points(self) -> tuple[float, float]:
+        return self.ltp, self.utp
+
     @property
     def word_bits(self) -> int:
-        """The width of U."""
         free = 0 if self.u_saturation else _FREE_INT_BITS
         return (self.int_bits or max(self._int_bits_needed, free)) + self.frac_bits
 
@@ -151,25 +161,13 @@ class Parameters:
 
     @cached_property
     def _fixed_point(self) -> Coefficients:
-        def nearest(value: float) -> int:
-            return int(math.copysign(math.floor(abs(value) * 2.0**self.frac_bits + 0.5), value))
-
-        rule = _convert(self, nearest, _HUNGER_FRAC_BITS + max(0, -self.frac_bits))
+        """Each value rounded to the nearest step of the format, and kept within the word."""
+        rule = _convert(self, self._nearest, _HUNGER_FRAC_BITS + max(0, -self.frac_bits))
         top = 2 ** (self.word_bits - 1)
         low, high = max(rule.start_low, -top), min(rule.start_high, top - 1)
         u_min, u_max = (low, high) if self.u_saturation else (-top, top - 1)
         rule = rule._replace(start_low=low, start_span=min(rule.start_span, high - low), start_high=high)
         return rule._replace(u_min=u_min, u_max=u_max, ltp=min(rule.ltp, high), utp=min(rule.utp, high))
-
-
-def fixed_point(parameters: Parameters) -> Coefficients:
-    """Each value rounded to the nearest step of the format, ties away from zero, and kept within the word."""
-    return parameters._fixed_point
-
-
-def real_valued(parameters: Parameters) -> Coefficients:
-    rule = _convert(parameters, float, 0)
-    return rule if parameters.u_saturation else rule._replace(u_min=-UNLIMITED, u_max=UNLIMITED)
 
 
 def _convert(p: Parameters, number: Callable[[float], Any], hunger_shift: int) -> Coefficients:
@@ -226,5 +224,3 @@ TUNED = Parameters(
     utp=2,
     schedule="sync",
 )
-
-RULES = {"tuned": TUNED, "paper": PAPER}

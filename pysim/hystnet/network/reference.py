@@ -1,10 +1,10 @@
 """The float64 reference, against which quantisation is measured."""
 
-import numpy as np
-
+from .equation import Numbers
 from .job import Job
-from .model import Array, Model
-from .parameters import TUNED, Coefficients, Parameters, real_valued
+from .model import Model
+from .parameters import TUNED
+from .rule import Rule
 
 
 class FloatModel(Model):
@@ -13,15 +13,6 @@ class FloatModel(Model):
     With `integer_draws`, the initial U and the noise take whole values only, as they do in the paper.
     """
 
-    def __init__(self, job: Job, parameters: Parameters = TUNED, *, integer_draws: bool = False) -> None:
-        self._integer_draws = integer_draws
+    def __init__(self, job: Job, parameters: Rule = TUNED, *, integer_draws: bool = False) -> None:
+        self._numbers = Numbers.REAL_WITH_WHOLE_DRAWS if integer_draws else Numbers.REAL
         super().__init__(job, parameters)
-
-    def _coefficients(self) -> Coefficients:
-        return real_valued(self.parameters)
-
-    def _uniform(self, draws: Array, span: int) -> Array:
-        return np.floor(draws / 256 * (span + 1)) if self._integer_draws else draws * (span / 256)
-
-    def _hunger_drive(self, hunger: Array) -> Array:
-        return hunger

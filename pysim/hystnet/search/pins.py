@@ -1,14 +1,17 @@
 """Choosing cells whose channels are fixed before a run."""
 
+import logging
 from typing import Literal
 
 import numpy as np
 
 from ..errors import InputError
-from ..limits import whole
+from ..limits import require_array_fits, whole
 from ..network.job import Job, Plane
-from ..problems.problem import cosite_of
+from ..problems.problem import Problem, cosite_of, require_problem
 from .construct import Builder
+
+log = logging.getLogger(__name__)
 
 Pin = int | Literal["auto"]
 
@@ -40,6 +43,18 @@ def pinned_job(builder: Builder, channels: int, pin: Pin, *, seed: int, max_step
         elif pin != "auto" and attempt == 0:
             raise InputError(f"{problem.label(cell)} cannot be pinned within {channels} channels; pin fewer cells")
     return Job(problem, channels, seed=seed, max_steps=max_steps, start=start, pinned=tuple(c + 1 for c in pinned))
+
+
+def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> Job:
+    """One cold start, in the band that is given, that the problem is posed with, or that first-fit needs."""
+    require_problem(problem)
+    builder = Builder(problem)
+    channels = problem.channels if channels is None else channels
+    if channels is None:
+        channels = builder.band_for_a_run()
+        log.info("no band is given, so it is %d channels, which first-fit needs or the lists allow", channels)
+    require_array_fits(problem.cells, channels)
+    return pinned_job(builder, int(channels), pin, seed=seed, max_steps=max_steps)
 
 
 def _candidates(builder: Builder, channels: int, pin: Pin) -> list[int]:

@@ -11,7 +11,8 @@ from ..errors import HystnetError, InputError, warn
 from ..kernel.engine import Kernel
 from ..limits import MAX_SEED, require_array_fits, whole
 from ..network.job import Engine, as_assignment
-from ..network.parameters import TUNED, Parameters
+from ..network.parameters import TUNED
+from ..network.rule import Rule
 from ..problems.checker import check
 from ..problems.problem import Problem, band_of, require_problem
 from ..version import __version__
@@ -56,7 +57,7 @@ class Result:
     interrupted: bool
     seed: int
     threads: int
-    parameters: Parameters
+    parameters: Rule
     version: str = __version__
     span: int | None = None
 
@@ -73,7 +74,7 @@ def solve(
     max_steps: int | None = None,
     seed: int = 1,
     network_only: bool = False,
-    parameters: Parameters = TUNED,
+    parameters: Rule = TUNED,
     pin: Pin = "auto",
     threads: int | None = None,
     engine: Engine | None = None,

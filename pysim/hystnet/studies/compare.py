@@ -1,63 +1,61 @@
-"""One fixed-point run beside its float reference."""
+"""Fixed point against float: one run step by step, and many at each word length."""
 
-import numpy as np
+from dataclasses import dataclass
+from functools import partial
 
 from ..formats.traces import Trace
-from ..limits import whole
-from ..network.job import Job, initial_planes
-from ..network.model import Array, Model
-from ..network.parameters import Parameters
-from ..network.reference import FloatModel
-from ..version import __version__
-
-_FOLLOWED = 4
-
-
-def compare(job: Job, parameters: Parameters, neurons: list[tuple[int, int]] | None = None) -> Trace:
-    """Step both until both are solved or out of steps. `neurons` are (cell, channel) pairs from 1."""
-    chosen = np.array(neurons or _liveliest(job, parameters), int).reshape(-1, 2)
-    for cell, channel in chosen.tolist():
-        whole(cell, "the cell of a followed neuron", 1, job.problem.cells)
-        whole(channel, "the channel of a followed neuron", 1, job.channels)
-    followed = tuple(chosen.T - 1)
-    fixed, real = models = Model(job, parameters), FloatModel(job, parameters)
-    rows: list[dict[str, object]] = []
-    while True:
-        fixed_u = fixed.u * 2.0**-parameters.frac_bits
-        error, solved = np.abs(fixed_u - real.u), [model.solved for model in models]
-        rows.append(
-            {
-                "max_error": error.max(),
-                "rms_error": np.sqrt((error**2).mean()),
-                "hamming": np.count_nonzero(fixed.v != real.v),
-                "energy": [model.energy for model in models],
-                "saturations": [model.saturations for model in models],
-                "solved": solved,
-                "potentials": np.stack([fixed_u[followed], real.u[followed]], axis=1),
-            }
-        )
-        if all(solved) or fixed.steps == job.max_steps:
-            break
-        for model in models:
-            model.step()
-    arrays = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    return Trace(
-        parameters=parameters, seed=job.seed, channels=job.channels, version=__version__, neurons=chosen, **arrays
-    )
+from ..network.job import Job
+from ..network.parameters import TUNED
+from ..network.rule import Rule
+from ..problems.problem import Problem
+from ..search.pins import Pin, single_job
+from .sweep import Progress, Sample, sweep
+from .trajectories import error_before_divergence, follow
+from .word_length import Point, narrowest_as_good, sweep_word_length
 
 
-def error_before_divergence(trace: Trace) -> float:
-    """Once an output differs the two follow different paths, and the difference is no longer rounding."""
-    return float(trace.max_error[: trace.first_divergence].max())
+@dataclass(frozen=True)
+class Comparison:
+    """Attributes:
+    trace: The fixed-point run and the float run, step by step.
+    float_sample, formats: With `runs`: the steps that float took, and those of each word length.
+    """
+
+    job: Job
+    trace: Trace
+    float_sample: Sample | None
+    formats: list[Point]
+
+    @property
+    def max_error(self) -> float:
+        """The largest difference in U before an output first differs."""
+        return error_before_divergence(self.trace)
+
+    @property
+    def narrowest_bits(self) -> int | None:
+        """The shortest word from which all longer ones are as good as float."""
+        narrowest = narrowest_as_good(self.formats)
+        return narrowest.parameters.word_bits if narrowest else None
 
 
-def _liveliest(job: Job, parameters: Parameters) -> list[tuple[int, int]]:
-    """The free neurons that flip most often, each from another cell."""
-    model = Model(job, parameters)
-    flips: Array = np.where(initial_planes(job)[1], -1, 0)
-    while not model.solved and model.steps < job.max_steps:
-        before = model.v.copy()
-        model.step()
-        flips += before != model.v
-    cells = np.argsort(-flips.max(axis=1), kind="stable")[:_FOLLOWED]
-    return [(cell + 1, int(flips[cell].argmax()) + 1) for cell in sorted(cells.tolist())]
+def compare(
+    problem: Problem,
+    channels: int | None = None,
+    *,
+    parameters: Rule = TUNED,
+    seed: int = 1,
+    max_steps: int = 500,
+    pin: Pin = "auto",
+    neurons: list[tuple[int, int]] | None = None,
+    runs: int | None = None,
+    workers: int | None = None,
+    dask: str | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """What `hystnet compare` does. `neurons` are (cell, channel) pairs to follow; `runs` adds the sweep."""
+    job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
+    trace = follow(job, parameters, neurons)
+    if runs is None:
+        return Comparison(job, trace, None, [])
+    spread = partial(sweep, workers=workers, dask=dask, progress=progress)
+    return Comparison(job, trace, *sweep_word_length(job, parameters, runs, spread))

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from ..network.parameters import HEURISTICS, PAPER, SCHEDULES, TUNED, Parameters
+from ..network.parameters import HEURISTICS, PAPER, TUNED
+from ..network.rule import SCHEDULES, Rule
 from ..problems.library import built_in
 from ..search.construct import Builder
 from ..search.pins import pinned_job
@@ -12,7 +13,7 @@ from .sweep import Experiment, Sample, Sweep
 
 MAX_STEPS = 500
 TUNED_RULE, SIGMOID = "tuned rule", "sigmoid with decay"
-ABLATIONS: dict[str, Parameters] = {
+ABLATIONS: dict[str, Rule] = {
     **{f"no {heuristic.replace('_', ' ')}": PAPER.without(heuristic) for heuristic in HEURISTICS},
     "no hysteresis": replace(PAPER, ltp=0, utp=0),
 }

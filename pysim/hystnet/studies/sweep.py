@@ -19,8 +19,8 @@ from ..kernel.compiler import source_digest
 from ..kernel.engine import Kernel
 from ..limits import MAX_SEED, whole
 from ..network.job import Job, Outcome, as_assignment
-from ..network.parameters import Parameters
 from ..network.reference import FloatModel
+from ..network.rule import Rule
 from ..problems.checker import check
 
 _MOST_RUNS_PER_BATCH, _MOST_UPDATES_PER_BATCH = 25, 10**8
@@ -31,11 +31,11 @@ Runner = Callable[[Job, Any], Outcome]
 Progress = Callable[[int, int], None]
 
 
-def run_fixed_point(job: Job, parameters: Parameters) -> Outcome:
+def run_fixed_point(job: Job, parameters: Rule) -> Outcome:
     return Kernel(parameters).run(job)
 
 
-def run_float(job: Job, parameters: Parameters) -> Outcome:
+def run_float(job: Job, parameters: Rule) -> Outcome:
     model = FloatModel(job, parameters)
     return Outcome(model.run(), model.steps, model.v)
 

@@ -3,11 +3,10 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from ..network.job import Job
-from ..network.parameters import Parameters
+from ..network.rule import Rule
 from .sweep import Experiment, Sample, Sweep, run_float
 
 FRAC_BITS = (-2, -1, 0, 1, 2, 3, 4, 6)
@@ -16,14 +15,14 @@ TOLERANCE = 0.2
 
 
 class Point(NamedTuple):
-    parameters: Parameters
+    parameters: Rule
     sample: Sample
     as_good_as_float: bool
 
 
-def sweep_word_length(job: Job, parameters: Parameters, runs: int, sweep: Sweep) -> tuple[Sample, list[Point]]:
+def sweep_word_length(job: Job, parameters: Rule, runs: int, sweep: Sweep) -> tuple[Sample, list[Point]]:
     """The float sample, and one for each format."""
-    formats = [replace(parameters, frac_bits=bits, int_bits=None) for bits in FRAC_BITS]
+    formats = [parameters.with_format(bits) for bits in FRAC_BITS]
     real, *fixed = sweep([Experiment(job, parameters, runs, run_float), *(Experiment(job, f, runs) for f in formats)])
     return real, [
         Point(each, sample, _is_no_worse(sample, real, job.max_steps))

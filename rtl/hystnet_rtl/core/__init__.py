@@ -1,9 +1,1 @@
-"""The two engines, and the logic that they share."""
-
-from ..design import Design
-from .folded import Folded
-from .grid import Grid
-
-
-def make_engine(design: Design) -> Grid | Folded:
-    return Grid(design) if design.engine == "grid" else Folded(design)
+"""What the engines share: their blueprint, their ports, and the logic that they have in common."""

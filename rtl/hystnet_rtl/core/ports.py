@@ -1,69 +1,114 @@
-"""The ports that both engines have."""
+"""The interface that every engine has. Signatures are as the engine sees them."""
 
-from amaranth import Shape, signed
+from amaranth import Signal, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from hystnet.network.parameters import MAX_HEAT
+from hystnet.network.rule import MAX_HEAT
 
-from ..design import Design
+from .blueprint import Blueprint
+from .circuit import Circuit, circuit_of
 
 HEAT = signed(MAX_HEAT.bit_length() + 1)
 
 
-def potential_shape(design: Design) -> Shape:
-    return signed(design.parameters.word_bits)
-
-
-def column_state(design: Design) -> data.StructLayout:
-    """The neurons of one channel, as the probes show them."""
-    return data.StructLayout({"u": data.ArrayLayout(potential_shape(design), design.cells), "v": design.cells})
-
-
-def probe_members(design: Design) -> dict[str, wiring.Member]:
-    """The state of `design.width` channels, for the benches. Each port has a tile's worth of `column_state`."""
-    ports = -(-design.width // design.tile_width)
-    return {"probe": Out(column_state(design).size * design.tile_width).array(ports)}
-
-
-def separation_members(design: Design) -> dict[str, wiring.Member]:
-    """For a programmable design, one port per row of the matrix."""
-    if design.matrix is not None:
-        return {}
-    return {"separation": In(data.ArrayLayout(range(design.max_separation + 1), design.cells)).array(design.cells)}
-
-
-def engine_members(design: Design) -> dict[str, wiring.Member]:
-    """The signature of an engine, less its probes.
-
+class ControlSignature(wiring.Signature):
+    """Members:
     start, stop: Pulses. `start` begins a run from the plan that is stored, and `stop` abandons it.
-    seed, max_steps, channels, heat, demand, separation: The job. Hold them steady while `busy`.
     busy, solved, steps: `busy` rises a clock after `start`. The other two hold once it has fallen.
-    access: The stored plan and locks, one channel at a time with a bit per cell, while not `busy`.
-        Hold `request` and the other inputs until `ready`; `plan` is valid in that clock.
     """
-    access = wiring.Signature(
-        {
-            "request": Out(1),
-            "channel": Out(range(max(design.channels, 2))),
-            "write_plan": Out(1),
-            "write_locks": Out(1),
-            "bits": Out(design.cells),
-            "ready": In(1),
-            "plan": In(design.cells),
-        }
-    )
-    return {
-        "start": In(1),
-        "stop": In(1),
-        "seed": In(32),
-        "max_steps": In(32),
-        "channels": In(range(design.channels + 1)),
-        "heat": In(HEAT),
-        "demand": In(data.ArrayLayout(range(design.channels + 1), design.cells)),
-        **separation_members(design),
-        "access": In(access),
-        "busy": Out(1),
-        "solved": Out(1),
-        "steps": Out(32),
-    }
+
+    def __init__(self) -> None:
+        super().__init__({"start": In(1), "stop": In(1), "busy": Out(1), "solved": Out(1), "steps": Out(32)})
+
+
+class JobSignature(wiring.Signature):
+    """What to run. Hold it steady while `busy`. `separation` has a port for each row that is not built in."""
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        band, cells = range(blueprint.channels + 1), blueprint.cells
+        row = data.ArrayLayout(range(blueprint.max_separation + 1), cells)
+        super().__init__(
+            {
+                "seed": In(32),
+                "max_steps": In(32),
+                "channels": In(band),
+                "heat": In(HEAT),
+                "demand": In(data.ArrayLayout(band, cells)),
+                "separation": In(row).array(blueprint.loaded_rows),
+            }
+        )
+
+
+class AccessSignature(wiring.Signature):
+    """The stored plan and locks, one channel at a time with a bit per cell, while not `busy`.
+
+    Hold `request` and the other inputs until `ready`; `plan` is valid in that clock.
+    """
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        super().__init__(
+            {
+                **dict.fromkeys(("request", "write_plan", "write_locks"), In(1)),
+                "channel": In(range(max(blueprint.channels, 2))),
+                "bits": In(blueprint.cells),
+                "ready": Out(1),
+                "plan": Out(blueprint.cells),
+            }
+        )
+
+
+class ProbeSignature(wiring.Signature):
+    """The state of `width` channels, for the benches.
+
+    Members:
+        probe: Each port has `probe_width` channels' `column_state`.
+        probe_written, probe_word: Of an engine that works in sweeps: which lanes have a new state in this clock.
+            Lane w then holds channel `probe_word * width + w`.
+    """
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        bits = column_state(blueprint, circuit_of(blueprint)).size * blueprint.probe_width
+        written = {"probe_written": Out(blueprint.width), "probe_word": Out(word_address(blueprint))}
+        super().__init__({"probe": Out(bits).array(blueprint.probes), **(written if blueprint.in_sweeps else {})})
+
+
+class Engine(wiring.Component):
+    """Has `access`, and side by side the members of the signatures for control, job and probes.
+
+    Attributes:
+        control: The first of those as an interface of its own, for `wiring.connect`.
+    """
+
+    start: Signal
+    stop: Signal
+    busy: Signal
+    solved: Signal
+    steps: Signal
+    seed: Signal
+    max_steps: Signal
+    channels: Signal
+    heat: Signal
+    demand: data.View
+    separation: list[data.View]
+    access: wiring.PureInterface
+    probe: list[Signal]
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self.blueprint, self.circuit = blueprint, circuit_of(blueprint)
+        control, job, probes = ControlSignature(), JobSignature(blueprint), ProbeSignature(blueprint)
+        super().__init__(
+            {**control.members, **job.members, "access": Out(AccessSignature(blueprint)), **probes.members}
+        )
+        self.control = control.create()
+        for name in control.members:
+            setattr(self.control, name, getattr(self, name))
+
+
+def column_state(blueprint: Blueprint, circuit: Circuit) -> data.StructLayout:
+    """The neurons of one channel, as the probes show them."""
+    return data.StructLayout({"u": data.ArrayLayout(circuit.potential, blueprint.cells), "v": blueprint.cells})
+
+
+def word_address(blueprint: Blueprint) -> range:
+    return range(max(-(-blueprint.channels // blueprint.width), 2))

@@ -6,10 +6,12 @@ Amaranth elaborates every submodule anew, which takes minutes for 533 columns. W
 
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import Any
+from typing import TypeVar, cast
 
 from amaranth import ClockSignal, Instance, Module, ResetSignal, Shape, Signal
 from amaranth.lib import data, wiring
+
+Block = TypeVar("Block", bound=wiring.Component)
 
 
 class SharedBlocks:
@@ -20,8 +22,8 @@ class SharedBlocks:
         self.blocks: dict[str, wiring.Component] = {}
 
 
-def replicate(m: Module, platform: object, name: str, make: Callable[[], wiring.Component], count: int) -> list[Any]:
-    """Add `count` copies of a clocked component to `m`, and return their interfaces."""
+def replicate(m: Module, platform: object, name: str, make: Callable[[], Block], count: int) -> list[Block]:
+    """Add `count` copies of a clocked component to `m`, and return them, or stand-ins that have their ports."""
     if not isinstance(platform, SharedBlocks):
         copies = [make() for _ in range(count)]
         m.submodules += copies
@@ -29,10 +31,10 @@ def replicate(m: Module, platform: object, name: str, make: Callable[[], wiring.
     module = f"{platform.prefix}_{name}"
     if count and module not in platform.blocks:
         platform.blocks[module] = make()
-    return [_instance(m, module, platform.blocks[module].signature, f"{name}{index}") for index in range(count)]
+    return [cast(Block, _instance(m, module, platform.blocks[module].signature, f"{name}{at}")) for at in range(count)]
 
 
-def _instance(m: Module, module: str, signature: wiring.Signature, name: str) -> Any:
+def _instance(m: Module, module: str, signature: wiring.Signature, name: str) -> SimpleNamespace:
     interface, ports = SimpleNamespace(), []
     for port, member in signature.members.items():
         names = [f"{port}__{at}" for at in range(*member.dimensions)] if member.dimensions else [port]

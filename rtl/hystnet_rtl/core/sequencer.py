@@ -1,22 +1,25 @@
 """The course of a run, which is the same for both engines."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..design import Design
+from hystnet.network.noise import STATE_BITS
+
 from .arithmetic import below
+from .blueprint import Blueprint
+from .circuit import Circuit
 from .noise import NoiseSource
+from .ports import ControlSignature, Engine
 
 
 class Sequencer(wiring.Component):
     """Seeds the noise, then counts passes over the array until one finds it solved or the steps run out.
 
-    It drives the status ports of `engine` and reads its control ports.
-
     Members:
+        control, seed, max_steps: Those of the engine.
+        overwritten: The host is changing the plan or the locks, so it is no longer known to be solved.
+        row_bytes, column_bytes, column_state: Those of the `NoiseSource`.
         finished: The engine has completed a pass. The grid does so in every clock.
         valid_plan: With `finished`: the outputs that the pass started from were a valid plan.
         initialising, stepping: The kind of the current pass.
@@ -25,50 +28,66 @@ class Sequencer(wiring.Component):
         proceed: Another pass follows this clock.
     """
 
-    finished: In(1)
-    valid_plan: In(1)
-    initialising: Out(1)
-    stepping: Out(1)
-    at_limit: Out(1)
-    muted: Out(1)
-    proceed: Out(1)
-
-    def __init__(self, design: Design, engine: Any) -> None:
-        self._rule, self._engine = design.rule, engine
-        self.noise = NoiseSource(rows=design.cells, columns=design.channels if design.engine == "grid" else 0)
-        super().__init__()
+    def __init__(self, blueprint: Blueprint, circuit: Circuit) -> None:
+        self._blueprint, self._circuit = blueprint, circuit
+        super().__init__(
+            {
+                "control": Out(ControlSignature()),
+                **dict.fromkeys(("seed", "max_steps"), In(32)),
+                **dict.fromkeys(("overwritten", "finished", "valid_plan"), In(1)),
+                **dict.fromkeys(("initialising", "stepping", "at_limit", "muted", "proceed"), Out(1)),
+                "row_bytes": Out(data.ArrayLayout(8, blueprint.cells)),
+                "column_bytes": Out(data.ArrayLayout(8, blueprint.noise_columns)),
+                "column_state": Out(STATE_BITS),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.noise = noise = self.noise
-        engine, rule = self._engine, self._rule
+        m.submodules.noise = noise = NoiseSource(rows=self._blueprint.cells, columns=self._blueprint.noise_columns)
+        control, rule = self.control, self._circuit
         phase = Signal(range(max(rule.period, 2)))
         over = self.stepping & (self.valid_plan | self.at_limit)
         m.d.comb += [
-            noise.start.eq(engine.start),
-            noise.seed.eq(engine.seed),
-            noise.tick.eq(self.finished & (self.initialising | self.stepping) & ~engine.start),
+            noise.start.eq(control.start),
+            noise.seed.eq(self.seed),
+            self.row_bytes.eq(noise.row_bytes),
+            self.column_bytes.eq(noise.column_bytes),
+            self.column_state.eq(noise.column_state),
+            noise.tick.eq(self.finished & (self.initialising | self.stepping) & ~control.start),
             self.muted.eq(below(phase, rule.omega)),
-            self.proceed.eq((noise.ready & engine.busy) | (noise.tick & ~over)),
+            self.proceed.eq((noise.ready & control.busy) | (noise.tick & ~over)),
         ]
 
-        with m.If(engine.access.request & (engine.access.write_plan | engine.access.write_locks)):
-            m.d.sync += engine.solved.eq(0)
-        with m.If(engine.start | engine.stop):
-            m.d.sync += [engine.busy.eq(engine.start), self.initialising.eq(0), self.stepping.eq(0)]
-            with m.If(engine.start):
-                m.d.sync += [engine.solved.eq(0), engine.steps.eq(0), phase.eq(0)]
-        with m.Elif(noise.ready & engine.busy):
+        with m.If(self.overwritten):
+            m.d.sync += control.solved.eq(0)
+        with m.If(control.start | control.stop):
+            m.d.sync += [control.busy.eq(control.start), self.initialising.eq(0), self.stepping.eq(0)]
+            with m.If(control.start):
+                m.d.sync += [control.solved.eq(0), control.steps.eq(0), phase.eq(0)]
+        with m.Elif(noise.ready & control.busy):
             m.d.sync += self.initialising.eq(1)
         with m.Elif(self.finished & self.initialising):
-            m.d.sync += [self.initialising.eq(0), self.stepping.eq(1), self.at_limit.eq(engine.max_steps == 0)]
+            m.d.sync += [self.initialising.eq(0), self.stepping.eq(1), self.at_limit.eq(self.max_steps == 0)]
         with m.Elif(self.finished & over):
-            m.d.sync += [engine.busy.eq(0), self.stepping.eq(0), engine.solved.eq(self.valid_plan)]
+            m.d.sync += [control.busy.eq(0), self.stepping.eq(0), control.solved.eq(self.valid_plan)]
         with m.Elif(self.finished & self.stepping):
-            taken = (engine.steps + 1)[:32]
+            taken = (control.steps + 1)[:32]
             m.d.sync += [
-                engine.steps.eq(taken),
-                self.at_limit.eq(taken == engine.max_steps),
+                control.steps.eq(taken),
+                self.at_limit.eq(taken == self.max_steps),
                 phase.eq(Mux(phase == rule.period - 1, 0, phase + 1)),
             ]
         return m
+
+
+def add_sequencer(m: Module, engine: Engine) -> Sequencer:
+    m.submodules.sequencer = sequencer = Sequencer(engine.blueprint, engine.circuit)
+    access = engine.access
+    wiring.connect(m, wiring.flipped(engine.control), sequencer.control)
+    m.d.comb += [
+        sequencer.seed.eq(engine.seed),
+        sequencer.max_steps.eq(engine.max_steps),
+        sequencer.overwritten.eq(access.request & (access.write_plan | access.write_locks)),
+    ]
+    return sequencer

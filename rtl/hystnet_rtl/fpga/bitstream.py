@@ -11,13 +11,14 @@ from pathlib import Path
 from hystnet.errors import HystnetError
 from hystnet.storage import write_atomically
 
+from ..boards import Board
 from ..builds import cached_build
+from ..choice import require_fit
+from ..core.blueprint import Size
 from ..design import Design
 from ..verilog import Netlist
 from . import tools
-from .boards import Board
 from .clocks import require_clock
-from .sizing import Size, require_fit
 from .synthesis import NETLIST_FILE, synthesize
 from .top import BoardTop
 
@@ -31,7 +32,7 @@ _FLOWS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Build:
+class Routed:
     """`luts` are the logic cells that were placed. There is no `bitstream` if timing was missed."""
 
     bitstream: Path | None
@@ -43,14 +44,13 @@ class Build:
     timing_met: bool
 
 
-def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Build:
-    folded_mhz = board.folded_mhz if design.matrix else board.programmable_mhz
-    mhz = mhz or (board.grid_mhz if design.engine == "grid" else folded_mhz)
+def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Routed:
+    mhz = mhz or design.blueprint.clock_mhz(board)
     require_clock(board, mhz)
     require_fit(design, board)
     synthesized, resources = synthesize(Netlist(BoardTop(design, board, mhz), "hystnet_top"), board.family)
     require_fit(design, board, Size(resources.luts, resources.rams))
-    if board.family == "ice40":
+    if board.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))
     routed = _place_and_route(synthesized, board, mhz)
 
@@ -62,7 +62,7 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     timing_met = clock["achieved"] >= mhz
     write_atomically(folder / "nextpnr.log", (routed / "nextpnr.log").read_bytes())
     name = _FLOWS[board.family][-1]
-    return Build(
+    return Routed(
         bitstream=write_atomically(folder / name, (routed / name).read_bytes()) if timing_met else None,
         luts=report["utilization"]["TRELLIS_COMB" if board.family == "ecp5" else "ICESTORM_LC"]["used"],
         flip_flops=resources.flip_flops,
@@ -81,7 +81,7 @@ def _inputs(synthesized: Path, board: Board, folder: Path) -> tuple[str, ...]:
 
 
 def _packed_cells(synthesized: Path, board: Board) -> int:
-    """An iCE40 flip-flop that no LUT of its own feeds takes up a whole logic cell, which only packing shows."""
+    """Only packing shows how many flip-flops need a logic cell to themselves."""
     with tempfile.TemporaryDirectory() as scratch:
         output = tools.run("nextpnr-ice40", Path(scratch), *_inputs(synthesized, board, Path(scratch)), "--pack-only")
     return int(re.findall(r"ICESTORM_LC:\s*(\d+)", output)[-1])

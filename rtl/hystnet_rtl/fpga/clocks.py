@@ -4,7 +4,7 @@ from amaranth import Instance, Value
 
 from hystnet.errors import InputError
 
-from .boards import Board
+from ..boards import Board
 
 
 def _pll_settings(board: Board) -> dict[int, dict[str, int]]:

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hystnet.network.parameters import Parameters
+from hystnet.network.rule import Rule
 
-from ..core.neuron import Element
+from ..core.circuit import circuit_of
+from ..core.element import Element
 from ..design import Design
 from ..verilog import Netlist
 from .synthesis import synthesize
 
 
-def element_luts(formats: Sequence[Parameters]) -> Iterator[int]:
+def element_luts(formats: Sequence[Rule]) -> Iterator[int]:
     """On an iCE40, and without the adders that count conflicts, which depend on the problem instead."""
     for parameters in formats:
         design = Design.programmable(parameters=replace(parameters, schedule="sync"))
-        yield synthesize(Netlist(Element(design), f"element_{parameters.word_bits}_bits"), "ice40")[1].luts
+        yield synthesize(
+            Netlist(Element(circuit_of(design.blueprint)), f"element_{parameters.word_bits}_bits"), "ice40"
+        )[1].luts

@@ -5,10 +5,10 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
+from ..boards import Board
 from ..design import Design
 from ..link.device import SerialDevice
 from ..protocol import BAUD
-from .boards import Board
 from .clocks import pll
 
 _SETTLE_MICROSECONDS = 20  # iCE40 block RAM reads wrongly for 15 us after configuration

@@ -8,11 +8,12 @@ import numpy as np
 
 from hystnet.errors import HystnetError, InputError
 from hystnet.network.job import Cancelled, Job, Outcome, Plane, initial_planes, never
-from hystnet.network.parameters import Parameters
-from hystnet.problems.problem import Problem
+from hystnet.network.rule import Rule
+from hystnet.problems.problem import Problem, separations_of
 
 from .. import protocol
-from ..design import Identity, matrix_hash, matrix_of, rule_hash
+from ..core.blueprint import matrix_of
+from ..design import Identity, matrix_hash, rule_hash
 from ..protocol import Register
 
 
@@ -29,7 +30,10 @@ def require_fit(device: Identity, problem: Problem, channels: int) -> None:
     needs = {
         "cells": (problem.cells, device.cells),
         "channels": (max(channels, *problem.demand), device.max_channels),
-        "channels of separation": (0 if device.matrix_hash else max(problem.pairs.values()), device.max_separation),
+        "channels of separation": (
+            0 if device.matrix_hash else separations_of(problem).value.max(),
+            device.max_separation,
+        ),
     }
     for what, (needed, capacity) in needs.items():
         if needed > capacity:
@@ -64,7 +68,7 @@ def job_writes(job: Job, cells: int) -> list[tuple[int, list[int]]]:
 class Driver:
     """An engine for the solver. `cycles` is the number of clocks that the last run took."""
 
-    def __init__(self, bus: Bus, parameters: Parameters) -> None:
+    def __init__(self, bus: Bus, parameters: Rule) -> None:
         self._bus, self.parameters = bus, parameters
         self._lock = threading.Lock()
         self._loaded: Problem | None = None

@@ -1,15 +1,13 @@
 """An engine behind its register map."""
 
-from typing import Any
-
 from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .. import protocol
-from ..core import make_engine
 from ..core.arithmetic import below
-from ..design import Design
+from ..core.ports import Engine
+from ..design import Design, make_engine
 from ..protocol import OFFSET_BITS, Register
 from .wishbone import WISHBONE
 
@@ -45,7 +43,7 @@ class Peripheral(wiring.Component):
         self._access_planes(m, engine, requested)
         return m
 
-    def _read_status(self, m: Module, engine: Any) -> None:
+    def _read_status(self, m: Module, engine: Engine) -> None:
         cycles = Signal(32)
         with m.If(engine.start | engine.busy):
             m.d.sync += cycles.eq(Mux(engine.start, 0, cycles + 1))
@@ -60,7 +58,7 @@ class Peripheral(wiring.Component):
                 with m.Case(int(address)):
                     m.d.sync += self.bus.dat_r.eq(value)
 
-    def _write_job(self, m: Module, engine: Any, writing: Value) -> None:
+    def _write_job(self, m: Module, engine: Engine, writing: Value) -> None:
         design, bus = self.design, self.bus
         control = writing & (bus.adr == int(Register.CONTROL))
         m.d.sync += [engine.start.eq(control & bus.dat_w[0]), engine.stop.eq(control & bus.dat_w[1])]
@@ -83,12 +81,12 @@ class Peripheral(wiring.Component):
         }
         registers(0, {int(address): [port] for address, port in job.items()})
         registers(Register.DEMAND, {cell: [demand] for cell, demand in enumerate(engine.demand)})
-        if design.matrix is None:
+        if engine.separation:
             n, matrix = design.cells, engine.separation
             pairs = [(i, p) for i in range(n) for p in range(i, n)]
             registers(Register.SEPARATION, {i * n + p: [matrix[i][p], matrix[p][i]] for i, p in pairs})
 
-    def _access_planes(self, m: Module, engine: Any, requested: Value) -> None:
+    def _access_planes(self, m: Module, engine: Engine, requested: Value) -> None:
         """A channel of several words is written by its last one; the others wait in a buffer."""
         design, bus, access = self.design, self.bus, engine.access
         parts = protocol.words_per_channel(design.cells)

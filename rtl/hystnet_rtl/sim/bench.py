@@ -12,7 +12,7 @@ import numpy as np
 from hystnet.network.job import as_assignment
 from hystnet.network.model import Array, Model
 
-from ..design import Design
+from ..core.blueprint import Blueprint
 from .pins import MismatchError, Pins
 from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, Run, RunReport, Scenario
 
@@ -21,12 +21,12 @@ from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE
 async def lockstep(dut: Any) -> None:
     folder = Path(os.environ[FOLDER_VARIABLE])
     scenario: Scenario = pickle.loads((folder / SCENARIO_FILE).read_bytes())
-    report, pins = Report(), Pins(dut, scenario.design)
+    report, pins = Report(), Pins(dut, scenario.design.blueprint)
     await pins.pulse("rst")
     try:
         for run in scenario.runs:
             report.runs.append(RunReport())
-            await _Comparison(pins, scenario.design, run, report.runs[-1], folder / PROGRESS_FILE).follow()
+            await _Comparison(pins, scenario.design.blueprint, run, report.runs[-1], folder / PROGRESS_FILE).follow()
     except MismatchError as mismatch:
         where = f"run {len(report.runs)}, " if len(scenario.runs) > 1 else ""
         report.mismatch = f"{where}cycle {report.runs[-1].cycles}: {mismatch}"
@@ -37,15 +37,15 @@ async def lockstep(dut: Any) -> None:
 class _Comparison:
     """One run. The methods that yield do so once per clock, after they have checked it."""
 
-    def __init__(self, pins: Pins, design: Design, run: Run, report: RunReport, progress: Path) -> None:
-        self._pins, self._design, self._run, self._report, self._progress = pins, design, run, report, progress
-        self._model = Model(run.job, design.parameters)
+    def __init__(self, pins: Pins, blueprint: Blueprint, run: Run, report: RunReport, progress: Path) -> None:
+        self._pins, self._blueprint, self._run, self._report, self._progress = pins, blueprint, run, report, progress
+        self._model = Model(run.job, blueprint.parameters)
 
     async def follow(self) -> None:
         pins, job, report = self._pins, self._run.job, self._report
         await pins.load(job)
         await pins.pulse("start")
-        for _ in self._follow_grid() if self._design.engine == "grid" else self._follow_folded():
+        for _ in self._follow_folded() if self._blueprint.in_sweeps else self._follow_grid():
             if report.cycles == self._run.reset_after:
                 await pins.pulse("rst")
                 self._expect(busy=0, solved=0, steps=0)
@@ -53,7 +53,7 @@ class _Comparison:
             await pins.clock()
             report.cycles += 1
         report.solved, report.steps = bool(pins.read("solved")), pins.read("steps")
-        if report.cycles != (predicted := self._design.cycles(job.channels, report.steps)):
+        if report.cycles != (predicted := self._blueprint.cycles(job.channels, report.steps)):
             raise MismatchError(f"the run was predicted to take {predicted} cycles")
         plan = await pins.read_plan(job)
         self._compare("V as read back", plan, self._model.v)
@@ -61,7 +61,7 @@ class _Comparison:
 
     def _follow_grid(self) -> Iterator[None]:
         model, channels = self._model, self._run.job.channels
-        for _ in range(self._design.setup_cycles + 1):
+        for _ in range(self._blueprint.setup_cycles + 1):
             self._expect(busy=1, solved=0, steps=0)
             self._compare("V", self._pins.probe(channels)[1], model.v)
             yield
@@ -76,13 +76,13 @@ class _Comparison:
         self._compare_grid()
 
     def _compare_grid(self) -> None:
-        u, v = self._pins.probe(self._design.channels)
+        u, v = self._pins.probe(self._blueprint.channels)
         channels = self._run.job.channels
         self._compare_neurons(u[:, :channels], v, 0)
 
     def _follow_folded(self) -> Iterator[None]:
         model = self._model
-        for _ in range(self._design.setup_cycles):
+        for _ in range(self._blueprint.setup_cycles):
             self._expect(busy=1, solved=0, steps=0, probe_written=0)
             yield
         yield from self._follow_sweep(0)
@@ -97,8 +97,8 @@ class _Comparison:
 
     def _follow_sweep(self, steps: int) -> Iterator[None]:
         """Every channel has to be written once, in order, with the model's values."""
-        width, channels, done = self._design.width, self._run.job.channels, 0
-        for _ in range(self._design.cycles_per_step(channels)):
+        width, channels, done = self._blueprint.width, self._run.job.channels, 0
+        for _ in range(self._blueprint.cycles_per_step(channels)):
             self._expect(busy=1, solved=0, steps=steps)
             if self._pins.read("probe_written"):
                 lanes = min(width, channels - done)

@@ -20,7 +20,7 @@ from hystnet.storage import write_atomically
 
 from ..builds import environment, tool_failure
 from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, Scenario
-from .simulators import TOP, Simulation
+from .simulators import TOP, Program
 
 _LOG_FILE, _RESULTS_FILE = "simulator.log", "results.xml"
 # What someone may have set for their own benches. cocotb lets these overrule our arguments.
@@ -31,7 +31,7 @@ _COCOTB_SETTING = re.compile(
 
 def run_lockstep(
     scenario: Scenario,
-    simulation: Simulation,
+    program: Program,
     *,
     waves: Path | None = None,
     progress: Callable[[int], None] | None = None,
@@ -40,29 +40,29 @@ def run_lockstep(
     with tempfile.TemporaryDirectory(prefix="hystnet-") as scratch, ThreadPoolExecutor(1) as pool:
         folder = Path(scratch)
         (folder / SCENARIO_FILE).write_bytes(pickle.dumps(scenario))
-        running = pool.submit(_simulate, simulation, folder)
+        running = pool.submit(_simulate, program, folder)
         while wait([running], timeout=0.2).not_done:
             with suppress(OSError, ValueError):  # the bench has not written it yet, or is doing so
                 if progress:
                     progress(int((folder / PROGRESS_FILE).read_text()))
         running.result()
         if not (folder / REPORT_FILE).exists() or not (folder / _RESULTS_FILE).exists():
-            raise tool_failure(simulation.simulator, (folder / _LOG_FILE).read_text(errors="replace"))
+            raise tool_failure(program.simulator, (folder / _LOG_FILE).read_text(errors="replace"))
         report: Report = pickle.loads((folder / REPORT_FILE).read_bytes())
         # cocotb's runner passes when no test ran, so its counts are read here.
         passed = get_results(folder / _RESULTS_FILE) == (1, 0)
         if report.mismatch is None and not (passed and any(run.compared for run in report.runs)):
             raise HystnetError("the bench compared nothing")
-        if waves and simulation.waves:
-            write_atomically(waves, (folder / simulation.waves).read_bytes())
+        if waves and program.waves:
+            write_atomically(waves, (folder / program.waves).read_bytes())
         return report
 
 
-def _simulate(simulation: Simulation, folder: Path) -> None:
+def _simulate(program: Program, folder: Path) -> None:
     # The runner writes beside the program, and cached builds must not change.
-    shutil.copytree(simulation.folder, folder, dirs_exist_ok=True)
+    shutil.copytree(program.folder, folder, dirs_exist_ok=True)
     (folder / "cocotb").symlink_to(cocotb_tools.config.libs_dir)  # where Verilator's program looks for them
-    runner = get_runner(simulation.simulator)
+    runner = get_runner(program.simulator)
     runner.log.setLevel(logging.CRITICAL)
     users_own = dict.fromkeys(name for name in os.environ if _COCOTB_SETTING.fullmatch(name))
     # SystemExit and RuntimeError are how it says that a test failed; the report says more.
@@ -74,6 +74,6 @@ def _simulate(simulation: Simulation, folder: Path) -> None:
             build_dir=folder,
             results_xml=str(folder / _RESULTS_FILE),
             log_file=folder / _LOG_FILE,
-            waves=simulation.waves is not None,
+            waves=program.waves is not None,
             extra_env={FOLDER_VARIABLE: str(folder)},
         )

@@ -9,7 +9,8 @@ from cocotb.triggers import Timer
 from hystnet.network.job import Job, Plane, initial_planes
 from hystnet.network.model import Array
 
-from ..design import Design
+from ..core.blueprint import Blueprint
+from ..core.circuit import circuit_of
 
 _ACCESS_PATIENCE = 16
 
@@ -23,10 +24,11 @@ def _packed(values: Iterable[int], width: int) -> int:
 
 
 class Pins:
-    def __init__(self, dut: Any, design: Design) -> None:
-        self._dut, self._design = dut, design
+    def __init__(self, dut: Any, blueprint: Blueprint) -> None:
+        self._dut, self._blueprint = dut, blueprint
+        self._signed = circuit_of(blueprint).potential.signed
         self._half_period = Timer(5, "ns")
-        self._probes = [getattr(dut, f"probe__{at}") for at in range(-(-design.width // design.tile_width))]
+        self._probes = [getattr(dut, f"probe__{at}") for at in range(blueprint.probes)]
         self._drive(start=0, stop=0, access__request=0, access__write_plan=0, access__write_locks=0)
 
     def _drive(self, **values: int) -> None:
@@ -52,12 +54,12 @@ class Pins:
         self._drive(**{name: 0})
 
     async def load(self, job: Job) -> None:
-        design = self._design
+        blueprint = self._blueprint
         self._drive(seed=job.seed, max_steps=job.max_steps, channels=job.channels, heat=job.heat % 16)
-        self._drive(demand=_packed(job.problem.demand, design.channels.bit_length()))
-        if design.matrix is None:
-            matrix = np.pad(job.problem.separation, (0, design.cells - job.problem.cells))
-            bits = design.max_separation.bit_length()
+        self._drive(demand=_packed(job.problem.demand, blueprint.channels.bit_length()))
+        if blueprint.loaded_rows:
+            matrix = np.pad(job.problem.separation, (0, blueprint.cells - job.problem.cells))
+            bits = blueprint.max_separation.bit_length()
             self._drive(**{f"separation__{cell}": _packed(row, bits) for cell, row in enumerate(matrix)})
         firing, locked = initial_planes(job)
         for channel in range(job.channels):
@@ -81,12 +83,12 @@ class Pins:
 
     def probe(self, count: int) -> tuple[Array, Plane]:
         """U and V of the first `count` channels on the probes, as cells x channels."""
-        cells, width = self._design.cells, self._design.parameters.word_bits
+        cells, width = self._blueprint.cells, self._blueprint.parameters.word_bits
         text = "".join(str(port.value)[::-1] for port in self._probes)
         bits = np.frombuffer(text.encode(), np.uint8).reshape(-1, cells * (width + 1))[:count] - ord("0")
         if bits.max() > 1:
             raise MismatchError(f"column {bits.max(axis=1).argmax() + 1} of the probes is undefined in the hardware")
         weights = 2 ** np.arange(width)
-        weights[-1] *= -1
+        weights[-1] *= -1 if self._signed else 1
         u = bits[:, : cells * width].reshape(count, cells, width) @ weights
         return u.T, bits[:, cells * width :].T.astype(bool)

@@ -10,10 +10,12 @@ from amaranth.lib import wiring
 
 from hystnet.errors import HystnetError
 from hystnet.network.job import Cancelled, Job, Outcome, never
-from hystnet.network.parameters import Parameters
+from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 
-from ..design import MAX_CHANNELS, Design
+from ..core.blueprint import MAX_CHANNELS
+from ..design import Design
+from ..engines import FOLDED
 from ..host.driver import Driver
 from ..link.peripheral import Peripheral
 from ..verilog import Netlist
@@ -64,7 +66,7 @@ class SimulatedEngine:
 
     max_channels = MAX_CHANNELS
 
-    def __init__(self, problem: Problem, channels: int, parameters: Parameters) -> None:
+    def __init__(self, problem: Problem, channels: int, parameters: Rule) -> None:
         self._problem, self.parameters = problem, parameters
         self._lock = threading.Lock()
         self._driver = self._build(channels)
@@ -72,7 +74,7 @@ class SimulatedEngine:
     def _build(self, channels: int) -> Driver:
         # Spare capacity costs no simulation time, and lets one build serve a whole search.
         capacity = max(min(1 << (2 * channels).bit_length(), MAX_CHANNELS), channels)
-        design = Design.for_problem(self._problem, capacity, engine="folded", parameters=self.parameters)
+        design = Design.for_problem(self._problem, capacity, engine=FOLDED, parameters=self.parameters)
         return Driver(SimulatedBus(design), self.parameters)
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:

@@ -10,20 +10,17 @@ from typing import NamedTuple
 import cocotb_tools.config
 import find_libpython
 
-from hystnet.errors import HystnetError
+from hystnet.errors import HystnetError, InputError
 
 from ..builds import cached_build, require_program, run_tool
-from ..core import make_engine
-from ..design import Design
+from ..design import Design, make_engine
 from ..verilog import Netlist
 from . import verilator
 
 TOP = "hystnet_engine"
-# Above this many neurons, compiling one column and reusing it beats compiling them all.
-_FLAT_NEURONS = 300
 
 
-class Simulation(NamedTuple):
+class Program(NamedTuple):
     simulator: str
     folder: Path
     waves: str | None = None  # the file that a run writes
@@ -34,8 +31,10 @@ def require_tools(simulator: str) -> None:
     if simulator == "icarus":
         for program in ("iverilog", "vvp"):
             require_program(program, "iverilog")
-    else:
+    elif simulator == "verilator":
         verilator.require_tools()
+    else:
+        raise InputError(f"the simulator is {simulator!r}, not verilator or icarus")
     library = os.environ.get("LIBPYTHON_LOC") or find_libpython.find_libpython()
     if not library or not Path(library).is_file() or Path(library).suffix == ".a":
         raise HystnetError(
@@ -44,7 +43,7 @@ def require_tools(simulator: str) -> None:
         )
 
 
-def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Simulation:
+def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Program:
     require_tools(simulator)
     engine = make_engine(design)
     netlist = Netlist(engine, TOP)
@@ -59,9 +58,8 @@ def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Si
         "-L../cocotb -Wl,-rpath,cocotb -lcocotbvpi_verilator",
         *(["--trace"] if waves else []),
     ]
-    large = design.engine == "grid" and design.cells * design.channels > _FLAT_NEURONS
-    if large:
-        config += [f'hier_block -module "{TOP}_{block}"' for block in ("column", "tile")]
+    if shared := design.blueprint.shared_blocks:
+        config += [f'hier_block -module "{TOP}_{block}"' for block in shared]
         flags += ["--hierarchical", *(["--trace-depth", "1"] if waves else [])]
     folder = verilator.build(
         netlist,
@@ -70,12 +68,12 @@ def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Si
         flags=flags,
         config="\n".join([f"// for cocotb {version('cocotb')}", *config, ""]),
         links={"cocotb": cocotb_tools.config.libs_dir},
-        optimisation="-O1" if large else "-O0",
+        optimisation="-O1" if shared else "-O0",
     )
-    return Simulation("verilator", folder, "dump.vcd" if waves else None)
+    return Program("verilator", folder, "dump.vcd" if waves else None)
 
 
-def compile_with_icarus(verilog: str, *, waves: bool = False, flags: Sequence[str] = ("-g2005",)) -> Simulation:
+def compile_with_icarus(verilog: str, *, waves: bool = False, flags: Sequence[str] = ("-g2005",)) -> Program:
     """The default is Verilog-2005, where initial values wake `always @*` blocks as Yosys expects."""
     program = require_program("iverilog", "iverilog")
     source = "`timescale 1ns/1ps\n" + verilog
@@ -89,4 +87,4 @@ def compile_with_icarus(verilog: str, *, waves: bool = False, flags: Sequence[st
         run_tool([program, *flags, *tops, "-o", "sim.vvp", "design.v"], folder)
 
     inputs = (run_tool([program, "-V"], Path.cwd()).partition("\n")[0], tuple(flags), source)
-    return Simulation("icarus", cached_build("icarus", inputs, compile_into), "dump.fst" if waves else None)
+    return Program("icarus", cached_build("icarus", inputs, compile_into), "dump.fst" if waves else None)

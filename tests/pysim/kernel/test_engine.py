@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hystnet import PAPER, TUNED, Job, Model, Problem
 from hystnet.kernel import steps
 from hystnet.kernel.engine import Kernel, KernelRun
-from hystnet.network.parameters import SCHEDULES, fixed_point
+from hystnet.network.rule import SCHEDULES
 from tests.support import jobs, paper_job
 
 RULES = [
@@ -70,6 +70,6 @@ def test_a_run_can_be_cancelled():
 
 def test_the_inner_loop_is_vectorised_on_bytes():
     fresh = numba.njit(steps.run_together.py_func)  # cached code cannot be inspected
-    fresh(KernelRun(paper_job(5), TUNED).state, fixed_point(TUNED), 0, 1)
+    fresh(KernelRun(paper_job(5), TUNED).state, TUNED.coefficients(), 0, 1)
     [assembly] = fresh.inspect_asm().values()
     assert re.search(r"pm(in|ax)sb" if platform.machine() == "x86_64" else r"sm(in|ax).*16b", assembly)

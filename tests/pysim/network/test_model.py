@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from hystnet import PAPER, TUNED, FloatModel, Job, Model, Parameters, Problem, check, load
 from hystnet.network.job import as_plane, initial_planes
 from hystnet.network.noise import Noise
-from hystnet.network.parameters import HEURISTICS, SCHEDULES
+from hystnet.network.parameters import HEURISTICS
+from hystnet.network.rule import SCHEDULES
 from tests.support import jobs, paper_job
 
 # Worked by hand on problem 1 from this state, in which cell 3 is one short and cell 4 has one too many.

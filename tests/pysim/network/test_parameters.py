@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 
 from hystnet import PAPER, TUNED, InputError
-from hystnet.network.parameters import fixed_point
 
 
 def test_widths():
@@ -12,12 +11,12 @@ def test_widths():
 
 
 def test_rounding_is_to_the_nearest_with_ties_away_from_zero():
-    rule = fixed_point(replace(PAPER, a=0.375, b=0.3, ltp=-5.125, frac_bits=2))
+    rule = replace(PAPER, a=0.375, b=0.3, ltp=-5.125, frac_bits=2).coefficients()
     assert (rule.a, rule.b, rule.ltp, rule.u_max) == (2, 1, -21, 120)
 
 
 def test_without_its_heuristic_u_saturates_at_the_word():
-    rule = fixed_point(replace(PAPER.without("u_saturation"), int_bits=8))
+    rule = replace(PAPER.without("u_saturation"), int_bits=8).coefficients()
     assert (rule.u_min, rule.u_max, rule.start_low) == (-128, 127, -30)
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from hystnet import PAPER, TUNED, InputError
-from hystnet.studies.compare import compare, error_before_divergence
 from hystnet.studies.sweep import sweep
+from hystnet.studies.trajectories import error_before_divergence, follow
 from hystnet.studies.word_length import narrowest_as_good, sweep_word_length
 from tests.support import paper_job
 
@@ -15,7 +15,7 @@ from tests.support import paper_job
 def test_the_error_falls_as_bits_are_added(rule):
     def errors(frac_bits):
         parameters = replace(rule, frac_bits=frac_bits, dt=0.9)
-        traces = [compare(paper_job(1, seed=seed), parameters) for seed in range(9)]
+        traces = [follow(paper_job(1, seed=seed), parameters) for seed in range(9)]
         return np.median([(error_before_divergence(trace), trace.max_error[1]) for trace in traces], axis=0)
 
     for coarser, finer in pairwise(map(errors, (0, 3, 6, 9, 12))):
@@ -26,12 +26,12 @@ def test_the_error_falls_as_bits_are_added(rule):
 
 
 def test_a_trace_marks_where_the_outputs_part():
-    trace = compare(paper_job(6), replace(TUNED, dt=0.9), [(1, 2)])
+    trace = follow(paper_job(6), replace(TUNED, dt=0.9), [(1, 2)])
     assert not trace.hamming[: trace.first_divergence].any()
     assert trace.hamming[trace.first_divergence] > 0
     assert trace.energy[-1].tolist() == [0, 0]
     with pytest.raises(InputError, match="followed neuron"):
-        compare(paper_job(1), TUNED, [(5, 1)])
+        follow(paper_job(1), TUNED, [(5, 1)])
 
 
 def test_three_bits_are_too_few_and_eleven_are_enough():

@@ -10,10 +10,12 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In
 
 from hystnet import PAPER, TUNED, Problem
-from hystnet.network.parameters import fixed_point
 from hystnet_rtl import Design, make_engine
-from hystnet_rtl.core import neuron, tile
+from hystnet_rtl.circuits.motion import Motion
+from hystnet_rtl.core.circuit import circuit_of
+from hystnet_rtl.core.element import Element
 from hystnet_rtl.core.ports import column_state
+from hystnet_rtl.engines.grid import tile
 from hystnet_rtl.fpga import tools
 from tests.support import plant_fault
 
@@ -34,11 +36,11 @@ def proves(folder, m, component, claim, **stand_ins):
 
 
 def element_is_sound(folder, parameters):
-    rule, m = fixed_point(parameters), Module()
-    element = neuron.Element(Design.programmable(parameters=parameters))
+    rule, m = parameters.coefficients(), Module()
+    element = Element(circuit_of(Design.programmable(parameters=parameters).blueprint))
     m.submodules.element = element
     stepped, fired = Signal(), Signal()
-    m.d.sync += [stepped.eq(element.step & ~element.load & ~element.initialise), fired.eq(element.v)]
+    m.d.sync += [stepped.eq(element.step & ~element.locked & ~element.load & ~element.initialise), fired.eq(element.v)]
     in_range = (element.u >= rule.u_min) & (element.u <= rule.u_max)
     hysteresis = element.v == ((element.u > rule.utp) | (fired & (element.u >= rule.ltp)))
     return proves(folder, m, element, in_range & (~stepped | hysteresis))
@@ -56,7 +58,7 @@ def solved_implies_valid(folder):
     demand = Signal(len(engine.demand.as_value()))
     with m.If(engine.start):
         m.d.sync += engine.demand.eq(demand)
-    columns = data.ArrayLayout(column_state(engine.design), channels)(engine.probe[0])
+    columns = data.ArrayLayout(column_state(engine.blueprint, engine.circuit), channels)(engine.probe[0])
     v = {(i, j): columns[j].v[i] for i, j in product(range(3), range(channels))}
     clashes = Cat(v[i, j] & v[p, q] for (i, j), (p, q) in combinations(v, 2) if abs(j - q) < MATRIX[i][p])
     met = Cat(sum(v[i, j] for j in range(channels)) == engine.demand[i] for i in range(3))
@@ -78,7 +80,7 @@ def test_u_stays_in_range_and_v_obeys_the_hysteresis(tmp_path, parameters):
     ],
 )
 def test_the_element_proof_can_fail(tmp_path, monkeypatch, right, wrong):
-    plant_fault(monkeypatch, neuron.integrate, right, wrong)
+    plant_fault(monkeypatch, Motion.integrate, right, wrong)
     assert not element_is_sound(tmp_path, PAPER_SYNC)
 
 

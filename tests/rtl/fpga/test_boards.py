@@ -7,10 +7,10 @@ from amaranth_boards.ulx3s import ULX3S_85F_Platform
 
 from hystnet import TUNED, HystnetError, InputError, load
 from hystnet_rtl import Design
+from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.choice import fastest_design
 from hystnet_rtl.fpga import bitstream
-from hystnet_rtl.fpga.boards import BOARDS
 from hystnet_rtl.fpga.clocks import require_clock
-from hystnet_rtl.fpga.sizing import choose_design
 from hystnet_rtl.fpga.synthesis import Resources
 from tests.support import ROOT
 
@@ -42,7 +42,7 @@ def test_constraints_agree_with_amaranth_boards(name):
     assert expected["led_busy"].invert == board.leds_active_low
     assert int(re.search(r'(?i)frequency.*oscillator"? (\d+)', text)[1]) == board.oscillator_mhz
     assert board.oscillator_mhz * 1e6 == platform.default_clk_frequency
-    for mhz in (board.grid_mhz, board.folded_mhz, board.programmable_mhz):
+    for mhz in board.clocks_mhz.values():
         require_clock(board, mhz)
 
 
@@ -52,7 +52,7 @@ def test_constraints_agree_with_amaranth_boards(name):
 )
 def test_the_automatic_choices_are_the_documented_builds(number, board, choice):
     problem = load(f"paper:{number}")
-    design = choose_design(problem, problem.channels, BOARDS[board], TUNED)
+    design = fastest_design(problem, problem.channels, BOARDS[board], TUNED)
     assert (design and (design.engine, design.width)) == choice
 
 

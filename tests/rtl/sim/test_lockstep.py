@@ -7,7 +7,10 @@ import pytest
 
 from hystnet import PAPER, TUNED, HystnetError, Job, Problem, check
 from hystnet_rtl import Design, make_engine
-from hystnet_rtl.core import conflicts, folded, grid, lane, neuron, noise, rows, sequencer, tile
+from hystnet_rtl.circuits.motion import Motion
+from hystnet_rtl.core import conflicts, noise, sequencer
+from hystnet_rtl.engines.folded import lane, sweep
+from hystnet_rtl.engines.grid import array, tile
 from hystnet_rtl.fpga.synthesis import GATES_FILE, synthesize
 from hystnet_rtl.sim.lockstep import run_lockstep
 from hystnet_rtl.sim.scenario import Run, Scenario
@@ -108,17 +111,17 @@ def test_random_jobs_back_to_back_with_resets(quick_simulator, engine, width, ce
 
 
 FAULTS = {
-    "upper trip point": ("grid", neuron.integrate, "above(unbounded, rule.utp)", "above(unbounded, rule.utp + 1)"),
-    "lower trip point": ("grid", neuron.integrate, "below(unbounded, rule.ltp)", "below(unbounded, rule.ltp - 1)"),
-    "lost saturation": ("grid", neuron.integrate, "clamp(unbounded, rule.u_min, rule.u_max)", "unbounded"),
+    "upper trip point": ("grid", Motion.integrate, "above(unbounded, rule.utp)", "above(unbounded, rule.utp + 1)"),
+    "lower trip point": ("grid", Motion.integrate, "below(unbounded, rule.ltp)", "below(unbounded, rule.ltp - 1)"),
+    "lost saturation": ("grid", Motion.integrate, "clamp(unbounded, rule.u_min, rule.u_max)", "unbounded"),
     "short window": ("grid", conflicts.count_conflicts, "centre + c)", "centre + max(c - 1, 1))"),
     "noise tap": ("grid", noise.unrolled, "bit + TAP", "bit + TAP + 1"),
     "row count": ("grid", tile.Tile.elaborate, "for bits in outputs]", "for bits in outputs[:-1]]"),
-    "ignored lock": ("grid", tile.Column.elaborate, " & ~locks[cell]", ""),
-    "blind to conflicts": ("grid", grid.Grid.elaborate, "~Cat(tile.conflict for tile in tiles).any()", "1"),
-    "hunger": ("grid", rows.next_hunger, "-rule.hunger_fall", "0"),
-    "step limit": ("grid", sequencer.Sequencer.elaborate, "taken == engine.max_steps", "taken > engine.max_steps"),
-    "noise leap": ("folded", folded.Folded.elaborate, "column_bits[8 * design.width :]", "column_bits[8:]"),
+    "ignored lock": ("grid", tile.Column.elaborate, "eq(locks[cell])", "eq(0)"),
+    "blind to conflicts": ("grid", array.Grid.elaborate, "~Cat(tile.conflict for tile in tiles).any()", "1"),
+    "hunger": ("grid", Motion.next_hunger, "-rule.hunger_fall", "0"),
+    "step limit": ("grid", sequencer.Sequencer.elaborate, "taken == self.max_steps", "taken > self.max_steps"),
+    "noise leap": ("folded", sweep.Folded.elaborate, "column_bits[8 * blueprint.width :]", "column_bits[8:]"),
     "late outputs": ("folded", lane.Lane.elaborate, "delayed(m, early_v, 1)", "delayed(m, early_v, 2)"),
 }
 

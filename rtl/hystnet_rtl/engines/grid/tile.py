@@ -4,23 +4,23 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..design import Design
-from . import rows
-from .arithmetic import any_of, total, wires
-from .conflicts import count_conflicts
-from .neuron import Element
-from .ports import column_state
-from .replication import replicate
+from ...core.arithmetic import any_of, total, wires
+from ...core.blueprint import Blueprint
+from ...core.circuit import Circuit
+from ...core.conflicts import count_conflicts
+from ...core.element import Element
+from ...core.ports import column_state
+from ...core.replication import replicate
 
 
-def broadcast(design: Design) -> data.StructLayout:
+def broadcast(blueprint: Blueprint, circuit: Circuit) -> data.StructLayout:
     """What every column is told alike. `bits` is what the host writes."""
     return data.StructLayout(
         {
             **dict.fromkeys(("initialise", "step", "muted", "write_plan", "write_locks"), 1),
-            "bits": design.cells,
-            "terms": data.ArrayLayout(rows.row_terms(design), design.cells),
-            "row_bytes": data.ArrayLayout(8, design.cells),
+            "bits": blueprint.cells,
+            "terms": data.ArrayLayout(circuit.terms, blueprint.cells),
+            "row_bytes": data.ArrayLayout(8, blueprint.cells),
         }
     )
 
@@ -35,35 +35,36 @@ class Column(wiring.Component):
         conflict: Some firing neuron here has K > 0.
     """
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
+    def __init__(self, blueprint: Blueprint, circuit: Circuit) -> None:
+        self._blueprint, self._circuit = blueprint, circuit
         super().__init__(
             {
-                "common": In(broadcast(design)),
-                "window": In(data.ArrayLayout(design.cells, 2 * design.reach + 1)),
+                "common": In(broadcast(blueprint, circuit)),
+                "window": In(data.ArrayLayout(blueprint.cells, 2 * blueprint.reach + 1)),
                 "in_band": In(1),
                 "addressed": In(1),
                 "column_byte": In(8),
-                "state": Out(column_state(design)),
+                "state": Out(column_state(blueprint, circuit)),
                 "conflict": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, common = self._design, self.common
-        locks = Signal(design.cells, reset_less=True)
+        blueprint, common = self._blueprint, self.common
+        locks = Signal(blueprint.cells, reset_less=True)
         with m.If(self.addressed & common.write_locks):
             m.d.sync += locks.eq(common.bits)
-        counts = count_conflicts(design, wires(m), list(self.window))
+        counts = count_conflicts(blueprint, self._circuit.k_max, wires(m), list(self.window))
         m.d.comb += self.conflict.eq((self.state.v & Cat(k.any() for k in counts)).any())
 
         loading = (self.addressed & common.write_plan) | (common.initialise & ~self.in_band)
         for cell, k in enumerate(counts):
-            m.submodules[f"element{cell}"] = element = Element(design)
+            m.submodules[f"element{cell}"] = element = Element(self._circuit)
             m.d.comb += [
                 element.initialise.eq(common.initialise),
-                element.step.eq(common.step & self.in_band & ~locks[cell]),
+                element.step.eq(common.step & self.in_band),
+                element.locked.eq(locks[cell]),
                 element.muted.eq(common.muted),
                 element.load.eq(loading),
                 element.load_v.eq(common.bits[cell] & ~common.initialise),
@@ -88,31 +89,31 @@ class Tile(wiring.Component):
         read: The outputs of the addressed channel, if it is here.
     """
 
-    def __init__(self, design: Design, count: int) -> None:
-        self._design, self._count = design, count
+    def __init__(self, blueprint: Blueprint, circuit: Circuit, count: int) -> None:
+        self._blueprint, self._circuit, self._count = blueprint, circuit, count
         super().__init__(
             {
-                "common": In(broadcast(design)),
-                "window": In(data.ArrayLayout(design.cells, 2 * design.reach + count)),
+                "common": In(broadcast(blueprint, circuit)),
+                "window": In(data.ArrayLayout(blueprint.cells, 2 * blueprint.reach + count)),
                 "in_band": In(count),
                 "addressed": In(count),
                 "column_bytes": In(data.ArrayLayout(8, count)),
-                "state": Out(column_state(design).size * count),
-                "outputs": Out(design.cells * count),
-                "fired": Out(data.ArrayLayout(range(count + 1), design.cells)),
-                "read": Out(design.cells),
+                "state": Out(column_state(blueprint, circuit).size * count),
+                "outputs": Out(blueprint.cells * count),
+                "fired": Out(data.ArrayLayout(range(count + 1), blueprint.cells)),
+                "read": Out(blueprint.cells),
                 "conflict": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design = self._design
-        columns = replicate(m, platform, "column", lambda: Column(design), self._count)
+        blueprint = self._blueprint
+        columns = replicate(m, platform, "column", lambda: Column(blueprint, self._circuit), self._count)
         for j, column in enumerate(columns):
             m.d.comb += [
                 column.common.eq(self.common),
-                column.window.eq(self.window[j : j + 2 * design.reach + 1]),
+                column.window.eq(self.window[j : j + 2 * blueprint.reach + 1]),
                 column.in_band.eq(self.in_band[j]),
                 column.addressed.eq(self.addressed[j]),
                 column.column_byte.eq(self.column_bytes[j]),

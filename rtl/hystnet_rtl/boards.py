@@ -1,10 +1,11 @@
-"""The boards. Their pins are in constraints/."""
+"""The table of boards. Their pins are in constraints/."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Board:
     """Attributes:
     device: nextpnr's arguments for the chip.
@@ -12,7 +13,7 @@ class Board:
     ram_shapes: The (depth, width) configurations of a block RAM.
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
-    grid_mhz, folded_mhz, programmable_mhz: The default clock of each engine.
+    clocks_mhz: The default clock of each engine.
     load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
     held_high: Pins that have to be driven high.
     """
@@ -26,19 +27,22 @@ class Board:
     comfortable_luts: int
     oscillator_mhz: int
     pll: str
-    grid_mhz: int
-    folded_mhz: int
-    programmable_mhz: int
+    clocks_mhz: Mapping[str, int]
     load_command: tuple[str, ...]
     load_note: str = ""
     leds_active_low: bool = False
     held_high: tuple[str, ...] = ()
 
     @property
+    def registers_take_cells(self) -> bool:
+        """An iCE40 flip-flop that no LUT of its own feeds takes up a whole logic cell."""
+        return self.family == "ice40"
+
+    @property
     def constraints(self) -> Path:
         name = f"{self.name}.{'lpf' if self.family == 'ecp5' else 'pcf'}"
         packaged = Path(__file__).with_name("constraints") / name
-        return packaged if packaged.exists() else Path(__file__).parents[3] / "constraints" / name
+        return packaged if packaged.exists() else Path(__file__).parents[2] / "constraints" / name
 
 
 _ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
@@ -53,9 +57,7 @@ _ICEBREAKER = Board(
     comfortable_luts=5150,
     oscillator_mhz=12,
     pll="SB_PLL40_PAD",
-    grid_mhz=12,
-    folded_mhz=12,
-    programmable_mhz=12,
+    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12},
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
     leds_active_low=True,
@@ -70,9 +72,7 @@ _HX8K = Board(
     comfortable_luts=7200,
     oscillator_mhz=12,
     pll="SB_PLL40_CORE",
-    grid_mhz=18,
-    folded_mhz=54,
-    programmable_mhz=36,
+    clocks_mhz={"grid": 18, "folded": 54, "programmable": 36},
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
 )
@@ -86,9 +86,7 @@ _ULX3S = Board(
     comfortable_luts=27000,
     oscillator_mhz=25,
     pll="EHXPLLL",
-    grid_mhz=25,
-    folded_mhz=75,
-    programmable_mhz=60,
+    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60},
     load_command=("openFPGALoader", "-b", "ulx3s"),
     held_high=("esp32_gpio0",),  # low, it has the ESP32 reboot the board
 )

@@ -1,0 +1,70 @@
+"""What every rule has, whatever its equation."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from abc import ABC, abstractmethod
+from dataclasses import Field
+from types import ModuleType
+from typing import Any, ClassVar, Self
+
+from ..errors import InputError
+from ..limits import whole
+
+SCHEDULES = ("sync", "column", "sequential")
+MAX_HEAT = 7
+
+
+class Rule(ABC):
+    """A frozen dataclass from which the model, the kernel and the hardware are all made.
+
+    Attributes:
+        equation: The name of the module that implements it in each of those three. See docs/contributing.md.
+        a, b: The weights of a row's excess and of a conflict, in the energy.
+        k_max: Where the conflict count saturates, if anywhere.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+    equation: ClassVar[str]
+    a: float
+    b: float
+    k_max: int | None
+    dt: float
+    frac_bits: int
+    schedule: str
+
+    @property
+    @abstractmethod
+    def word_bits(self) -> int:
+        """The width of U."""
+
+    @property
+    @abstractmethod
+    def trip_points(self) -> tuple[float, float]:
+        """Below the first a neuron stops firing, and above the second it starts."""
+
+    @abstractmethod
+    def coefficients(self, *, real: bool = False) -> tuple[Any, ...]:
+        """What the arithmetic needs, with the Euler step multiplied in: in units of U's last bit, or `real`."""
+
+    @abstractmethod
+    def with_format(self, frac_bits: int) -> Self:
+        """The same with so many fractional bits, and as few integer bits as it needs."""
+
+    def without(self, heuristic: str) -> Self:
+        raise InputError(f"the {self.equation} rule has no heuristic {heuristic!r} to switch off")
+
+    def implementation(self, package: str) -> ModuleType:
+        return importlib.import_module(f"{package}.{self.equation}")
+
+    def _require_format(self, fewest_frac_bits: int) -> None:
+        if self.schedule not in SCHEDULES:
+            raise InputError(f"the schedule is {self.schedule!r}, not one of {', '.join(SCHEDULES)}")
+        whole(self.frac_bits, "frac_bits", fewest_frac_bits, 12)
+        if not 0 < self.dt <= 4:
+            raise InputError("the parameters must satisfy 0 < dt <= 4")
+
+    def _nearest(self, value: float) -> int:
+        """In units of U's last bit, with ties away from zero."""
+        return int(math.copysign(math.floor(abs(value) * 2.0**self.frac_bits + 0.5), value))

@@ -1,0 +1,26 @@
+"""What each rule's logic costs in LUTs, fitted to the builds in docs/fpga.md. It loads no HDL tool."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hystnet.network.rule import Rule
+
+
+class Cost(NamedTuple):
+    """For each neuron, each row, each interfering neighbour of a neuron, and each channel of its reach."""
+
+    element: float
+    row: float
+    interferer: float
+    reach: float
+
+
+# By equation, from the bits of U and of K.
+_COSTS: dict[str, Callable[[int, int], Cost]] = {
+    "motion": lambda u_bits, k_bits: Cost(12 * u_bits + 6 * k_bits - 25, 40, 3.5, 4.3),
+}
+
+
+def cost_of(rule: Rule, most_conflicts: int) -> Cost:
+    k_max = min(rule.k_max or most_conflicts, most_conflicts)
+    return _COSTS[rule.equation](rule.word_bits, k_max.bit_length())

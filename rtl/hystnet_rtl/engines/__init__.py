@@ -1,0 +1,33 @@
+"""The table of engines. The command line reads it, so it loads nothing heavy.
+
+Each is a package here. Its `BLUEPRINT` knows its capacity, timing and cost, and the modules beside that are its logic.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+from hystnet.errors import InputError
+
+if TYPE_CHECKING:
+    from ..core.blueprint import Blueprint
+
+# Fastest first, which is the order in which `synth` tries them.
+ENGINES = GRID, FOLDED, PROGRAMMABLE = ("grid", "folded", "programmable")
+
+
+def blueprint_type(name: str) -> type[Blueprint]:
+    if name not in ENGINES:
+        raise InputError(f"the engine is {name!r}, not one of {', '.join(ENGINES)}")
+    found: type[Blueprint] = importlib.import_module(f"{__name__}.{name}").BLUEPRINT
+    return found
+
+
+def from_design_name(engine: str, *, has_matrix: bool) -> str:
+    """`Design.engine`, and with it the design hash, calls the programmable engine folded."""
+    return PROGRAMMABLE if engine == FOLDED and not has_matrix else engine
+
+
+def to_design_name(name: str) -> str:
+    return FOLDED if name == PROGRAMMABLE else name

@@ -1,0 +1,66 @@
+"""The grid: its tiles side by side, and the logic of its rows."""
+
+from functools import partial
+
+from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth.lib import data
+
+from ...core.arithmetic import above, any_of, total
+from ...core.circuit import excess_signal
+from ...core.ports import Engine
+from ...core.replication import replicate
+from ...core.sequencer import add_sequencer
+from .tile import Tile, broadcast
+
+
+class Grid(Engine):
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        blueprint, access, size = self.blueprint, self.access, self.blueprint.probe_width
+        sequencer = add_sequencer(m, self)
+        whole, rest = divmod(blueprint.channels, size)
+        tiles = replicate(m, platform, "tile", partial(Tile, blueprint, self.circuit, size), whole)
+        tiles += replicate(m, platform, "last_tile", partial(Tile, blueprint, self.circuit, rest), int(rest > 0))
+
+        common = Signal(broadcast(blueprint, self.circuit))
+        satisfied = Cat(terms.satisfied for terms in common.terms).all()
+        writing = access.request & ~self.busy
+        m.d.comb += [
+            sequencer.finished.eq(1),
+            sequencer.valid_plan.eq(satisfied & ~Cat(tile.conflict for tile in tiles).any()),
+            common.initialise.eq(sequencer.initialising),
+            common.step.eq(sequencer.stepping & sequencer.proceed),
+            common.muted.eq(sequencer.muted),
+            common.write_plan.eq(writing & access.write_plan),
+            common.write_locks.eq(writing & access.write_locks),
+            common.bits.eq(access.bits),
+            common.row_bytes.eq(sequencer.row_bytes),
+        ]
+        self._count_rows(m, tiles, common)
+
+        margin = Const(0, blueprint.cells * blueprint.reach)
+        outputs = Cat(margin, *(tile.outputs for tile in tiles), margin)
+        for index, tile in enumerate(tiles):
+            channels = range(index * size, index * size + len(tile.in_band))
+            m.d.comb += [
+                tile.common.eq(common),
+                tile.window.eq(outputs[channels.start * blueprint.cells :][: len(tile.window.as_value())]),
+                tile.in_band.eq(Cat(above(self.channels, j) for j in channels)),
+                tile.addressed.eq(Cat(access.channel == j for j in channels)),
+                tile.column_bytes.eq(sequencer.column_bytes[channels.start : channels.stop]),
+                self.probe[index].eq(tile.state),
+            ]
+        m.d.sync += access.ready.eq(access.request & ~access.ready)
+        m.d.sync += access.plan.eq(any_of([tile.read for tile in tiles]))
+        return m
+
+    def _count_rows(self, m: Module, tiles: list[Tile], common: data.View) -> None:
+        circuit = self.circuit
+        for cell, terms in enumerate(common.terms):
+            excess, hunger = excess_signal(self.blueprint), Signal(circuit.hunger, name="hunger", reset_less=True)
+            m.d.comb += excess.eq(total([tile.fired[cell] for tile in tiles]) - self.demand[cell])
+            m.d.comb += terms.eq(circuit.make_terms(m, excess, hunger, self.heat))
+            with m.If(common.initialise | common.step):
+                m.d.sync += hunger.eq(
+                    Mux(common.initialise, circuit.first_hunger(self.heat), circuit.next_hunger(hunger, terms))
+                )

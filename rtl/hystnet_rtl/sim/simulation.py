@@ -1,0 +1,74 @@
+"""One job on simulated hardware, in lockstep with the model."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from hystnet.errors import require_extra
+from hystnet.network.job import Job
+from hystnet.network.parameters import TUNED
+from hystnet.network.rule import Rule
+from hystnet.problems.checker import check
+from hystnet.problems.problem import Problem
+from hystnet.search.pins import Pin, single_job
+from hystnet.storage import PathLike
+
+from ..choice import asked_design
+from ..design import Design
+from ..engines import GRID
+from .scenario import Run, Scenario
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """Attributes:
+    cycles, compared: The clocks that were compared, and the neuron states in them.
+    mismatch: The first difference between the hardware and the model, in words.
+    assignment: The hardware's plan, if it found one. It has passed `check`.
+    waves: The waveform file, if one was asked for.
+    """
+
+    job: Job
+    design: Design
+    steps: int
+    cycles: int
+    compared: int
+    mismatch: str | None
+    assignment: list[list[int]] | None
+    waves: Path | None
+
+
+def simulate(
+    problem: Problem,
+    channels: int | None = None,
+    *,
+    parameters: Rule = TUNED,
+    seed: int = 1,
+    max_steps: int = 2000,
+    pin: Pin = "auto",
+    engine: str | None = None,
+    width: int | None = None,
+    simulator: str = "verilator",
+    waves: PathLike | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Simulation:
+    """What `hystnet sim` does. `waves` is a file's name less its ending, and `progress` is told the step."""
+    require_extra("sim", "cocotb")
+    from .lockstep import run_lockstep
+    from .simulators import compile_engine
+
+    job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
+    design = asked_design(problem, job.channels, parameters, engine=engine, width=width, usual=GRID)
+    log.info("%s", design.blueprint.description)
+    program = compile_engine(design, simulator, waves=waves is not None)
+    file = None if waves is None else Path(f"{waves}-{program.waves}").absolute()
+    report = run_lockstep(Scenario(design, (Run(job),)), program, waves=file, progress=progress)
+    [run] = report.runs
+    plan, mismatch = run.assignment if run.solved else None, report.mismatch
+    if plan and (violations := check(problem, plan, channels=job.channels)):
+        plan, mismatch = None, f"the hardware and the model agree on an invalid plan: {violations[0].message}"
+    counts = {"steps": run.steps, "cycles": run.cycles, "compared": run.compared}
+    return Simulation(job=job, design=design, **counts, mismatch=mismatch, assignment=plan, waves=file)
