@@ -2,6 +2,9 @@ PROBLEM ?=
 BOARD ?= icebreaker
 # A table of demands, for a PROBLEM that is a file.
 DEMANDS ?=
+# tuned, paper or lean; grid, folded or programmable. Without them, each command has its own default.
+RULE ?=
+ENGINE ?=
 PYTHON ?= python3
 # For `make bench`: a folder of .col files, and the suites to run. See docs/benchmarks.md.
 INSTANCES ?=
@@ -9,7 +12,8 @@ SUITES ?=
 
 BIN := .venv/bin
 # A bare number means one of the paper's problems.
-problems = $(or $(if $(filter 1 2 3 4 5 6 7 8,$(PROBLEM)),paper:$(PROBLEM),$(if $(PROBLEM),"$(PROBLEM)")),$(1))$(if $(DEMANDS), --demands "$(DEMANDS)")
+problems = $(or $(if $(filter 1 2 3 4 5 6 7 8,$(PROBLEM)),paper:$(PROBLEM),$(if $(PROBLEM),"$(PROBLEM)")),$(1))$(if $(DEMANDS), --demands "$(DEMANDS)")$(if $(RULE), --rule "$(RULE)")
+engine = $(if $(ENGINE), --engine "$(ENGINE)")
 need = command -v $(1) >/dev/null || { echo "$(1) is missing: install it (Debian, Ubuntu: apt install $(2))" >&2; exit 1; }
 
 .PHONY: help setup compilers simulator sim quick test lint compare reproduce synth bench lock clean
@@ -20,7 +24,7 @@ help: ## list the targets
 setup: .venv/with-sim ## create .venv with the solver and the simulator
 
 sim: simulator setup ## run the grid in lockstep with the model (PROBLEM=all, 1 to 8, or a file)
-	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6) --brief
+	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6)$(engine) --brief
 
 quick: lint ## run the linters and the tests that need no long build
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
@@ -40,7 +44,7 @@ reproduce: .venv/with-plot ## repeat the paper's experiments, into build/reprodu
 	@$(BIN)/hystnet reproduce -o build/reproduce
 
 synth: .venv/with-synth ## build a bitstream (BOARD=icebreaker, hx8k or ulx3s), into build/synth
-	@$(BIN)/hystnet synth $(call problems,paper:1) --board $(BOARD) -o build/synth/$(BOARD)
+	@$(BIN)/hystnet synth $(call problems,paper:1)$(engine) --board $(BOARD) -o build/synth/$(BOARD)
 
 bench: .venv/with-bench ## measure against CP-SAT and first-fit, into build/bench
 	@$(BIN)/python -m benchmarks.run $(if $(INSTANCES),--instances "$(INSTANCES)") $(SUITES)

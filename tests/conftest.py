@@ -15,7 +15,16 @@ settings.load_profile("seeded")
 _LONG = ("test_full_size", "test_package", "test_bitstream", "test_all_eight")
 # What `make quick` leaves out: whatever runs Yosys, a simulator's compiler or an installer, and long searches.
 _SLOW = (
-    *("tests/rtl/sim", "tests/rtl/host", "test_proofs", "test_export", "test_hardware", "test_package", "test_studies"),
+    *(
+        "tests/rtl/sim",
+        "tests/rtl/host",
+        "test_proofs",
+        "test_export",
+        "test_wishbone",
+        "test_hardware",
+        "test_package",
+        "test_studies",
+    ),
     *("tests/benchmarks", "address_space", "test_results_do_not_depend", "test_the_inner_loop", "[export "),
 )
 

@@ -59,7 +59,7 @@ def test_the_wheel_built_from_the_sdist(tmp_path, monkeypatch):
     assert result("solve", "paper:8")["channels"] == 309
     assert result("compare", "paper:1", "--report", "report.html")["max_error"] > 0
     assert result("synth", "paper:1", "--board", "icebreaker")["timing_met"]
-    assert len(result("export", "paper:1")["files"]) == 4
+    assert len(result("export", "paper:1")["files"]) == 5
     # Verilator builds afresh here, with a space in the path of its cache as well as in its own.
     monkeypatch.setenv("HYSTNET_CACHE", str(tmp_path / "a cache"))
     assert result("sim", "paper:1")["solved"]

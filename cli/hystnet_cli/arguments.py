@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hystnet.network.parameters import HEURISTICS
 from hystnet.network.rule import SCHEDULES
-from hystnet.network.rules import RULES
+from hystnet.network.rules import RULES, USUAL_RULE
 from hystnet.version import __version__
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.engines import ENGINES
@@ -43,6 +43,10 @@ def _add_problem(parser: Parser, nargs: str | None = None, more: str = "") -> No
     group.add_argument("--encoding", help="of a text file in a legacy code page, such as cp1250")
 
 
+def _add_rule(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--rule", choices=RULES, help=f"default: {USUAL_RULE}, or what a board was built for")
+
+
 def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int = 0, dt: float = 1) -> None:
     band = "the band (default: the benchmark's, or what first-fit needs)"
     steps = "the step limit of a run (default: %(default)s)"
@@ -53,7 +57,7 @@ def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int 
     group.add_argument("--seed", type=int, default=1, help="default: 1")
     group.add_argument("--max-steps", type=int, default=max_steps, metavar="N", help=steps)
     group.add_argument("--pin", type=_pin, default="auto", metavar="auto|N", help="fix the N cells of largest demand")
-    group.add_argument("--rule", choices=RULES, default="tuned", help="default: tuned")
+    _add_rule(group)
     group.add_argument("--schedule", choices=SCHEDULES, help="default: sync; column for paper")
     group.add_argument("--frac-bits", type=int, default=frac_bits, metavar="F", help="of U (default: %(default)s)")
     group.add_argument("--dt", type=float, default=dt, help="the Euler step (default: %(default)s)")
@@ -117,6 +121,7 @@ def _info(parser: Parser) -> None:
     """show a problem's size, its bounds, and the boards that it fits"""
     _add_problem(parser)
     parser.add_argument("--channels", type=int, metavar="M", help="the band to size the hardware for")
+    _add_rule(parser)
 
 
 def _convert(parser: Parser) -> None:
@@ -141,7 +146,9 @@ def _compare(parser: Parser) -> None:
     parser.add_argument("--neuron", type=_neuron, action="append", metavar="CELL,CHANNEL", help="one to follow")
     parser.add_argument("--sweep", action="store_true", help="also try each word length over many runs")
     _add_sweep(parser, runs=400)
-    _add_output(parser, "DIR", "save the trace, tables and pictures", holds="trace.npz trace.csv word-length.csv")
+    _add_output(
+        parser, "DIR", "save the trace, tables and pictures", holds="trace.npz trace.csv rounding.csv word-length.csv"
+    )
     _add_report(parser)
 
 

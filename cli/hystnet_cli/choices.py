@@ -5,18 +5,22 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from hystnet import Job, Rule, __version__
-from hystnet.network.rules import RULES, name_of
+from hystnet.network.rules import RULES, USUAL_RULE, name_of
 from hystnet.search.pins import single_job
 
 from .reading import chosen_problem
 
 
 def chosen_parameters(options: Namespace) -> Rule:
-    rule = RULES[options.rule]
+    rule = RULES[options.rule or USUAL_RULE]
     rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
     for heuristic in options.without:
         rule = rule.without(heuristic.replace("-", "_"))
     return rule
+
+
+def names_a_rule(options: Namespace) -> bool:
+    return bool(options.rule or options.schedule or options.frac_bits or options.without)
 
 
 def run_options(options: Namespace) -> dict[str, Any]:

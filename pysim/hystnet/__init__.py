@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .formats.problems import load, save
     from .formats.traces import load_trace
     from .network.job import Job
+    from .network.lean_parameters import LEAN
     from .network.model import Model
     from .network.parameters import PAPER, TUNED, Parameters
     from .network.reference import FloatModel
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from .studies.trials import Trials, trials
 
 __all__ = [
+    "LEAN",
     "PAPER",
     "TUNED",
     "Comparison",
@@ -54,6 +56,7 @@ _HOMES = {
     "formats.problems": ("load", "save"),
     "formats.traces": ("load_trace",),
     "network.job": ("Job",),
+    "network.lean_parameters": ("LEAN",),
     "network.model": ("Model",),
     "network.parameters": ("PAPER", "TUNED", "Parameters"),
     "network.reference": ("FloatModel",),

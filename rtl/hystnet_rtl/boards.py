@@ -14,6 +14,8 @@ class Board:
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
     clocks_mhz: The default clock of each engine.
+    full_grid_mhz: That of a grid beyond the comfortable size.
+    bridge_mbaud: The rates of its USB serial chip, fastest first.
     load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
     held_high: Pins that have to be driven high.
     """
@@ -28,10 +30,16 @@ class Board:
     oscillator_mhz: int
     pll: str
     clocks_mhz: Mapping[str, int]
+    full_grid_mhz: int
+    bridge_mbaud: tuple[int, ...]
     load_command: tuple[str, ...]
     load_note: str = ""
     leds_active_low: bool = False
     held_high: tuple[str, ...] = ()
+
+    def fast_mbaud(self, mhz: int) -> int:
+        """The bridge's fastest rate that this clock can sample: in three whole clocks per bit, or in over four."""
+        return next(rate for rate in self.bridge_mbaud if mhz >= 4 * rate or mhz == 3 * rate)
 
     @property
     def registers_take_cells(self) -> bool:
@@ -45,6 +53,7 @@ class Board:
         return packaged if packaged.exists() else Path(__file__).parents[2] / "constraints" / name
 
 
+_FT2232H, _FT231X = (12, 6, 4, 3), (3,)
 _ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
 
 _ICEBREAKER = Board(
@@ -58,6 +67,8 @@ _ICEBREAKER = Board(
     oscillator_mhz=12,
     pll="SB_PLL40_PAD",
     clocks_mhz={"grid": 12, "folded": 12, "programmable": 12},
+    full_grid_mhz=12,
+    bridge_mbaud=_FT2232H,
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
     leds_active_low=True,
@@ -73,6 +84,8 @@ _HX8K = Board(
     oscillator_mhz=12,
     pll="SB_PLL40_CORE",
     clocks_mhz={"grid": 18, "folded": 54, "programmable": 36},
+    full_grid_mhz=18,
+    bridge_mbaud=_FT2232H,
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
 )
@@ -87,8 +100,11 @@ _ULX3S = Board(
     oscillator_mhz=25,
     pll="EHXPLLL",
     clocks_mhz={"grid": 25, "folded": 75, "programmable": 60},
+    full_grid_mhz=15,
+    bridge_mbaud=_FT231X,
     load_command=("openFPGALoader", "-b", "ulx3s"),
-    held_high=("esp32_gpio0",),  # low, it has the ESP32 reboot the board
+    # GPIO0 is L2 up to v3.0 and F1 from v3.1.6. Low, it has the ESP32 reboot the board.
+    held_high=("esp32_gpio0", "esp32_en"),
 )
 
 BOARDS = {board.name: board for board in (_ICEBREAKER, _HX8K, _ULX3S)}

@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from hystnet.errors import HystnetError, InputError
 from hystnet.network.rule import Rule
+from hystnet.network.rules import RULES
 from hystnet.problems.problem import Problem, separations_of
 
 from .boards import BOARDS, Board
@@ -77,6 +78,18 @@ def require_fit(design: Design, board: Board, synthesized: Size | None = None) -
     ]
     raise HystnetError(
         f"this design needs {'' if synthesized else 'about '}{size.luts:,} LUTs and {size.rams} block RAMs, "
-        f"but the {board.name} has {board.luts:,} and {board.rams}. "
+        f"but the {board.name} has {board.luts:,} and {board.rams}. {_with_the_leanest_rule(design, board)}"
         + (f"What would fit: {'; or '.join(options)}" if options else "No board holds it: use fewer cells or channels")
     )
+
+
+def _with_the_leanest_rule(design: Design, board: Board) -> str:
+    name, rule = min(RULES.items(), key=lambda entry: entry[1].word_bits)
+    if rule.word_bits >= design.parameters.word_bits:
+        return ""
+    leaner = replace(design, parameters=rule)
+    if (size := leaner.blueprint.size(board)).luts <= board.luts and size.rams <= board.rams:
+        return f"With --rule {name} it would fit, in about {size.luts:,} LUTs. "
+    if folded := widest_design(replace(leaner, engine=FOLDED), board):
+        return f"With --rule {name} it would fit as {folded.blueprint.options}. "
+    return f"Nor would it fit with --rule {name}. "

@@ -26,13 +26,42 @@ with design hash 0x{design.hash:08X}.
 
 `hystnet_core.v` is self-contained Verilog-2005. Its top module `hystnet_core` has `clk`, a synchronous
 active-high `rst`, `busy`, `solved`, and a Wishbone B4 classic target port `bus__*` with 32-bit data
-and word addresses. Cells and channels count from 0 here; s is {stride}.
+and word addresses; `bus__sel` is ignored. Cells and channels count from 0 here; s is {stride}.
 
 {table}
 `vectors.hex` holds one run of the bit-accurate model. Each line is an operation (1 write, 2 read and
 expect, 3 wait until not busy), a word address and a value. To replay it:
 
     iverilog -g2005 -o bench testbench.v hystnet_core.v && vvp bench
+
+`hystnet.core` describes all this to FuseSoC: depend on `::hystnet`, or replay the vectors with
+
+    fusesoc --cores-root . run --target sim ::hystnet
+"""
+
+_FUSESOC_CORE = """\
+CAPI=2:
+name: ::hystnet:{version}
+description: Channel assignment on hysteresis neurons, {description}
+
+filesets:
+  rtl:
+    files: [hystnet_core.v]
+    file_type: verilogSource-2005
+  bench:
+    files:
+      - testbench.v: {{file_type: verilogSource-2005}}
+      - vectors.hex: {{file_type: user, copyto: vectors.hex}}
+
+targets:
+  default:
+    filesets: [rtl]
+  sim:
+    filesets: [rtl, bench]
+    default_tool: icarus
+    tools:
+      icarus: {{iverilog_options: [-g2005]}}
+    toplevel: testbench
 """
 
 
@@ -44,6 +73,7 @@ def export(design: Design, job: Job, folder: Path) -> list[Path]:
             version=__version__, design=design, stride=stride, table=protocol.register_table()
         ),
         "vectors.hex": _vectors(design, job),
+        "hystnet.core": _FUSESOC_CORE.format(version=__version__, description=design.blueprint.description),
         "testbench.v": files(__package__).joinpath("testbench.v").read_text(),
     }
     return [write_atomically(folder / name, content) for name, content in contents.items()]

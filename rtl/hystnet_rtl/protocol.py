@@ -30,6 +30,7 @@ class Register(IntEnum):
     MAX_STEPS = 0xD
     CHANNELS = 0xE
     HEAT = 0xF
+    LINK = 0x10
     DEMAND = 1 << OFFSET_BITS
     SEPARATION = 2 << OFFSET_BITS
     PLAN = 3 << OFFSET_BITS
@@ -53,6 +54,7 @@ _MEANINGS = {
     Register.MAX_STEPS: ("W", "The step limit"),
     Register.CHANNELS: ("W", "The band, from 1 to the capacity"),
     Register.HEAT: ("W", "From -7 to 7, in two's complement"),
+    Register.LINK: ("R", "Bits 0 to 7: the serial line's fast rate in Mbaud, or 0. Bit 8: it has the list operations"),
     Register.DEMAND: ("W", "At + i: the demand of cell i"),
     Register.SEPARATION: ("W", "At + i * n + p, for i <= p: the separation of cells i and p, if programmable"),
     Register.PLAN: ("RW", "At + j * s + k: bit b says that cell 32 k + b has channel j"),
@@ -61,11 +63,28 @@ _MEANINGS = {
 
 # Frames are delimited and escaped as in SLIP (RFC 1055).
 END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
-READ, WRITE = 1, 2
+READ, WRITE, READ_LIST, WRITE_LIST = 1, 2, 3, 4
 ACCEPTED, REFUSED = 0, 1
 HEADER_BYTES, CHECKSUM_BYTES = 6, 4
 MAX_WORDS = 120  # so that a request fits in one iCE40 block RAM
+MAX_SCRIPT_BYTES = 500  # likewise
+WORDS_PER_LIST_COUNT = 16
 BAUD = 1_000_000
+FAST_PREAMBLE = 0xFF  # nothing but a start bit, whose length gives the rate away
+FAST_MBAUD, HAS_LISTS = 0xFF, 0x100  # in LINK
+
+
+class Code(IntEnum):
+    """The bytes of a list. Each acts on a word that is 0 at first, and again once it has been stored or gone to."""
+
+    BIT = 0x00  # + b: set bit b
+    LAST_BIT = 0x20  # + b: set bit b, and store the word
+    LITERAL = 0x40  # the next four bytes are the word
+    GO_TO = 0x60  # the word is the next address
+    STORE = 0x80  # + n: store the word at the next n + 1 addresses
+
+
+BIT_NUMBER, MAX_REPEATS = 0x1F, 128
 
 
 def words_per_channel(cells: int) -> int:

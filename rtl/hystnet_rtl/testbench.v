@@ -9,7 +9,7 @@ module testbench;
 
     hystnet_core core (
         .clk(clk), .rst(rst), .busy(busy), .solved(solved),
-        .bus__cyc(cyc), .bus__stb(cyc), .bus__we(we), .bus__adr(adr),
+        .bus__cyc(cyc), .bus__stb(cyc), .bus__we(we), .bus__sel(4'hF), .bus__adr(adr),
         .bus__dat_w(value), .bus__dat_r(dat_r), .bus__ack(ack)
     );
 

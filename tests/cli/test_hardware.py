@@ -43,7 +43,7 @@ def test_the_rtl_backend_gives_the_models_plan(hystnet):
 
 
 def test_the_virtual_board(hystnet):
-    command = [sys.executable, "-m", "hystnet_cli", "virtual-board", "paper:1", "--json"]
+    command = [sys.executable, "-m", "hystnet_cli", "virtual-board", "paper:1", "--rule", "lean", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as board:
         try:
             on_board = (
@@ -54,7 +54,9 @@ def test_the_virtual_board(hystnet):
                 "--time-limit",
                 600,
             )
-            assert hystnet("solve", "paper:1", *on_board, "--json").json["status"] == "optimal"
+            found = hystnet("solve", "paper:1", *on_board, "--json").json
+            assert (found["status"], found["rule"]) == ("optimal", "lean")
+            assert "--rule lean" in hystnet("solve", "paper:1", *on_board, "--rule", "tuned").err
             refused = hystnet("solve", "paper:2", *on_board)
         finally:
             board.send_signal(signal.SIGTERM)
@@ -70,7 +72,7 @@ def test_a_missing_port(hystnet):
 
 def test_export_has_no_users_text_in_it(hystnet):
     files = hystnet("export", EXAMPLES / "town.json", "-o", "core", "--json").json["files"]
-    assert len(files) == 4
+    assert len(files) == 5
     assert not any("Harbour" in Path(file).read_text() for file in files)
 
 
@@ -85,7 +87,10 @@ def test_bitstream(hystnet):
 
 
 def test_bitstream_that_misses_timing_is_a_failure(hystnet):
-    done = hystnet("synth", "paper:1", "--board", "icebreaker", "--width", 1, "--clock", 120, "-o", "out", "--json")
+    Path("out").mkdir()
+    Path("out/hystnet.bin").write_text("older")
+    options = ("--rule", "lean", "--width", 1, "--clock", 120)
+    done = hystnet("synth", "paper:1", "--board", "icebreaker", *options, "-o", "out", "--json")
     assert (done.status, done.json["timing_met"], done.json["bitstream"]) == (1, False, None)
     assert not list(Path("out").glob("*.bin"))
 

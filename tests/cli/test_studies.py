@@ -1,9 +1,10 @@
 import csv
 from pathlib import Path
 
+import pytest
 from PIL import Image
 
-from hystnet import load_trace
+from hystnet import LEAN, load_trace
 
 
 def test_compare(hystnet):
@@ -13,7 +14,14 @@ def test_compare(hystnet):
     with Path("out/word-length.csv").open() as file:
         luts = {row["bits"]: row["luts"] for row in csv.DictReader(file)}
     assert 0 < int(luts["5"]) < int(luts["11"])
-    assert Path("out/report.html").read_text().count("data:image/png") == 2
+    assert Path("out/report.html").read_text().count("data:image/png") == 3
+    assert 0 < found["step_rms_error"] == pytest.approx(found["rounding"][1]["step_rms_error"])
+
+
+def test_compare_lean(hystnet):
+    found = hystnet("compare", "paper:1", "--rule", "lean", "--frac-bits", 0, "--dt", 1, "-o", "out", "--json").json
+    assert (found["word_bits"], found["hardware_word_bits"], found["rule"]) == (3, 3, "lean")
+    assert load_trace("out/trace.npz").parameters == LEAN
 
 
 def test_reproduce(hystnet):

@@ -1,7 +1,9 @@
 import subprocess
+import sys
 
 import pytest
 
+from hystnet import LEAN
 from hystnet_rtl import Design
 from hystnet_rtl.export import export
 from tests.support import paper_job
@@ -25,3 +27,9 @@ def test_the_exported_core_passes_its_vectors(icarus, tmp_path, design):
     vectors = tmp_path / "vectors.hex"
     vectors.write_text(vectors.read_text()[:-3] + "ff\n")
     assert "FAIL: 1 of 22" in replay(tmp_path)
+
+
+def test_fusesoc_takes_the_core_in(icarus, tmp_path):
+    export(Design.for_problem(JOB.problem, 11, parameters=LEAN), JOB, tmp_path / "core")
+    command = [sys.executable, "-m", "fusesoc.main", "--cores-root", "core", "run", "--target", "sim", "::hystnet"]
+    assert "PASS: 22 words" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout

@@ -1,5 +1,6 @@
 import logging
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from hystnet import Comparison, HystnetError, compare
@@ -27,10 +28,21 @@ def run(options: Namespace) -> bool:
 
     with sweep_options(options) as spread:
         runs = options.runs if options.sweep else None
-        found = compare(problem, neurons=options.neuron, runs=runs, **run_options(options), **spread)
+        more = bool(options.sweep or options.output or options.report)
+        found = compare(problem, neurons=options.neuron, word_lengths=more, runs=runs, **run_options(options), **spread)
     trace = found.trace
     result, lines = _summarise(found)
     table = ""
+    if found.roundings:
+        result["rounding"] = [
+            {
+                "bits": each.parameters.word_bits,
+                "frac_bits": each.parameters.frac_bits,
+                "step_rms_error": each.step_rms_error,
+            }
+            | {"expected": each.expected, "share_of_decisions": each.decisions}
+            for each in found.roundings
+        ]
     if found.float_sample:
         result["sweep"], table = _sweep(found.float_sample, found.formats)
         result["narrowest_bits"] = found.narrowest_bits
@@ -38,7 +50,10 @@ def run(options: Namespace) -> bool:
         table += f"\nthe narrowest format that is as good as float: {verdict}"
     files = []
     if options.output or options.report:
-        figures = {"trajectories": comparison.draw_trace(trace)}
+        figures = {
+            "trajectories": comparison.draw_trace(trace),
+            "rounding": comparison.draw_rounding(result["rounding"]),
+        }
         if options.sweep:
             figures["word-length"] = comparison.draw_word_lengths(result["sweep"])
         if options.output:
@@ -59,9 +74,14 @@ def _summarise(found: Comparison) -> tuple[dict[str, Any], list[str]]:
     trace = found.trace
     parameters, parted, error = trace.parameters, trace.first_divergence, found.max_error
     result: dict[str, Any] = {"first_divergence": parted, "max_error": error, "word_bits": parameters.word_bits}
+    usual = replace(parameters.with_format(0), dt=1)
+    result |= {"step_rms_error": found.step_rms_error, "step_decisions": found.step_decisions}
+    result["hardware_word_bits"] = usual.word_bits
     lines = [
         f"{parameters.word_bits}-bit U with {parameters.frac_bits} fractional bits against float64; "
         f"Euler step {parameters.dt}, seed {trace.seed}",
+        f"by default the hardware has {usual.word_bits} bits, none fractional, and an Euler step of 1",
+        f"one step's rounding: RMS error {found.step_rms_error:.4g} in U; {found.step_decisions:,} decisions differ",
         "V never differs" if parted is None else f"V first differs at step {parted}",
         f"largest error in U until then: {error:.4g}",
     ]
@@ -100,10 +120,17 @@ def _element_luts(points: list[Point]) -> list[int | None]:
 
 def _tables(trace: Trace, result: dict[str, Any]) -> list[tuple[str, Rows]]:
     columns = {"step": range(len(trace.hamming))}
-    columns |= {name: getattr(trace, name).tolist() for name in ("max_error", "rms_error", "hamming")}
+    columns |= {
+        name: getattr(trace, name).tolist()
+        for name in ("max_error", "rms_error", "hamming", "step_rms_error", "step_decisions")
+    }
     for name in ("energy", "saturations"):
         columns |= {
             f"{name}_{kind}": getattr(trace, name)[:, at].tolist() for at, kind in enumerate(("fixed", "float"))
         }
     steps = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return [("trace", steps), *([("word-length", result["sweep"])] if "sweep" in result else [])]
+    return [
+        ("trace", steps),
+        ("rounding", result["rounding"]),
+        *([("word-length", result["sweep"])] if "sweep" in result else []),
+    ]

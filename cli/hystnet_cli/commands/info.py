@@ -1,9 +1,10 @@
 from argparse import Namespace
 from typing import Any
 
-from hystnet import TUNED, Problem
+from hystnet import Problem, Rule
 from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
+from hystnet.network.rules import RULES, USUAL_RULE
 from hystnet.problems.problem import band_of, separations_of
 from hystnet.search.bounds import lower_bound
 from hystnet.search.construct import Builder
@@ -46,8 +47,9 @@ def run(options: Namespace) -> bool:
         f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}",
         "first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit",
     ]
-    result["boards"] = {name: _fit(problem, channels, board) for name, board in BOARDS.items()}
-    lines.append(f"boards, estimated for {channels} channels:")
+    rule = options.rule or USUAL_RULE
+    result["boards"] = {name: _fit(problem, channels, board, RULES[rule]) for name, board in BOARDS.items()}
+    lines.append(f"boards, estimated for {channels} channels and the {rule} rule:")
     for name, fit in result["boards"].items():
         lines.append(
             f"  {name:12}" + ("{engine}, width {width}, about {luts:,} LUTs".format(**fit) if fit else "does not fit")
@@ -56,7 +58,7 @@ def run(options: Namespace) -> bool:
     return True
 
 
-def _fit(problem: Problem, channels: int, board: Board) -> dict[str, Any] | None:
-    if not (design := fastest_design(problem, channels, board, TUNED)):
+def _fit(problem: Problem, channels: int, board: Board, rule: Rule) -> dict[str, Any] | None:
+    if not (design := fastest_design(problem, channels, board, rule)):
         return None
     return {"engine": design.engine, "width": design.width, **design.blueprint.size(board)._asdict()}

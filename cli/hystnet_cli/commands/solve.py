@@ -8,10 +8,11 @@ from hystnet import InputError, Problem, Result, Rule, solve
 from hystnet.errors import require_extra, warnings_about
 from hystnet.formats import plans
 from hystnet.network.job import Engine
+from hystnet.network.rules import name_of
 from hystnet.search.bounds import lower_bound
 from hystnet.storage import write_atomically
 
-from ..choices import chosen_parameters
+from ..choices import chosen_parameters, names_a_rule
 from ..output import plan_text, show
 from ..reading import chosen_problem
 
@@ -45,6 +46,7 @@ def run(options: Namespace) -> bool:
     summary = _summary(result)
     details = {
         **vars(result),
+        "rule": name_of(result.parameters),
         "parameters": asdict(result.parameters),
         "names": problem.names,
         "backend": options.backend,
@@ -85,9 +87,10 @@ def _engine(options: Namespace, problem: Problem, parameters: Rule) -> Iterator[
     from hystnet_rtl.host.serial_bus import SerialBus
 
     with SerialBus(options.port) as bus:
-        driver = Driver(bus, parameters)
+        driver = Driver(bus, parameters if names_a_rule(options) else None, dt=options.dt)
         device = driver.identity
         log.info("design 0x%08X: up to %d cells x %d channels", device.design_hash, device.cells, device.max_channels)
+        log.info("the %s rule, at %d baud", name_of(driver.parameters) or "given", bus.baud)
         require_fit(device, problem, channels)
         yield driver
 

@@ -26,7 +26,7 @@ def run(options: Namespace) -> bool:
         f"{design.blueprint.description}, design hash 0x{design.hash:08X}",
         f"{build.luts:,} of {board.luts:,} LUTs, "
         f"{build.flip_flops:,} flip-flops, {build.rams} of {board.rams} block RAMs",
-        f"clock {build.clock_mhz} MHz, post-route Fmax {build.fmax_mhz} MHz",
+        f"clock {build.clock_mhz} MHz, post-route Fmax {build.fmax_mhz} MHz; serial line at up to {build.baud:,} baud",
         f"{build.cycles_per_step} cycles per step: {build.steps_per_second:,} steps and "
         f"{build.updates_per_second / 1e9:.2f} billion neuron updates per second, computed",
     ]

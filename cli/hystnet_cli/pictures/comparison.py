@@ -20,12 +20,14 @@ def draw_trace(trace: Trace) -> Figure:
 
     error.plot(trace.max_error, color=PURPLE, label="largest")
     error.plot(trace.rms_error, color=GREEN, label="root mean square")
+    if trace.step_rms_error is not None:
+        error.plot(range(1, len(trace.hamming)), trace.step_rms_error[1:], color=GREY, label="one step's rounding")
     if trace.max_error.any():
         error.set_yscale("log")
         error.yaxis.set_major_formatter("{x:g}")
         error.yaxis.set_minor_formatter("")
     error.set_title("Error in U")
-    error.legend(loc="lower right")
+    error.legend(loc="center right", fontsize="small")
     hamming.plot(trace.hamming, color=PURPLE)
     hamming.set_title("Outputs that differ")
     _both(energy, trace.energy, "Energy")
@@ -54,6 +56,24 @@ def _both(axes: Axes, values: Any, title: str) -> None:
     axes.plot(values[:, 0], color=BLUE, label="fixed point")
     axes.plot(values[:, 1], color=ORANGE, linestyle="--", label="float")
     axes.set_title(title)
+
+
+def draw_rounding(rows: Sequence[Mapping[str, Any]]) -> Figure:
+    figure = new_figure(10, 3.2)
+    error, decisions = figure.subplots(1, 2, sharex=True)
+    bits, measured, expected, share = (
+        np.array([row[key] for row in rows]) for key in ("bits", "step_rms_error", "expected", "share_of_decisions")
+    )
+    error.plot(bits, np.where(measured > 0, measured, np.nan), "o", color=BLUE, label="measured, where it is not 0")
+    error.plot(bits, expected, "--", color=ORANGE, label="one rounding: last bit / \N{SQUARE ROOT}12")
+    error.set(title="RMS error that one step adds to U", yscale="log")
+    error.yaxis.set_major_formatter("{x:g}")
+    error.legend()
+    decisions.bar(bits, 1e3 * share, color=BLUE)
+    decisions.set_title("Outputs that float would set otherwise, per thousand updates")
+    for axes in (error, decisions):
+        axes.set(xlabel="bits of U", xticks=bits)
+    return figure
 
 
 def draw_word_lengths(rows: Sequence[Mapping[str, Any]]) -> Figure:

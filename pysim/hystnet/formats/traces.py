@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, located
 from ..limits import MAX_FILE_BYTES
-from ..network.parameters import Parameters
 from ..network.rule import Rule
+from ..network.rules import CLASSES
 from ..storage import PathLike, write_atomically
 from .text import TOO_LARGE, read_bytes, require_version
 
 FORMAT = "hystnet-trace"
-VERSION = 1
+VERSION = 2
 _SCALARS = ("seed", "channels", "version")
 
 
@@ -32,6 +32,8 @@ class Trace:
         energy, saturations, solved: Steps x 2. Saturations are counted from the start.
         neurons: The (cell, channel) of each followed neuron, from 1.
         potentials: Their U: steps x neurons x 2.
+        step_rms_error, step_decisions: The error in U, and the outputs that differ, when float takes only the last
+            step, from the fixed-point state. None in a trace of version 1.
     """
 
     parameters: Rule
@@ -46,6 +48,8 @@ class Trace:
     solved: NDArray[Any]
     neurons: NDArray[Any]
     potentials: NDArray[Any]
+    step_rms_error: NDArray[Any] | None = None
+    step_decisions: NDArray[Any] | None = None
 
     @property
     def first_divergence(self) -> int | None:
@@ -59,8 +63,9 @@ _ARRAYS = tuple(field.name for field in fields(Trace) if field.name not in ("par
 def save_trace(trace: Trace, path: PathLike) -> Path:
     header = {"format": FORMAT, "format_version": VERSION, "parameters": asdict(trace.parameters)}
     header |= {name: getattr(trace, name) for name in _SCALARS}
-    output = io.BytesIO()
-    np.savez_compressed(output, header=json.dumps(header), **{name: getattr(trace, name) for name in _ARRAYS})
+    header["equation"] = trace.parameters.equation
+    arrays = {name: array for name in _ARRAYS if (array := getattr(trace, name)) is not None}
+    np.savez_compressed(output := io.BytesIO(), header=json.dumps(header), **arrays)
     return write_atomically(path, output.getvalue())
 
 
@@ -78,7 +83,10 @@ def load_trace(path: PathLike) -> Trace:
                 raise InputError("this is not a hystnet trace")
             require_version(header["format_version"], "trace", VERSION)
             scalars = {name: header[name] for name in _SCALARS}
-            return Trace(parameters=Parameters(**header["parameters"]), **scalars, **{n: archive[n] for n in _ARRAYS})
+            parameters = CLASSES[header.get("equation", "motion")](**header["parameters"])
+            return Trace(
+                parameters=parameters, **scalars, **{name: archive[name] for name in _ARRAYS if name in archive}
+            )
         except InputError:
             raise
         except Exception:  # NumPy lets through whatever its zip and header parsers raise

@@ -70,7 +70,7 @@ class KernelRun:
             k=np.zeros(k_origin + cells * k_stride + lanes, dtype),
             excess=-demand,
             hunger=np.full(cells, equation.first_hunger(rule, job.heat), np.int64),
-            active_rows=np.flatnonzero(~locked.all(axis=1)).astype(np.uint32),
+            active_rows=np.flatnonzero(~(locked.all(axis=1) & equation.LOCKS_POTENTIAL)).astype(np.uint32),
             offsets=offsets,
             neighbours=neighbours,
             separations=separations,

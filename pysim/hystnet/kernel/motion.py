@@ -7,6 +7,8 @@ from ..network.rule import MAX_HEAT
 from .equation import LOCKED, implements, neuron, next_hunger, row_terms, start
 from .lanes import maximum, minimum, scale, select
 
+LOCKS_POTENTIAL = True  # so a row that is wholly locked can be skipped
+
 
 def largest_sum(rule: Coefficients, most_excess: int) -> int:
     row = rule.a * min(rule.a_max, most_excess) + (rule.hunger_max >> rule.hunger_shift) + rule.drift

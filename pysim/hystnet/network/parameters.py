@@ -149,6 +149,10 @@ class Parameters(Rule):
         return self.ltp, self.utp
 
     @property
+    def hunger_unit(self) -> float:
+        return 2.0 ** -(self.frac_bits + self._fixed_point.hunger_shift)
+
+    @property
     def word_bits(self) -> int:
         free = 0 if self.u_saturation else _FREE_INT_BITS
         return (self.int_bits or max(self._int_bits_needed, free)) + self.frac_bits

@@ -22,14 +22,12 @@ class Rule(ABC):
     Attributes:
         equation: The name of the module that implements it in each of those three. See docs/contributing.md.
         a, b: The weights of a row's excess and of a conflict, in the energy.
-        k_max: Where the conflict count saturates, if anywhere.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
     equation: ClassVar[str]
     a: float
     b: float
-    k_max: int | None
     dt: float
     frac_bits: int
     schedule: str
@@ -43,6 +41,11 @@ class Rule(ABC):
     @abstractmethod
     def trip_points(self) -> tuple[float, float]:
         """Below the first a neuron stops firing, and above the second it starts."""
+
+    @property
+    @abstractmethod
+    def hunger_unit(self) -> float:
+        """What the last bit of a row's hunger is worth."""
 
     @abstractmethod
     def coefficients(self, *, real: bool = False) -> tuple[Any, ...]:

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from .lean_parameters import LEAN
 from .parameters import PAPER, TUNED
 from .rule import Rule
 
-RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER}
+RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER, "lean": LEAN}
+USUAL_RULE = "tuned"
 CLASSES = {rule.equation: type(rule) for rule in RULES.values()}
 
 

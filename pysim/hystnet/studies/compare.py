@@ -1,28 +1,35 @@
 """Fixed point against float: one run step by step, and many at each word length."""
 
+import math
+import statistics
 from dataclasses import dataclass
 from functools import partial
 
 from ..formats.traces import Trace
+from ..network.equation import Array
 from ..network.job import Job
 from ..network.parameters import TUNED
 from ..network.rule import Rule
 from ..problems.problem import Problem
 from ..search.pins import Pin, single_job
 from .sweep import Progress, Sample, sweep
-from .trajectories import error_before_divergence, follow
+from .trajectories import Rounding, error_before_divergence, follow, rounding
 from .word_length import Point, narrowest_as_good, sweep_word_length
+
+_ROUNDING_FRAC_BITS = (0, 1, 2, 3, 4, 6, 8, 10)
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Attributes:
     trace: The fixed-point run and the float run, step by step.
+    roundings: With `word_lengths`: the error of one step in each format.
     float_sample, formats: With `runs`: the steps that float took, and those of each word length.
     """
 
     job: Job
     trace: Trace
+    roundings: list[Rounding]
     float_sample: Sample | None
     formats: list[Point]
 
@@ -30,6 +37,22 @@ class Comparison:
     def max_error(self) -> float:
         """The largest difference in U before an output first differs."""
         return error_before_divergence(self.trace)
+
+    @property
+    def step_rms_error(self) -> float:
+        """The RMS error that one step adds to U, over the steps of the fixed-point run."""
+        return math.sqrt(statistics.fmean(self._of_each_step(self.trace.step_rms_error) ** 2))
+
+    @property
+    def step_decisions(self) -> int:
+        """How many outputs float would have set otherwise in those steps."""
+        return int(self._of_each_step(self.trace.step_decisions).sum())
+
+    def _of_each_step(self, values: Array | None) -> Array:
+        assert values is not None  # only an old saved trace lacks them
+        solved = self.trace.solved[:, 0]
+        steps = int(solved.argmax()) if solved.any() else len(solved) - 1
+        return values[1 : steps + 1] if steps else values[:1]
 
     @property
     def narrowest_bits(self) -> int | None:
@@ -47,15 +70,21 @@ def compare(
     max_steps: int = 500,
     pin: Pin = "auto",
     neurons: list[tuple[int, int]] | None = None,
+    word_lengths: bool = False,
     runs: int | None = None,
     workers: int | None = None,
     dask: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """What `hystnet compare` does. `neurons` are (cell, channel) pairs to follow; `runs` adds the sweep."""
+    """What `hystnet compare` does.
+
+    `neurons` are (cell, channel) pairs to follow. `word_lengths` adds a shadow run in each format, and `runs` as
+    many whole runs in each.
+    """
     job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
     trace = follow(job, parameters, neurons)
+    roundings = [rounding(job, parameters.with_format(bits)) for bits in _ROUNDING_FRAC_BITS if word_lengths]
     if runs is None:
-        return Comparison(job, trace, None, [])
+        return Comparison(job, trace, roundings, None, [])
     spread = partial(sweep, workers=workers, dask=dask, progress=progress)
-    return Comparison(job, trace, *sweep_word_length(job, parameters, runs, spread))
+    return Comparison(job, trace, roundings, *sweep_word_length(job, parameters, runs, spread))

@@ -1,5 +1,7 @@
 """One fixed-point run beside its float reference."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..formats.traces import Trace
@@ -13,6 +15,44 @@ from ..version import __version__
 _FOLLOWED = 4
 
 
+class _Shadow:
+    """A float model that is put back into the fixed-point state before each step, so that only rounding parts them."""
+
+    def __init__(self, job: Job, parameters: Rule) -> None:
+        self._model, self._free = FloatModel(job, parameters), ~initial_planes(job)[1]
+
+    def step_beside(self, fixed: Model) -> tuple[float, int]:
+        """Step both. Returns the RMS difference in U over the free neurons, and how many outputs differ."""
+        real, unit = self._model, 2.0**-fixed.parameters.frac_bits
+        real.u, real.v, real.hunger = fixed.u * unit, fixed.v.copy(), fixed.hunger * fixed.parameters.hunger_unit
+        fixed.step()
+        real.step()
+        errors = (fixed.u * unit - real.u)[self._free]
+        return float(np.sqrt((errors**2).sum() / max(errors.size, 1))), int(np.count_nonzero(fixed.v != real.v))
+
+
+class Rounding(NamedTuple):
+    """What one step in a format gets wrong: the RMS error in U, and the share of outputs that differ."""
+
+    parameters: Rule
+    step_rms_error: float
+    decisions: float
+
+    @property
+    def expected(self) -> float:
+        """The RMS error of rounding once to the format's last bit."""
+        return float(2.0**-self.parameters.frac_bits / np.sqrt(12))
+
+
+def rounding(job: Job, parameters: Rule) -> Rounding:
+    """A shadow run alone, for as long as the fixed-point run lasts."""
+    fixed, shadow, steps = Model(job, parameters), _Shadow(job, parameters), []
+    while not fixed.solved and fixed.steps < job.max_steps:
+        steps.append(shadow.step_beside(fixed))
+    errors, decisions = np.array(steps or [(0, 0)]).T
+    return Rounding(parameters, float(np.sqrt((errors**2).mean())), float(decisions.mean() / fixed.v.size))
+
+
 def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = None) -> Trace:
     """Step both until both are solved or out of steps. `neurons` are (cell, channel) pairs from 1."""
     chosen = np.array(neurons or _liveliest(job, parameters), int).reshape(-1, 2)
@@ -21,6 +61,7 @@ def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = N
         whole(channel, "the channel of a followed neuron", 1, job.channels)
     followed = tuple(chosen.T - 1)
     fixed, real = models = Model(job, parameters), FloatModel(job, parameters)
+    shadow, step_error, step_decisions = _Shadow(job, parameters), 0.0, 0
     rows: list[dict[str, object]] = []
     while True:
         fixed_u = fixed.u * 2.0**-parameters.frac_bits
@@ -29,6 +70,8 @@ def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = N
             {
                 "max_error": error.max(),
                 "rms_error": np.sqrt((error**2).mean()),
+                "step_rms_error": step_error,
+                "step_decisions": step_decisions,
                 "hamming": np.count_nonzero(fixed.v != real.v),
                 "energy": [model.energy for model in models],
                 "saturations": [model.saturations for model in models],
@@ -38,8 +81,8 @@ def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = N
         )
         if all(solved) or fixed.steps == job.max_steps:
             break
-        for model in models:
-            model.step()
+        step_error, step_decisions = shadow.step_beside(fixed)
+        real.step()
     arrays = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return Trace(
         parameters=parameters, seed=job.seed, channels=job.channels, version=__version__, neurons=chosen, **arrays

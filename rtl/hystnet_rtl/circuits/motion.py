@@ -8,7 +8,7 @@ from hystnet.network.rule import MAX_HEAT
 
 from ..core.arithmetic import Stage, above, below, clamp, uniform, wires
 from ..core.blueprint import Blueprint
-from ..core.circuit import Circuit
+from ..core.circuit import Circuit, Draw
 
 
 def _trimmed(blueprint: Blueprint) -> Coefficients:
@@ -61,19 +61,19 @@ class Motion(Circuit):
         rule = self._rule
         return clamp(hunger + Mux(terms.short, rule.hunger_rise, -rule.hunger_fall), 0, rule.hunger_max)
 
-    def first_potential(self, v: Value, draw: Value) -> Value:
+    def first_potential(self, v: Value, draw: Draw) -> Value:
         rule = self._rule
-        return Mux(v, rule.start_high, uniform(draw, rule.start_span) + rule.start_low)
+        return Mux(v, rule.start_high, uniform(draw.byte, rule.start_span) + rule.start_low)
 
     def motion(
-        self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Value, terms: data.View, muted: Value
+        self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Draw, terms: data.View, muted: Value
     ) -> tuple[Value, ...]:
         """dU, and whether the neuron is calm: free of conflict in a satisfied row."""
         rule, wire = self._rule, wires(m)
         heard = wire(Mux(muted & ~v, 0, k), 0, rule.k_max, "heard") if rule.omega else k
-        shake = wire(Mux(k.any(), uniform(draw, rule.shake), 0), -1, rule.shake, "shake")
+        shake = wire(Mux(k.any(), uniform(draw.byte, rule.shake), 0), -1, rule.shake, "shake")
         # ~shake is -shake - 1, which saves negating it; the 1 goes back in as a carry.
-        random = Mux(v, ~shake, Mux(terms.short, uniform(draw, rule.c_span), 0))
+        random = Mux(v, ~shake, Mux(terms.short, uniform(draw.byte, rule.c_span), 0))
         penalty = Mux(v, heard * rule.b_firing, heard * rule.b)
         change = Mux(v, terms.firing, terms.idle) + random + v - penalty
         return stage(change, *self._change_range, "change"), stage(terms.satisfied & ~heard.any(), 0, 1, "calm")

@@ -2,8 +2,9 @@
 
 import operator
 from collections.abc import Callable, Sequence
+from itertools import product
 
-from amaranth import Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 # Makes a named signal of a value: at once, or a clock later.
 Stage = Callable[[Value, int, int, str], Value]
@@ -44,6 +45,18 @@ def _tree(combine: Callable[[Value, Value], Value], terms: Sequence[Value]) -> V
 
 def total(terms: Sequence[Value]) -> Value:
     return _tree(operator.add, terms)
+
+
+def tabulated(function: Callable[..., int], *inputs: Value) -> Value:
+    """`function` of unsigned inputs, as a constant that they index. Its results may not be negative.
+
+    With up to four input bits, fpga/synthesis.py makes each bit of the result exactly one LUT.
+    """
+    cases = product(*(range(2 ** len(value)) for value in reversed(inputs)))
+    table = [int(function(*reversed(case))) for case in cases]
+    bits = range(max(*table, 1).bit_length())
+    columns = (sum((entry >> bit & 1) << at for at, entry in enumerate(table)) for bit in bits)
+    return Cat(Const(column, len(table)).bit_select(Cat(inputs), 1) for column in columns)
 
 
 def any_of(words: Sequence[Value]) -> Value:

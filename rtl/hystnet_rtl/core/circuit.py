@@ -1,12 +1,24 @@
 """What the engines ask of a rule's logic."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 from amaranth import Module, Shape, Signal, Value
 from amaranth.lib import data
 
 from .arithmetic import Stage
 from .blueprint import Blueprint
+
+
+class Draw(NamedTuple):
+    """A neuron's random byte, in the two parts that its row and its column give it."""
+
+    row: Value
+    column: Value
+
+    @property
+    def byte(self) -> Value:
+        return self.row ^ self.column
 
 
 class Circuit(ABC):
@@ -40,11 +52,11 @@ class Circuit(ABC):
     def next_hunger(self, hunger: Value, terms: data.View) -> Value: ...
 
     @abstractmethod
-    def first_potential(self, v: Value, draw: Value) -> Value: ...
+    def first_potential(self, v: Value, draw: Draw) -> Value: ...
 
     @abstractmethod
     def motion(
-        self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Value, terms: data.View, muted: Value
+        self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Draw, terms: data.View, muted: Value
     ) -> tuple[Value, ...]:
         """The first half of a processing element. Each result passes `stage`, which may be a register."""
 

@@ -3,18 +3,23 @@
 A window has the outputs of the channels from `reach` below to `reach` above, with a bit per cell.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
-from amaranth import Value
+from amaranth import Module, Value
 
-from .arithmetic import Stage, at_most, total
+from .arithmetic import Stage, at_most, total, wires
 from .blueprint import Blueprint
+from .small_counts import small_counts
+
+_MOST_IN_TABLES = 3
 
 
-def count_conflicts(blueprint: Blueprint, k_max: int, stage: Stage, window: Sequence[Value]) -> list[Value]:
+def count_conflicts(m: Module, blueprint: Blueprint, k_max: int, stage: Stage, window: Sequence[Value]) -> list[Value]:
     """For separations that are built in. `stage` is passed twice."""
     centre = blueprint.reach
+    if k_max <= _MOST_IN_TABLES:
+        return small_counts(list(_conflicting(blueprint, window)), blueprint.cells, k_max, wires(m), stage)
 
     def saturated(terms: Sequence[Value], name: str) -> Value:
         most = min(sum(2 ** len(term) - 1 for term in terms), k_max)
@@ -31,3 +36,12 @@ def count_conflicts(blueprint: Blueprint, k_max: int, stage: Stage, window: Sequ
         terms = [nearby(other, c, other == cell) for other, c in enumerate(row) if c]
         counts.append(saturated(terms, f"k_{cell}"))
     return counts
+
+
+def _conflicting(blueprint: Blueprint, window: Sequence[Value]) -> Iterator[tuple[Value, int]]:
+    """Each output in the window, with a bit for each cell whose neuron at the centre it is too close to."""
+    for other, column in enumerate(blueprint.separations.tolist()):
+        for at, outputs in enumerate(window):
+            distance = abs(at - blueprint.reach)
+            cells = (cell for cell, c in enumerate(column) if distance < c and (distance or cell != other))
+            yield outputs[other], sum(1 << cell for cell in cells)

@@ -1,7 +1,7 @@
 """What each rule's logic costs in LUTs, fitted to the builds in docs/fpga.md. It loads no HDL tool."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, cast
 
 from hystnet.network.rule import Rule
 
@@ -15,12 +15,18 @@ class Cost(NamedTuple):
     reach: float
 
 
+class Counting(Protocol):
+    k_max: int
+
+
 # By equation, from the bits of U and of K.
 _COSTS: dict[str, Callable[[int, int], Cost]] = {
     "motion": lambda u_bits, k_bits: Cost(12 * u_bits + 6 * k_bits - 25, 40, 3.5, 4.3),
+    "lean": lambda u_bits, k_bits: Cost(19 if u_bits == 3 else 12 * u_bits, 20, 0.6, 1.5),
 }
 
 
 def cost_of(rule: Rule, most_conflicts: int) -> Cost:
-    k_max = min(rule.k_max or most_conflicts, most_conflicts)
+    coefficients = cast(Counting, rule.coefficients())
+    k_max = min(coefficients.k_max, most_conflicts)
     return _COSTS[rule.equation](rule.word_bits, k_max.bit_length())

@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .arithmetic import wires
-from .circuit import Circuit
+from .circuit import Circuit, Draw
 
 
 class Element(wiring.Component):
@@ -33,7 +33,7 @@ class Element(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        circuit, draw = self._circuit, self.row_byte ^ self.column_byte
+        circuit, draw = self._circuit, Draw(self.row_byte, self.column_byte)
         # A reset would cost a LUT on each enable, and every run sets both anyway.
         u, v = Signal.like(self.u, name="potential", reset_less=True), Signal(name="firing", reset_less=True)
         m.d.comb += [self.u.eq(u), self.v.eq(v)]

@@ -43,7 +43,8 @@ class JobSignature(wiring.Signature):
 class AccessSignature(wiring.Signature):
     """The stored plan and locks, one channel at a time with a bit per cell, while not `busy`.
 
-    Hold `request` and the other inputs until `ready`; `plan` is valid in that clock.
+    Hold `request` and the other inputs until `ready`; `plan` is valid in that clock. If `request` falls
+    sooner, the channel is either written whole or not at all.
     """
 
     def __init__(self, blueprint: Blueprint) -> None:

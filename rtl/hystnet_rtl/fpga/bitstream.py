@@ -4,7 +4,6 @@ import json
 import logging
 import re
 import shutil
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +23,7 @@ from .top import BoardTop
 
 log = logging.getLogger(__name__)
 
+REPORT_FILE, _LOG_FILE = "report.json", "nextpnr.log"
 # Per family: nextpnr's option for the pins and for its output, the packer, and the bitstream's name.
 _FLOWS = {
     "ice40": ("--pcf", "--asc", "icepack", "hystnet.bin"),
@@ -47,6 +47,7 @@ class Routed:
 def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Routed:
     mhz = mhz or design.blueprint.clock_mhz(board)
     require_clock(board, mhz)
+    _set_aside(folder)
     require_fit(design, board)
     synthesized, resources = synthesize(Netlist(BoardTop(design, board, mhz), "hystnet_top"), board.family)
     require_fit(design, board, Size(resources.luts, resources.rams))
@@ -60,7 +61,7 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     if abs(clock["constraint"] - mhz) > 0.01 * mhz:
         raise HystnetError(f"the clock came out at {clock['constraint']:.2f} MHz instead of {mhz}")
     timing_met = clock["achieved"] >= mhz
-    write_atomically(folder / "nextpnr.log", (routed / "nextpnr.log").read_bytes())
+    write_atomically(folder / _LOG_FILE, (routed / "nextpnr.log").read_bytes())
     name = _FLOWS[board.family][-1]
     return Routed(
         bitstream=write_atomically(folder / name, (routed / name).read_bytes()) if timing_met else None,
@@ -73,6 +74,13 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     )
 
 
+def _set_aside(folder: Path) -> None:
+    """Whatever becomes of this build, nothing that an earlier one left may pass for its result."""
+    for name in (*(flow[-1] for flow in _FLOWS.values()), REPORT_FILE, _LOG_FILE):
+        if (older := folder / name).is_file():
+            older.replace(folder / f"{name}.previous")
+
+
 def _inputs(synthesized: Path, board: Board, folder: Path) -> tuple[str, ...]:
     """Put nextpnr's input files into `folder`, and return the arguments that name them."""
     shutil.copy(synthesized / NETLIST_FILE, folder)
@@ -82,8 +90,15 @@ def _inputs(synthesized: Path, board: Board, folder: Path) -> tuple[str, ...]:
 
 def _packed_cells(synthesized: Path, board: Board) -> int:
     """Only packing shows how many flip-flops need a logic cell to themselves."""
-    with tempfile.TemporaryDirectory() as scratch:
-        output = tools.run("nextpnr-ice40", Path(scratch), *_inputs(synthesized, board, Path(scratch)), "--pack-only")
+
+    def pack(folder: Path) -> None:
+        (folder / _LOG_FILE).write_text(
+            tools.run("nextpnr-ice40", folder, *_inputs(synthesized, board, folder), "--pack-only")
+        )
+        (folder / NETLIST_FILE).unlink()
+
+    packed = cached_build("nextpnr", (tools.release("nextpnr-ice40"), synthesized.name, board.device, "pack"), pack)
+    output = (packed / _LOG_FILE).read_text()
     return int(re.findall(r"ICESTORM_LC:\s*(\d+)", output)[-1])
 
 

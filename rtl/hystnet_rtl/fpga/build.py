@@ -9,6 +9,7 @@ from pathlib import Path
 from hystnet.errors import InputError
 from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
+from hystnet.network.rules import name_of
 from hystnet.problems.problem import Problem
 from hystnet.search.pins import single_job
 from hystnet.storage import PathLike, write_atomically
@@ -18,7 +19,7 @@ from ..boards import BOARDS
 from ..choice import asked_design, fastest_design, widest_design
 from ..design import Design
 from ..engines import FOLDED
-from .bitstream import Routed, build_bitstream
+from .bitstream import REPORT_FILE, Routed, build_bitstream
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +33,7 @@ class Build(Routed):
     cycles_per_step: int
     steps_per_second: int
     updates_per_second: int
+    baud: int
     load_command: str | None
 
     def report(self) -> dict[str, object]:
@@ -39,7 +41,11 @@ class Build(Routed):
         design = self.design
         named = {"engine": design.blueprint.name, "width": design.width, "design_hash": f"0x{design.hash:08X}"}
         figures = {name: value for name, value in vars(self).items() if value is not design}
-        return figures | named | {"parameters": asdict(design.parameters), "version": __version__}
+        return (
+            figures
+            | named
+            | {"rule": name_of(design.parameters), "parameters": asdict(design.parameters), "version": __version__}
+        )
 
 
 def synthesize(
@@ -78,7 +84,8 @@ def synthesize(
         cycles_per_step=design.cycles_per_step(band),
         steps_per_second=round(speed),
         updates_per_second=round(speed * band * cells),
+        baud=10**6 * target.fast_mbaud(routed.clock_mhz),
         load_command=shlex.join([*target.load_command, str(routed.bitstream)]) if routed.bitstream else None,
     )
-    write_atomically(Path(folder, "report.json"), json.dumps(build.report(), default=str, indent=2) + "\n")
+    write_atomically(Path(folder, REPORT_FILE), json.dumps(build.report(), default=str, indent=2) + "\n")
     return build

@@ -1,6 +1,6 @@
 """Making the system clock from a board's oscillator."""
 
-from amaranth import Instance, Value
+from amaranth import Instance, Signal, Value
 
 from hystnet.errors import InputError
 
@@ -10,15 +10,10 @@ from ..boards import Board
 def _pll_settings(board: Board) -> dict[int, dict[str, int]]:
     """Divider settings for each whole number of MHz that keeps the PLL's oscillator in its range."""
     if board.family == "ecp5":
-        # Dividing 25 MHz by 5 keeps the phase detector above its 3.125 MHz.
+        reference = board.oscillator_mhz
+        oscillators = sorted(range(400, 801, reference), key=lambda vco: -abs(vco - 600))  # the middle wins
         return {
-            5 * feedback: {
-                "CLKI_DIV": 5,
-                "CLKFB_DIV": feedback,
-                "CLKOP_DIV": 120 // feedback,
-                "CLKOP_CPHASE": 60 // feedback - 1,
-            }
-            for feedback in range(3, 31)
+            mhz: _ecp5_settings(reference, vco, mhz) for vco in oscillators for mhz in range(12, 151) if vco % mhz == 0
         }
     return {
         vco >> shift: {"DIVR": 0, "DIVF": vco // board.oscillator_mhz - 1, "DIVQ": shift, "FILTER_RANGE": 1}
@@ -26,6 +21,19 @@ def _pll_settings(board: Board) -> dict[int, dict[str, int]]:
         for vco in range(0, 1067, board.oscillator_mhz)
         if vco >= 533 and vco % 2**shift == 0
     }
+
+
+def _ecp5_settings(reference: int, vco: int, mhz: int) -> dict[str, int]:
+    """The phase detector needs 10 MHz, so the reference is not divided and the feedback is a multiple of it.
+
+    Any other frequency comes from the second output.
+    """
+    feedback = reference if mhz % reference else mhz
+    outputs = {"CLKOP": vco // feedback} | ({"CLKOS": vco // mhz} if mhz % reference else {})
+    settings = {"CLKI_DIV": 1, "CLKFB_DIV": feedback // reference}
+    for output, divider in outputs.items():
+        settings |= {f"{output}_DIV": divider, f"{output}_CPHASE": divider // 2 - 1}
+    return settings
 
 
 def require_clock(board: Board, mhz: int) -> None:
@@ -38,6 +46,8 @@ def pll(board: Board, mhz: int, *, reference: Value, output: Value, locked: Valu
     settings = [("p", name, value) for name, value in _pll_settings(board)[mhz].items()]
     if board.family == "ecp5":
         loop_filter = {"ICP_CURRENT": "12", "LPF_RESISTOR": "8", "MFG_ENABLE_FILTEROPAMP": "1", "MFG_GMCREF_SEL": "2"}
+        second = "CLKOS_DIV" in _pll_settings(board)[mhz]
+        feedback = Signal(name="feedback") if second else output
         unused = (
             "RST",
             "STDBY",
@@ -54,11 +64,12 @@ def pll(board: Board, mhz: int, *, reference: Value, output: Value, locked: Valu
             *settings,
             *(("a", name, value) for name, value in loop_filter.items()),
             *(("i", name, 0) for name in unused),
+            *([("p", "CLKOS_ENABLE", "ENABLED"), ("o", "CLKOS", output)] if second else []),
             p_FEEDBK_PATH="CLKOP",
             p_CLKOP_ENABLE="ENABLED",
             i_CLKI=reference,
-            i_CLKFB=output,
-            o_CLKOP=output,
+            i_CLKFB=feedback,
+            o_CLKOP=feedback,
             o_LOCK=locked,
         )
     source = ("i", "PACKAGEPIN" if board.pll == "SB_PLL40_PAD" else "REFERENCECLK", reference)

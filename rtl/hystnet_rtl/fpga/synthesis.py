@@ -15,6 +15,26 @@ log = logging.getLogger(__name__)
 
 NETLIST_FILE, GATES_FILE = "netlist.json", "gates.v"
 
+# core.arithmetic.tabulated shifts a constant. Each such shift becomes one LUT, which ABC then leaves as it is.
+_TABLES_AS_LUTS = """
+(* techmap_celltype = "$shr" *)
+module table_as_lut (A, B, Y);
+    parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+    parameter [A_WIDTH-1:0] _TECHMAP_CONSTMSK_A_ = 0, _TECHMAP_CONSTVAL_A_ = 0;
+    input [A_WIDTH-1:0] A;
+    input [B_WIDTH-1:0] B;
+    output [Y_WIDTH-1:0] Y;
+    wire _TECHMAP_FAIL_ = !(&_TECHMAP_CONSTMSK_A_) || B_SIGNED || B_WIDTH > 4 || Y_WIDTH > 1;
+    localparam [15:0] TABLE = _TECHMAP_CONSTVAL_A_;
+    wire [3:0] index = B;
+    {lut}
+endmodule
+"""
+_LUTS = {
+    "ice40": "SB_LUT4 #(.LUT_INIT(TABLE)) lut (.I0(index[0]), .I1(index[1]), .I2(index[2]), .I3(index[3]), .O(Y[0]));",
+    "ecp5": "LUT4 #(.INIT(TABLE)) lut (.A(index[0]), .B(index[1]), .C(index[2]), .D(index[3]), .Z(Y[0]));",
+}
+
 
 class Resources(NamedTuple):
     luts: int
@@ -24,23 +44,28 @@ class Resources(NamedTuple):
 
 def synthesize(netlist: Netlist, family: str) -> tuple[Path, Resources]:
     """The folder that holds the result as JSON and as Verilog, and what it uses."""
-    options = "-nowidelut" if family == "ecp5" else ""  # wide LUTs cost more area than they save time
+    # Wide LUTs cost more area than they save time.
+    synth = f"synth_{family} {'-nowidelut' if family == 'ecp5' else ''} -top {netlist.name}"
+    tables = _TABLES_AS_LUTS.format(lut=_LUTS[family])
     # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
     script = (
-        f"read_verilog design.v; rename -hide w:*]; synth_{family} {options} -top {netlist.name} -json {NETLIST_FILE}; "
+        f"read_verilog design.v; rename -hide w:*]; {synth} -run :coarse; "
+        "proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; "
+        f"{synth} -run coarse: -json {NETLIST_FILE}; "
         f"write_verilog -noattr {GATES_FILE}; tee -q -o cells.json stat -json"
     )
 
     def build(folder: Path) -> None:
         log.info("synthesizing %s", netlist.name)
         (folder / "design.v").write_text(netlist.verilog())
+        (folder / "tables.v").write_text(tables)
         try:
             tools.run("yosys", folder, "-q", "-l", "yosys.log", "-p", script)
         except HystnetError:
             # Once ABC has run, YoWASP's Yosys reports only to its log.
             raise tool_failure("yosys", (folder / "yosys.log").read_text(errors="replace")) from None
 
-    folder = cached_build("yosys", (tools.release("yosys"), script, netlist.digest), build)
+    folder = cached_build("yosys", (tools.release("yosys"), script, tables, netlist.digest), build)
     cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
     def count(*prefixes: str) -> int:

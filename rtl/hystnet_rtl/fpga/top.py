@@ -8,7 +8,6 @@ from amaranth.lib.wiring import In, Out
 from ..boards import Board
 from ..design import Design
 from ..link.device import SerialDevice
-from ..protocol import BAUD
 from .clocks import pll
 
 _SETTLE_MICROSECONDS = 20  # iCE40 block RAM reads wrongly for 15 us after configuration
@@ -37,7 +36,7 @@ class BoardTop(wiring.Component):
         with m.Elif(~settled[-1]):
             m.d.power_on += settled.eq(settled + 1)
 
-        m.submodules.device = device = SerialDevice(self._design, mhz * 10**6 // BAUD)
+        m.submodules.device = device = SerialDevice(self._design, mhz, board.fast_mbaud(mhz))
         m.d.comb += [
             power_on.clk.eq(sync.clk),
             sync.rst.eq(~settled[-1]),

@@ -1,10 +1,12 @@
 """The registers over a serial port, with retries."""
 
+import logging
 import re
 import struct
 import time
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Self
 
 import serial
@@ -12,10 +14,21 @@ import serial
 from hystnet.errors import HystnetError
 
 from .. import protocol
-from ..protocol import CHECKSUM_BYTES, END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE, MAX_WORDS
+from ..protocol import CHECKSUM_BYTES, END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE, MAX_WORDS, WORDS_PER_LIST_COUNT
+from .driver import Bus
+from .lists import Block, listed_words, scripts
+
+log = logging.getLogger(__name__)
 
 _END, _ESCAPE = bytes([END]), bytes([ESCAPE])
-_ATTEMPTS = 10
+_ATTEMPTS, _FIRST_ATTEMPTS = 10, 5
+_FIRST_ADVICE = (
+    "is this the board's UART, and is a hystnet bitstream loaded? The iCEBreaker and the HX8K have two ports: "
+    "the first programs the chip, and the second (normally ttyUSB1) is the UART"
+)
+_MOST_LIST_UNITS = 40  # short enough that a noisy line still gets a whole answer through
+_LONGEST_LIST = 32 * WORDS_PER_LIST_COUNT * _MOST_LIST_UNITS + 16
+_LIST_VOLUME = {protocol.READ_LIST: 1000, protocol.WRITE_LIST: 1000}  # the device's work, as bytes on the line
 _LEAST_PATIENCE, _MOST_PATIENCE = 0.1, 2.0  # seconds
 
 
@@ -33,18 +46,29 @@ def decode_frame(raw: bytes) -> bytes | None:
     return payload if payload and checksum == struct.pack("<I", zlib.crc32(payload)) else None
 
 
-class SerialBus:
-    """`retries` counts the requests that were sent again."""
+class SerialBus(Bus):
+    """Begins at the rate that every device has, and takes up whatever this one offers beyond that.
+
+    Attributes:
+        retries: The requests that were sent again.
+        round_trips, line_seconds: The requests that were answered, and how long their bytes and those of their answers
+            take at the rate that was set.
+    """
 
     def __init__(self, port: str) -> None:
         self._name = port
         self._sequence = 0
         self._seconds_per_byte = 10 / protocol.BAUD
-        self.retries = 0
+        self._link: int | None = None
+        self.retries = self.round_trips = 0
+        self.line_seconds = 0.0
         try:
             self._port = serial.Serial(port, protocol.BAUD, timeout=0.02, write_timeout=2, exclusive=True)
         except (OSError, ValueError) as error:
             raise HystnetError(f"{port}: cannot open the serial port: {error}") from None
+        # Or an FTDI chip holds each short answer back for 16 ms. Only Linux offers this, and not for every port.
+        with suppress(OSError, ValueError, AttributeError, NotImplementedError):
+            self._port.set_low_latency_mode(True)
 
     def __enter__(self) -> Self:
         return self
@@ -52,7 +76,12 @@ class SerialBus:
     def __exit__(self, *_: object) -> None:
         self._port.close()
 
+    @property
+    def baud(self) -> int:
+        return int(self._port.baudrate)
+
     def read(self, address: int, count: int) -> list[int]:
+        self._connect()
         words: list[int] = []
         for first in range(0, count, MAX_WORDS):
             size = min(MAX_WORDS, count - first)
@@ -60,41 +89,86 @@ class SerialBus:
         return words
 
     def write(self, address: int, words: Sequence[int]) -> None:
+        self._connect()
         for first in range(0, len(words), MAX_WORDS):
             part = words[first : first + MAX_WORDS]
             self._request(protocol.WRITE, len(part), address + first, struct.pack(f"<{len(part)}I", *part))
 
+    def write_blocks(self, blocks: Sequence[Block]) -> None:
+        frames = list(scripts(blocks)) if self._connect() & protocol.HAS_LISTS else []
+        if not frames or len(frames) > sum(-(-len(words) // MAX_WORDS) for _, words in blocks):
+            return super().write_blocks(blocks)
+        for address, codes in frames:
+            self._request(protocol.WRITE_LIST, 0, address, codes)
+        return None
+
+    def read_plane(self, address: int, count: int, *, bits: int) -> list[int]:
+        if not self._connect() & protocol.HAS_LISTS or bits > 3 * count:
+            return self.read(address, count)
+        words: list[int] = []
+        while len(words) < count:
+            units = min(-(-(count - len(words)) // WORDS_PER_LIST_COUNT), _MOST_LIST_UNITS)
+            listed = listed_words(self._request(protocol.READ_LIST, units, address + len(words), b""))
+            if len(listed) != units * WORDS_PER_LIST_COUNT:
+                raise HystnetError(f"{self._name}: the device listed {len(listed)} words, which is not what was asked")
+            words += listed
+        return words[:count]
+
     def idle(self) -> None:
         time.sleep(0.001)
 
-    def _request(self, operation: int, count: int, address: int, data: bytes) -> bytes:
+    def _connect(self) -> int:
+        """What the register LINK says. A device from before it was added reads 0 there."""
+        if self._link is None:
+            [self._link] = struct.unpack("<I", self._ask_link())
+            if mbaud := self._link & protocol.FAST_MBAUD:
+                try:
+                    self._port.baudrate = mbaud * 10**6
+                    self._ask_link()
+                except (OSError, ValueError, HystnetError):
+                    log.warning("%s: no answer at %d Mbaud, so the line stays at 1", self._name, mbaud)
+                    self._port.baudrate = protocol.BAUD
+        return self._link
+
+    def _ask_link(self) -> bytes:
+        return self._request(protocol.READ, 1, protocol.Register.LINK, b"", _FIRST_ATTEMPTS)
+
+    def _request(self, operation: int, count: int, address: int, data: bytes, attempts: int = _ATTEMPTS) -> bytes:
         self._sequence = (self._sequence + 1) % 256
         frame = encode_frame(bytes([self._sequence, operation, count]) + address.to_bytes(3, "little") + data)
-        size = 4 * count if operation == protocol.READ else 0
-        volume = len(frame) + size
+        if self.baud != protocol.BAUD:
+            frame = bytes([protocol.FAST_PREAMBLE]) + frame
+        size = {protocol.READ: 4 * count, protocol.READ_LIST: None}.get(operation, 0)
         # A virtual board is far slower than a real one, so the time-out follows the pace seen so far.
+        volume = len(frame) + (size or 0) + _LIST_VOLUME.get(operation, 0)
         patience = _LEAST_PATIENCE + 3 * self._seconds_per_byte * volume
         try:
-            for attempt in range(_ATTEMPTS):
+            for attempt in range(attempts):
                 self.retries += attempt > 0
                 self._port.write(frame)
                 sent = time.monotonic()
-                if (answer := self._await_answer(size, sent + patience)) is not None:
+                if (answer := self._await_answer(size, patience)) is not None:
                     self._seconds_per_byte = max(0.8 * self._seconds_per_byte, (time.monotonic() - sent) / volume)
-                    return answer
+                    self.round_trips += 1
+                    self.line_seconds += 10 * (len(frame) + len(encode_frame(answer))) / self.baud
+                    return answer[2:]
                 patience = min(1.5 * patience, max(patience, _MOST_PATIENCE))
         except OSError as error:
             raise HystnetError(f"{self._name}: the serial port failed: {error}") from None
-        raise HystnetError(f"{self._name}: no valid answer in {_ATTEMPTS} tries; is a hystnet bitstream loaded?")
+        advice = _FIRST_ADVICE if self._link is None else "the device has stopped answering"
+        raise HystnetError(f"{self._name}: no valid answer in {attempts} tries; {advice}")
 
-    def _await_answer(self, size: int, deadline: float) -> bytes | None:
-        pending = b""
+    def _await_answer(self, size: int | None, patience: float) -> bytes | None:
+        """A list's length is not known beforehand, so the wait goes on for as long as it could still be arriving."""
+        pending, deadline = b"", time.monotonic() + patience
         while time.monotonic() < deadline:
             received = self._port.read(max(self._port.in_waiting, 1))
             *frames, pending = (pending + received).split(_END)
+            if size is None and received and pending[:1] == bytes([self._sequence]) and len(pending) < _LONGEST_LIST:
+                deadline = max(deadline, time.monotonic() + _LEAST_PATIENCE)
             for payload in filter(None, map(decode_frame, frames)):
                 if payload == bytes([self._sequence, protocol.REFUSED]):
                     raise HystnetError(f"{self._name}: the device did not understand a request")
-                if payload[0] == self._sequence and len(payload) == 2 + size:
-                    return payload[2:]
+                if payload[0] == self._sequence and size in (None, len(payload) - 2):
+                    return payload
         return None

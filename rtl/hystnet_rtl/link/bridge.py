@@ -1,12 +1,14 @@
 """Carries out request frames on a Wishbone bus, and answers them. docs/fpga.md has the protocol."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..protocol import ACCEPTED, ADDRESS_BITS, CHECKSUM_BYTES, HEADER_BYTES, READ, REFUSED, WRITE
+from .. import protocol
+from ..core.arithmetic import below
+from ..protocol import ADDRESS_BITS, CHECKSUM_BYTES, HEADER_BYTES, READ, READ_LIST, WRITE, WRITE_LIST, Code
 from .framing import SYMBOL
 from .wishbone import WISHBONE
 
@@ -24,6 +26,11 @@ class Bridge(wiring.Component):
     requests: In(stream.Signature(SYMBOL, always_ready=True))
     answers: Out(stream.Signature(SYMBOL))
     bus: Out(WISHBONE)
+    serving: Out(1)
+
+    def __init__(self, *, lists: bool) -> None:
+        self._lists = lists
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -36,19 +43,28 @@ class Bridge(wiring.Component):
         position = Signal(range(_BUFFER_BYTES + 1))  # sticks at the top, where no valid length is
         word, bytes_left = Signal(32), Signal(range(5))
         last_sequence, has_served, understood = Signal(8), Signal(), Signal()
-        is_write = header.operation == WRITE
+        operation = {code: header.operation == code for code in (READ, WRITE)}
+        operation |= {code: (header.operation == code) & self._lists for code in (READ_LIST, WRITE_LIST)}
+        is_write = operation[WRITE] | operation[WRITE_LIST]
         m.d.comb += [
             Cat(store.addr, fetch.addr).eq(position[:-1].replicate(2)),
             store.data.eq(symbol.byte),
             answer.byte.eq(word[:8]),
             Cat(bus.adr, bus.dat_w, bus.stb).eq(Cat(header.address, word, bus.cyc)),
+            bus.sel.eq(-1),
+            self.serving.eq(1),
         ]
         m.d.sync += [bus.we.eq(is_write), crc.valid.eq(0)]
 
-        def send_word(then: str) -> None:
+        def sent() -> Value:
+            """Offer the answer's byte. True in the clock in which it goes."""
             m.d.comb += self.answers.valid.eq(1)
-            with m.If(self.answers.ready):
-                m.d.sync += [word.eq(word >> 8), bytes_left.eq(bytes_left - 1), crc.valid.eq(1), crc.data.eq(word)]
+            m.d.sync += [crc.valid.eq(self.answers.ready), crc.data.eq(answer.byte)]
+            return self.answers.ready
+
+        def send_word(then: str) -> None:
+            with m.If(sent()):
+                m.d.sync += [word.eq(word >> 8), bytes_left.eq(bytes_left - 1)]
                 with m.If(bytes_left == 1):
                     m.next = then
 
@@ -57,56 +73,127 @@ class Bridge(wiring.Component):
             with m.If(self.answers.ready):
                 m.next = then
 
-        def transfer(then: str) -> None:
+        def take_byte() -> None:
+            m.d.sync += [word.eq(Cat(word[8:], fetch.data)), position.eq(position + 1), bytes_left.eq(bytes_left - 1)]
+
+        def transferred() -> Value:
             m.d.comb += bus.cyc.eq(1)
             with m.If(bus.ack):
-                m.d.sync += [header.address.eq(header.address + 1), header.count.eq(header.count - 1)]
-                m.d.sync += [word.eq(bus.dat_r), bytes_left.eq(4)]
-                m.next = then
+                m.d.sync += [header.address.eq(header.address + 1), bytes_left.eq(4)]
+            return bus.ack
 
+        def count_down() -> None:
+            m.d.sync += header.count.eq(header.count - 1)
+
+        def write_list() -> None:
+            """The header's count holds the repeats that are left."""
+            code = Signal(8, reset_less=True)
+            with m.State("next code"):
+                m.d.sync += header.count.eq(0)
+                m.next = "fetch code"
+                with m.If(position >= script_end):
+                    m.next = "open answer"
+            with m.State("fetch code"):
+                m.d.sync += [code.eq(fetch.data), position.eq(position + 1), bytes_left.eq(4)]
+                m.next = "obey"
+            with m.State("obey"):
+                m.next = "next code"
+                with m.If(code & Code.STORE):
+                    m.d.sync += header.count.eq(code[:-1])
+                    m.next = "store"
+                with m.Elif(~code[6]):
+                    m.d.sync += word.eq(word | Cat(code[:5] == bit for bit in range(32)))
+                    with m.If(code & Code.LAST_BIT):
+                        m.next = "store"
+                with m.Elif(code[5]):  # GO_TO
+                    m.d.sync += [header.address.eq(word), word.eq(0)]
+                with m.Else():
+                    m.next = "literal"
+            with m.State("literal"):
+                take_byte()
+                m.next = "next literal byte"
+                with m.If(bytes_left == 1):
+                    m.next = "next code"
+            with m.State("next literal byte"):
+                m.next = "literal"
+            with m.State("store"), m.If(transferred()):
+                m.next = "stored"
+            with m.State("stored"):
+                count_down()
+                m.next = "store"
+                with m.If(header.count == 0):
+                    m.d.sync += word.eq(0)
+                    m.next = "next code"
+
+        def read_list() -> None:
+            bit, more = Signal(5, reset_less=True), Signal(reset_less=True)
+            with m.State("read for list"), m.If(transferred()):
+                m.d.sync += [word.eq(bus.dat_r), bit.eq(0)]
+                with m.If(header.address[: protocol.WORDS_PER_LIST_COUNT.bit_length() - 1].all()):
+                    count_down()
+                m.next = "look at bit"
+            with m.State("look at bit"):
+                m.d.sync += more.eq(word[1:].any())
+                m.next = "list bit"
+            with m.State("list bit"):
+                m.d.comb += answer.byte.eq(Mux(word[0], bit | Mux(more, Code.BIT, Code.LAST_BIT), Code.STORE))
+                done = Signal(init=1)
+                with m.If(word[0] | ~more):
+                    m.d.comb += done.eq(sent())
+                with m.If(done):
+                    m.d.sync += [word.eq(word >> 1), bit.eq(bit + 1)]
+                    m.next = "next read"
+                    with m.If(more):
+                        m.next = "look at bit"
+
+        script_end = Signal.like(position, reset_less=True)
         with m.FSM():
             with m.State("clear"):
                 m.d.comb += crc.start.eq(1)
                 m.d.sync += position.eq(0)
                 m.next = "receive"
-            with m.State("receive"), m.If(self.requests.valid):
-                with m.If(symbol.end):
-                    length = _EMPTY_FRAME + Mux(is_write, header.count << 2, 0)
-                    m.d.sync += understood.eq(header.operation.matches(READ, WRITE) & (position == length))
+            with m.State("receive"):
+                m.d.comb += self.serving.eq(0)
+                with m.If(self.requests.valid & symbol.end):
+                    plain = operation[READ] | operation[WRITE] | operation[READ_LIST]
+                    length = _EMPTY_FRAME + Mux(operation[WRITE], header.count << 2, 0)
+                    m.d.sync += understood.eq((plain & (position == length)) | operation[WRITE_LIST])
                     m.next = "check"
-                with m.Elif(~position[-1]):
+                with m.Elif(self.requests.valid & ~position[-1]):
                     m.d.comb += store.en.eq(1)
                     m.d.sync += [position.eq(position + 1), crc.valid.eq(1), crc.data.eq(symbol.byte)]
-                    with m.If(position < HEADER_BYTES):
+                    with m.If(below(position, HEADER_BYTES)):
                         m.d.sync += header.eq(Cat(header.as_value()[8:], symbol.byte))
             with m.State("check"):
                 m.next = "clear"
-                with m.If(crc.match_detected & (position >= _EMPTY_FRAME) & ~position[-1]):
+                with m.If(crc.match_detected & ~below(position, _EMPTY_FRAME) & ~position[-1]):
                     m.d.sync += [last_sequence.eq(header.sequence), has_served.eq(1)]
                     m.d.sync += [position.eq(HEADER_BYTES), bytes_left.eq(4)]
                     m.next = "next write"
                     with m.If(~understood | (is_write & has_served & (header.sequence == last_sequence))):
                         m.d.sync += header.count.eq(0)
+                    if self._lists:
+                        with m.Elif(operation[WRITE_LIST]):
+                            m.d.sync += [script_end.eq(position - CHECKSUM_BYTES), word.eq(0)]
+                            m.next = "next code"
 
             with m.State("next write"):
                 m.next = "open answer"
                 with m.If(is_write & (header.count != 0)):
                     m.next = "gather"
             with m.State("gather"):
-                m.d.sync += [
-                    word.eq(Cat(word[8:], fetch.data)),
-                    position.eq(position + 1),
-                    bytes_left.eq(bytes_left - 1),
-                ]
+                take_byte()
                 m.next = "next write"
                 with m.If(bytes_left == 1):
                     m.next = "write"
-            with m.State("write"):
-                transfer(then="next write")
+            with m.State("write"), m.If(transferred()):
+                count_down()
+                m.next = "next write"
 
             with m.State("open answer"):
                 m.d.comb += crc.start.eq(1)
-                m.d.sync += [word.eq(Cat(header.sequence, Mux(understood, ACCEPTED, REFUSED))), bytes_left.eq(2)]
+                status = Mux(understood, protocol.ACCEPTED, protocol.REFUSED)
+                m.d.sync += [word.eq(Cat(header.sequence, status)), bytes_left.eq(2)]
                 send_end(then="send")
             with m.State("send"):
                 send_word(then="next read")
@@ -114,8 +201,13 @@ class Bridge(wiring.Component):
                 m.next = "finish checksum"
                 with m.If(header.count != 0):
                     m.next = "read"
-            with m.State("read"):
-                transfer(then="send")
+                    if self._lists:
+                        with m.If(operation[READ_LIST]):
+                            m.next = "read for list"
+            with m.State("read"), m.If(transferred()):
+                count_down()
+                m.d.sync += word.eq(bus.dat_r)
+                m.next = "send"
             with m.State("finish checksum"):
                 m.d.sync += [word.eq(crc.crc), bytes_left.eq(CHECKSUM_BYTES)]
                 m.next = "send checksum"
@@ -123,4 +215,7 @@ class Bridge(wiring.Component):
                 send_word(then="close answer")
             with m.State("close answer"):
                 send_end(then="clear")
+            if self._lists:
+                write_list()
+                read_list()
         return m

@@ -5,31 +5,35 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..design import Design
+from ..protocol import HAS_LISTS, MAX_WORDS, words_per_channel
 from . import framing, uart
 from .bridge import Bridge
 from .peripheral import Peripheral
 
 
 class SerialDevice(wiring.Component):
-    """A solver on a UART of `divisor` clocks per bit."""
+    """A solver on a UART, with a clock of `mhz`. `serving` is high while it carries out a request."""
 
     rx: In(1, init=1)
     tx: Out(1, init=1)
     busy: Out(1)
     solved: Out(1)
+    serving: Out(1)
 
-    def __init__(self, design: Design, divisor: int) -> None:
-        self._design, self._divisor = design, divisor
+    def __init__(self, design: Design, mhz: int, fast_mbaud: int) -> None:
+        self._design, self._mhz, self._fast_mbaud = design, mhz, fast_mbaud
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.receiver = receiver = uart.Receiver(self._divisor)
+        # Where a whole plan fits in half a frame, lists would save less time than they cost in logic.
+        lists = self._design.channels * words_per_channel(self._design.cells) > MAX_WORDS // 2
+        m.submodules.receiver = receiver = uart.Receiver(self._mhz, self._fast_mbaud)
         m.submodules.decoder = decoder = framing.Decoder()
-        m.submodules.bridge = bridge = Bridge()
-        m.submodules.peripheral = peripheral = Peripheral(self._design)
+        m.submodules.bridge = bridge = Bridge(lists=lists)
+        m.submodules.peripheral = peripheral = Peripheral(self._design, link=self._fast_mbaud | HAS_LISTS * lists)
         m.submodules.encoder = encoder = framing.Encoder()
-        m.submodules.transmitter = transmitter = uart.Transmitter(self._divisor)
+        m.submodules.transmitter = transmitter = uart.Transmitter(self._mhz, self._fast_mbaud)
         wiring.connect(m, receiver.received, decoder.raw)
         wiring.connect(m, decoder.symbols, bridge.requests)
         wiring.connect(m, bridge.bus, peripheral.bus)
@@ -37,6 +41,8 @@ class SerialDevice(wiring.Component):
         wiring.connect(m, encoder.raw, transmitter.to_send)
         m.d.comb += [
             receiver.pin.eq(self.rx),
+            transmitter.fast.eq(receiver.fast),
+            self.serving.eq(bridge.serving),
             self.tx.eq(transmitter.pin),
             self.busy.eq(peripheral.busy),
             self.solved.eq(peripheral.solved),

@@ -15,7 +15,8 @@ from .wishbone import WISHBONE
 class Peripheral(wiring.Component):
     """A solver to put on a Wishbone bus. docs/fpga.md has the register map.
 
-    Every access is acknowledged, within 6 clocks. Unmapped addresses read as 0. While `busy`, so does
+    Every access is acknowledged within 6 clocks. One that is abandoned is never acknowledged, and is either carried
+    out whole or not at all. Unmapped addresses read as 0. While `busy`, so does
     the plan, and only CONTROL can be written.
 
     Members:
@@ -27,8 +28,9 @@ class Peripheral(wiring.Component):
     busy: Out(1)
     solved: Out(1)
 
-    def __init__(self, design: Design) -> None:
-        self.design = design
+    def __init__(self, design: Design, *, link: int = 0) -> None:
+        """`link` is what the register LINK reads as."""
+        self.design, self._link = design, link
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
@@ -36,11 +38,13 @@ class Peripheral(wiring.Component):
         bus = self.bus
         m.submodules.engine = engine = make_engine(self.design)
         m.d.comb += [self.busy.eq(engine.busy), self.solved.eq(engine.solved)]
-        requested = bus.cyc & bus.stb & ~bus.ack
-        m.d.sync += [bus.ack.eq(requested), bus.dat_r.eq(0)]
+        done = Signal()
+        requested = bus.cyc & bus.stb & ~done
+        m.d.comb += bus.ack.eq(done & bus.cyc & bus.stb)
+        m.d.sync += [done.eq(requested), bus.dat_r.eq(0)]
         self._read_status(m, engine)
         self._write_job(m, engine, requested & bus.we)
-        self._access_planes(m, engine, requested)
+        self._access_planes(m, engine, requested, done)
         return m
 
     def _read_status(self, m: Module, engine: Engine) -> None:
@@ -52,8 +56,9 @@ class Peripheral(wiring.Component):
             Register.STATUS: Cat(engine.busy, engine.solved),
             Register.STEPS: engine.steps,
             Register.CYCLES: cycles,
+            Register.LINK: self._link,
         }
-        with m.If(self.bus.adr[4:] == 0), m.Switch(self.bus.adr[:4]):
+        with m.If(self.bus.adr[5:] == 0), m.Switch(self.bus.adr[:5]):
             for address, value in readable.items():
                 with m.Case(int(address)):
                     m.d.sync += self.bus.dat_r.eq(value)
@@ -86,7 +91,7 @@ class Peripheral(wiring.Component):
             pairs = [(i, p) for i in range(n) for p in range(i, n)]
             registers(Register.SEPARATION, {i * n + p: [matrix[i][p], matrix[p][i]] for i, p in pairs})
 
-    def _access_planes(self, m: Module, engine: Engine, requested: Value) -> None:
+    def _access_planes(self, m: Module, engine: Engine, requested: Value, done: Signal) -> None:
         """A channel of several words is written by its last one; the others wait in a buffer."""
         design, bus, access = self.design, self.bus, engine.access
         parts = protocol.words_per_channel(design.cells)
@@ -101,9 +106,12 @@ class Peripheral(wiring.Component):
             access.write_plan.eq(commit & in_plan),
             access.write_locks.eq(commit & in_locks),
         ]
-        m.d.sync += access.request.eq(0)
+        # The address and the data are the bus's own, so the request has to fall as soon as the cycle does.
+        accessing = Signal()
+        m.d.comb += access.request.eq(accessing & bus.cyc & bus.stb)
+        m.d.sync += accessing.eq(0)
         with m.If(requested & (in_plan | in_locks) & below(channel, design.channels) & ~engine.busy):
-            m.d.sync += [access.request.eq(~access.ready), bus.ack.eq(access.ready)]
+            m.d.sync += [accessing.eq(~access.ready), done.eq(access.ready)]
             padded = Cat(access.plan, Const(0, 32 * parts - design.cells))
             with m.If(in_plan):
                 m.d.sync += bus.dat_r.eq(Array(padded.word_select(k, 32) for k in range(parts))[part])

@@ -4,7 +4,8 @@ from amaranth.lib.wiring import In, Out, Signature
 
 from ..protocol import ADDRESS_BITS
 
-# As the initiator sees it. The names are those of amaranth-soc, which is not on PyPI.
+# As the initiator sees it. The names are those of amaranth-soc, which is not on PyPI. `sel` is there so that
+# byte-addressed buses connect; with a granularity of 32 bits it selects nothing.
 WISHBONE = Signature(
     {
         "cyc": Out(1),
@@ -13,6 +14,7 @@ WISHBONE = Signature(
         "adr": Out(ADDRESS_BITS),
         "dat_w": Out(32),
         "dat_r": In(32),
+        "sel": Out(4),
         "ack": In(1),
     }
 )

@@ -50,6 +50,10 @@ class _Comparison:
                 await pins.pulse("rst")
                 self._expect(busy=0, solved=0, steps=0)
                 return
+            if report.cycles == self._run.stop_after:
+                await pins.pulse("stop")
+                self._expect(busy=0, solved=0)
+                return
             await pins.clock()
             report.cycles += 1
         report.solved, report.steps = bool(pins.read("solved")), pins.read("steps")

@@ -12,10 +12,11 @@ SCENARIO_FILE, REPORT_FILE, PROGRESS_FILE = "scenario.pickle", "report.pickle", 
 
 @dataclass(frozen=True)
 class Run:
-    """A job. With `reset_after`, it is cut short by a reset that many clocks after its start."""
+    """A job, which a reset or `stop` may cut short so many clocks after its start. The next is loaded at once."""
 
     job: Job
     reset_after: int | None = None
+    stop_after: int | None = None
 
 
 @dataclass(frozen=True)

@@ -85,8 +85,8 @@ uint32_t exchange(Simulation* simulation, double clocks_per_bit, uint8_t* bytes,
     return received;
 }
 
-// Nothing more will happen without input. The longest request takes under 2,500 clocks to carry out.
+// Nothing more will happen without input.
 bool at_rest(Simulation* simulation) {
-    return !simulation->top.busy && simulation->now - simulation->last_activity > 4096;
+    return !simulation->top.busy && !simulation->top.serving && simulation->now - simulation->last_activity > 256;
 }
 }

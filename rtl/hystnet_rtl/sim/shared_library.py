@@ -16,7 +16,7 @@ from hystnet.problems.problem import Problem
 from ..core.blueprint import MAX_CHANNELS
 from ..design import Design
 from ..engines import FOLDED
-from ..host.driver import Driver
+from ..host.driver import Bus, Driver
 from ..link.peripheral import Peripheral
 from ..verilog import Netlist
 from . import verilator
@@ -30,7 +30,7 @@ class Verilated:
 
     def __init__(self, top: wiring.Component, harness: str) -> None:
         # Each library has its own copy of Verilator's globals, and must not bind to another's.
-        flags = ["-LDFLAGS", "-shared", "-CFLAGS", "-fno-gnu-unique"]
+        flags = ["-LDFLAGS", "-shared", *(["-CFLAGS", "-fno-gnu-unique"] if verilator.compiler_is_gcc() else [])]
         folder = verilator.build(
             Netlist(top, "hystnet"), Path(__file__).with_name(harness), _LIBRARY, flags=flags, optimisation="-O1"
         )
@@ -40,7 +40,7 @@ class Verilated:
         weakref.finalize(self, self.library.destroy, self.handle).atexit = False
 
 
-class SimulatedBus(Verilated):
+class SimulatedBus(Verilated, Bus):
     def __init__(self, design: Design) -> None:
         super().__init__(Peripheral(design), "bus_harness.cpp")
         self.library.transfer.restype = ctypes.c_bool

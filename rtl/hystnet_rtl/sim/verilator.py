@@ -52,6 +52,16 @@ def _is_recent(release: str) -> bool:
     return number is not None and (int(number[1]), int(number[2])) >= _OLDEST
 
 
+@cache
+def _compiler() -> str:
+    return run_tool([require_program("g++", "g++"), "--version"], Path.cwd())
+
+
+def compiler_is_gcc() -> bool:
+    """On macOS g++ is clang, which lacks some of its flags."""
+    return "clang" not in _compiler()
+
+
 def require_tools() -> None:
     for program in ("g++", "make", "perl"):
         require_program(program, program)
@@ -74,8 +84,7 @@ def build(
     """
     require_tools()
     root, release = _installation()
-    compiler = run_tool(["g++", "--version"], Path.cwd())
-    tools = (release, compiler, _FLAGS, tuple(flags))
+    tools = (release, _compiler(), _FLAGS, tuple(flags))
 
     def compile_into(output: Path) -> None:
         log.info("building %s with Verilator; later runs reuse it", netlist.name)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hystnet import PAPER, TUNED, Job, Model, Problem
+from hystnet import LEAN, PAPER, TUNED, Job, Model, Problem
 from hystnet.kernel import steps
 from hystnet.kernel.engine import Kernel, KernelRun
 from hystnet.network.rule import SCHEDULES
@@ -17,6 +17,8 @@ from tests.support import jobs, paper_job
 RULES = [
     TUNED,
     PAPER,
+    LEAN,
+    replace(LEAN, frac_bits=5, dt=0.9),
     replace(TUNED, frac_bits=-1, omega=1, period=3),
     replace(TUNED, frac_bits=3, dt=0.9),
     replace(PAPER, frac_bits=12, dt=0.37),
@@ -41,15 +43,16 @@ def test_sync_equals_the_model(rule, job):
     assert first_difference(job, rule, rule) is None
 
 
-@given(jobs(channels=12), st.sampled_from(RULES[:4]), st.sampled_from(SCHEDULES[1:]))
+@given(jobs(channels=12), st.sampled_from(RULES[:6]), st.sampled_from(SCHEDULES[1:]))
 def test_the_other_schedules_equal_the_model(job, rule, schedule):
     rule = replace(rule, schedule=schedule)
     assert first_difference(job, rule, rule) is None
 
 
 @pytest.mark.parametrize("number", range(1, 9))
-def test_whole_runs_equal_the_model(number):
-    assert first_difference(paper_job(number), TUNED, TUNED) is None
+@pytest.mark.parametrize("rule", [TUNED, LEAN], ids=["tuned", "lean"])
+def test_whole_runs_equal_the_model(number, rule):
+    assert first_difference(paper_job(number), rule, rule) is None
 
 
 def test_conflict_counts_beyond_a_byte_and_a_long_run():
@@ -59,6 +62,7 @@ def test_conflict_counts_beyond_a_byte_and_a_long_run():
 
 def test_the_comparison_can_fail():
     assert first_difference(paper_job(1), TUNED, replace(TUNED, utp=TUNED.utp + 1)) is not None
+    assert first_difference(paper_job(1), LEAN, replace(LEAN, hold=(1, 0, 1, 2))) is not None
 
 
 def test_a_run_can_be_cancelled():

@@ -1,8 +1,9 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from hystnet import PAPER, TUNED
+from hystnet import LEAN, PAPER, TUNED, Problem, load, trials
 from hystnet.kernel.engine import Kernel
 from hystnet.studies.published import TABLE_II
 from hystnet.studies.sweep import Experiment, Sample, run_fixed_point, run_float, sweep
@@ -50,6 +51,14 @@ def test_the_tuned_rule_beats_table_2(number):
     [sample] = sweep([Experiment(paper_job(number), TUNED, 100)])
     assert len(sample.solved) >= 95
     assert sample.mean_steps.value < TABLE_II[f"paper:{number}"][0]
+
+
+@pytest.mark.parametrize("number", range(1, 9))
+def test_the_lean_rule_solves_the_eight_with_their_cells_renumbered(number):
+    problem = load(f"paper:{number}")
+    order = np.random.default_rng(number).permutation(problem.cells)
+    renumbered = Problem(problem.separation[np.ix_(order, order)], np.array(problem.demand)[order])
+    assert len(trials(renumbered, problem.channels, parameters=LEAN).solved) >= (80 if number == 2 else 97)
 
 
 def test_the_papers_rule_needs_another_schedule_than_the_printed_one():

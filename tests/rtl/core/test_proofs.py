@@ -4,13 +4,14 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.back import rtlil
 from amaranth.lib import data
 from amaranth.lib.wiring import In
 
-from hystnet import PAPER, TUNED, Problem
+from hystnet import LEAN, PAPER, TUNED, Problem
 from hystnet_rtl import Design, make_engine
+from hystnet_rtl.circuits.lean import SixteenLuts
 from hystnet_rtl.circuits.motion import Motion
 from hystnet_rtl.core.circuit import circuit_of
 from hystnet_rtl.core.element import Element
@@ -46,9 +47,26 @@ def element_is_sound(folder, parameters):
     return proves(folder, m, element, in_range & (~stepped | hysteresis))
 
 
-def solved_implies_valid(folder):
+def lean_element_is_its_equation(folder, parameters):
+    """For all inputs, U becomes the clamped sum, and V changes only when that sum overflows or goes below 0."""
+    rule, m = parameters.coefficients(), Module()
+    circuit = circuit_of(Design.programmable(parameters=parameters).blueprint)
+    m.submodules.element = element = Element(circuit)
+    term = Mux(element.v, element.terms.firing, element.terms.idle)
+    lift = circuit._lift - rule.b * rule.k_max
+    total = element.u + term - lift - rule.b * element.k + rule.noise * (element.row_byte ^ element.column_byte)[7]
+    stepped, u, v = Signal(), Signal.like(element.u), Signal()
+    m.d.sync += [
+        stepped.eq(element.step & ~element.load & ~element.initialise & (term <= circuit._most_term)),
+        u.eq(Mux(total < 0, 0, Mux(total > rule.u_max, rule.u_max, total))),
+        v.eq(Mux(element.locked, element.v, (total > rule.u_max) | (element.v & (total >= 0)))),
+    ]
+    return proves(folder, m, element, (element.u <= rule.u_max) & (~stepped | ((element.u == u) & (element.v == v))))
+
+
+def solved_implies_valid(folder, parameters=TUNED):
     m, channels = Module(), 4
-    engine = make_engine(Design.for_problem(Problem(MATRIX, [0] * 3), channels))
+    engine = make_engine(Design.for_problem(Problem(MATRIX, [0] * 3), channels, parameters=parameters))
     body = engine.elaborate(None)
     engine.elaborate = lambda platform: body
     m.submodules.engine = engine
@@ -84,8 +102,19 @@ def test_the_element_proof_can_fail(tmp_path, monkeypatch, right, wrong):
     assert not element_is_sound(tmp_path, PAPER_SYNC)
 
 
-def test_solved_implies_a_valid_plan(tmp_path):
-    assert solved_implies_valid(tmp_path)
+@pytest.mark.parametrize("parameters", [LEAN, replace(LEAN, frac_bits=2, dt=0.9)])
+def test_the_lean_element_is_its_equation(tmp_path, parameters):
+    assert lean_element_is_its_equation(tmp_path, parameters)
+
+
+def test_the_lean_proof_can_fail(tmp_path, monkeypatch):
+    plant_fault(monkeypatch, SixteenLuts.integrate, "a + b + carry > 2", "a + b + carry > 3")
+    assert not lean_element_is_its_equation(tmp_path, LEAN)
+
+
+@pytest.mark.parametrize("parameters", [TUNED, LEAN])
+def test_solved_implies_a_valid_plan(tmp_path, parameters):
+    assert solved_implies_valid(tmp_path, parameters)
 
 
 def test_the_grid_proof_can_fail(tmp_path, monkeypatch):

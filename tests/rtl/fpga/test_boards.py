@@ -10,7 +10,7 @@ from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import fastest_design
 from hystnet_rtl.fpga import bitstream
-from hystnet_rtl.fpga.clocks import require_clock
+from hystnet_rtl.fpga.clocks import _pll_settings, require_clock
 from hystnet_rtl.fpga.synthesis import Resources
 from tests.support import ROOT
 
@@ -65,6 +65,37 @@ def test_a_design_that_synthesis_shows_too_large_is_not_routed(tmp_path, monkeyp
     monkeypatch.setattr(bitstream, "synthesize", lambda *_: (tmp_path, Resources(8000, 0, 0)))
     with pytest.raises(HystnetError, match="needs 8,000 LUTs"):
         bitstream.build_bitstream(Design.for_problem(load("paper:1"), 11), BOARDS["hx8k"], tmp_path)
+
+
+def test_a_refusal_says_whether_lean_would_fit_and_sets_older_results_aside(tmp_path):
+    for name in ("hystnet.bit", "report.json"):
+        (tmp_path / name).write_text("older")
+    for number, verdict in (
+        (2, "With --rule lean it would fit, in about"),
+        (5, "With --rule lean it would fit as --engine folded"),
+    ):
+        problem = load(f"paper:{number}")
+        with pytest.raises(HystnetError, match=verdict):
+            bitstream.build_bitstream(Design.for_problem(problem, problem.channels), BOARDS["ulx3s"], tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["hystnet.bit.previous", "report.json.previous"]
+
+
+def test_the_ecp5_pll_keeps_within_its_limits():
+    """The phase detector from 10 MHz and the oscillator from 400 to 800, as LiteX has them."""
+    settings = _pll_settings(BOARDS["ulx3s"])
+    assert set(range(15, 151, 5)) <= settings.keys()
+    for mhz, each in settings.items():
+        vco = 25 / each["CLKI_DIV"] * each["CLKFB_DIV"] * each["CLKOP_DIV"]
+        assert 25 / each["CLKI_DIV"] >= 10
+        assert 400 <= vco <= 800
+        assert vco / each.get("CLKOS_DIV", each["CLKOP_DIV"]) == mhz
+
+
+def test_each_board_talks_as_fast_as_its_bridge_and_clock_allow():
+    rates = [
+        BOARDS[name].fast_mbaud(mhz) for name, mhz in (("icebreaker", 12), ("hx8k", 54), ("hx8k", 18), ("ulx3s", 75))
+    ]
+    assert rates == [4, 12, 6, 3]
 
 
 def test_an_impossible_clock():

@@ -2,7 +2,6 @@
 
 import os
 import random
-import struct
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ import serial
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hystnet import PAPER, TUNED, HystnetError, InputError, Job, Problem, load, solve
+from hystnet import LEAN, PAPER, HystnetError, InputError, Job, Problem, load, solve
 from hystnet.kernel.engine import Kernel
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.host import serial_bus
@@ -22,7 +21,7 @@ from hystnet_rtl.sim.virtual_board import VirtualBoard
 from tests.support import paper_job
 
 PROGRAMMABLE = Design.programmable()
-SMALL = Design.programmable(cells=12, channels=64, max_separation=5)
+SMALL = Design.programmable(cells=12, channels=64, max_separation=5, parameters=LEAN)
 JOB = paper_job(1, seed=0xC0DBDCDD)  # a seed that has to be escaped
 ENDLESS = Job(Problem(JOB.problem.pairs, [3, 3, 3, 3]), 11, max_steps=2**32 - 1)
 
@@ -34,7 +33,7 @@ def board():
 
 
 def assert_runs_as_the_kernel(driver, job=JOB, design=SMALL):
-    outcome, expected = driver.run(job), Kernel().run(job)
+    outcome, expected = driver.run(job), Kernel(design.parameters).run(job)
     assert (outcome.solved, outcome.steps) == (True, expected.steps)
     assert np.array_equal(outcome.firing, expected.firing)
     assert driver.cycles == design.cycles(job.channels, outcome.steps)
@@ -42,7 +41,7 @@ def assert_runs_as_the_kernel(driver, job=JOB, design=SMALL):
 
 def test_all_eight_in_a_row_on_one_build():
     with VirtualBoard(PROGRAMMABLE) as board, SerialBus(board.port) as bus:
-        driver = Driver(bus, TUNED)
+        driver = Driver(bus)
         assert driver.identity == PROGRAMMABLE.identity
         for number in range(1, 9):
             assert_runs_as_the_kernel(driver, paper_job(number), PROGRAMMABLE)
@@ -52,7 +51,7 @@ def test_all_eight_in_a_row_on_one_build():
 def test_baud_error(board, error):
     board.baud_error = error
     with SerialBus(board.port) as bus:
-        assert_runs_as_the_kernel(Driver(bus, TUNED))
+        assert_runs_as_the_kernel(Driver(bus))
 
 
 def test_corrupted_and_dropped_bytes(board):
@@ -68,14 +67,14 @@ def test_corrupted_and_dropped_bytes(board):
 
     board.line = noisy
     with SerialBus(board.port) as bus:
-        for _ in range(4):
-            assert_runs_as_the_kernel(Driver(bus, TUNED))
+        for _ in range(16):
+            assert_runs_as_the_kernel(Driver(bus))
         assert sum(damaged) >= 4
         assert bus.retries >= 2
 
 
 def test_a_lost_acknowledgement_does_not_start_the_run_twice(board):
-    start = int(Register.CONTROL).to_bytes(3, "little") + struct.pack("<I", protocol.START)
+    start = bytes([protocol.Code.GO_TO, protocol.Code.LAST_BIT])  # to CONTROL, and then a 1
     starts = []
 
     def lose_the_first_answer(data):
@@ -84,7 +83,7 @@ def test_a_lost_acknowledgement_does_not_start_the_run_twice(board):
         return data if start in data or len(starts) != 1 else b""
 
     with SerialBus(board.port) as bus:
-        driver = Driver(bus, TUNED)
+        driver = Driver(bus)
         board.line = lose_the_first_answer
         assert_runs_as_the_kernel(driver)
     assert len(starts) >= 2
@@ -95,11 +94,11 @@ def test_a_host_that_dies_in_mid_run_and_mid_frame(board):
         raise SystemExit
 
     with SerialBus(board.port) as bus, pytest.raises(SystemExit):
-        Driver(bus, TUNED).run(ENDLESS, die)
+        Driver(bus).run(ENDLESS, die)
     with serial.Serial(board.port) as port:
         port.write(encode_frame(bytes([1, protocol.WRITE, 100]) + bytes(403))[:200] + bytes([protocol.ESCAPE]))
     with SerialBus(board.port) as bus:
-        assert_runs_as_the_kernel(Driver(bus, TUNED))
+        assert_runs_as_the_kernel(Driver(bus))
 
 
 def test_a_run_can_be_cancelled_and_writes_wait_for_it(board):
@@ -110,10 +109,45 @@ def test_a_run_can_be_cancelled_and_writes_wait_for_it(board):
             statuses.extend(bus.read(Register.STATUS, 1) + bus.read(Register.PLAN, 1))
             return len(statuses) > 10
 
-        driver, statuses = Driver(bus, TUNED), []
+        driver, statuses = Driver(bus), []
         assert not driver.run(ENDLESS, meddle).solved
         assert statuses == [protocol.BUSY, 0] * 6
         assert_runs_as_the_kernel(driver)
+
+
+def test_a_job_takes_three_round_trips_at_the_fast_rate(board):
+    with SerialBus(board.port) as bus:
+        driver = Driver(bus)
+        assert (driver.parameters, bus.baud) == (LEAN, 4_000_000)
+        before = bus.round_trips
+        assert driver.run(replace(JOB, max_steps=0)).steps == 0
+        assert bus.round_trips - before == 3
+
+
+def test_a_host_that_knows_only_the_slow_rate_after_one_that_went_fast(board):
+    with SerialBus(board.port) as bus:
+        assert_runs_as_the_kernel(Driver(bus))
+    with SerialBus(board.port) as bus:
+        bus._link = 0
+        assert_runs_as_the_kernel(Driver(bus))
+        assert bus.baud == protocol.BAUD
+
+
+def test_a_cable_that_cannot_carry_the_fast_rate(board, monkeypatch):
+    monkeypatch.setattr(serial_bus, "_FIRST_ATTEMPTS", 3)
+    board.line = lambda data: b"" if data.startswith(bytes([protocol.FAST_PREAMBLE, protocol.END])) else data
+    with SerialBus(board.port) as bus:
+        assert_runs_as_the_kernel(Driver(bus))
+        assert bus.baud == protocol.BAUD
+
+
+def test_any_words_cross_as_lists(board):
+    chance = random.Random(2)
+    with SerialBus(board.port) as bus:
+        for _ in range(4):
+            words = [word for _ in range(32) for word in [chance.getrandbits(12) & chance.choice([0, 9, -1])] * 2]
+            bus.write_blocks([(Register.PLAN + 40, words[40:]), (Register.PLAN, words[:40])])
+            assert bus.read(Register.PLAN, 64) == bus.read_plane(Register.PLAN, 64, bits=0) == words
 
 
 def test_bad_requests(board):
@@ -129,15 +163,15 @@ def test_bad_requests(board):
 
 def test_the_solver_gives_the_same_plan_on_the_board(board):
     with SerialBus(board.port) as bus:
-        found = solve(load("paper:1"), 11, network_only=True, time_limit=600, engine=Driver(bus, TUNED))
-    assert found.assignment == solve(load("paper:1"), 11).assignment
+        found = solve(load("paper:1"), 11, network_only=True, time_limit=600, engine=Driver(bus))
+    assert found.assignment == solve(load("paper:1"), 11, parameters=LEAN).assignment
 
 
 def test_a_silent_port_is_an_error_and_not_a_hang(monkeypatch):
     monkeypatch.setattr(serial_bus, "_LEAST_PATIENCE", 0.001)
     ends = os.openpty()
-    with SerialBus(os.ttyname(ends[1])) as bus, pytest.raises(HystnetError, match="no valid answer"):
-        Driver(bus, TUNED)
+    with SerialBus(os.ttyname(ends[1])) as bus, pytest.raises(HystnetError, match=r"no valid answer.*ttyUSB1"):
+        Driver(bus)
     for end in ends:
         os.close(end)
 

@@ -1,12 +1,12 @@
 """One lane of the folded engine: a processing element per cell, and the memory of its channels."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...core.arithmetic import delayed, registers
-from ...core.circuit import Circuit
+from ...core.circuit import Circuit, Draw
 from ...core.conflicts import count_conflicts
 from ...core.ports import JobSignature, column_state, word_address
 from . import FoldedBlueprint
@@ -26,7 +26,7 @@ class Lane(wiring.Component):
     Members:
         occupied: With `window`: this lane has a channel within the band.
         fetch_word, fetched: The plan's read port, with a latency of one clock.
-        sweeping: A run is under way.
+        sweeping: A run is under way. When it is stopped, what is still in the pipeline is dropped.
         frozen: Treat every neuron as locked.
         written: `state` is a result. Otherwise its outputs are zero.
         previous: The outputs that `state` replaces.
@@ -65,7 +65,7 @@ class Lane(wiring.Component):
         return read.data
 
     def count_conflicts(self, m: Module) -> list[Value]:
-        return count_conflicts(self._blueprint, self._circuit.k_max, registers(m), list(self.window))
+        return count_conflicts(m, self._blueprint, self._circuit.k_max, registers(m), list(self.window))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -85,19 +85,19 @@ class Lane(wiring.Component):
         occupied = delayed(m, arriving, 1, reset_less=False)
         m.d.sync += [
             self.conflict.eq(arriving & (early_v & Cat(k.any() for k in counts)).any()),
-            self.written.eq(occupied),
+            self.written.eq(occupied & self.sweeping),
             self.previous.eq(late_v),
         ]
 
         for cell, k in enumerate(counts):
-            draw = self.row_bytes[cell] ^ self.column_byte
+            draw = Draw(self.row_bytes[cell], self.column_byte)
             motion = circuit.motion(
                 m, registers(m), v=early_v[cell], k=k, draw=draw, terms=self.terms[cell], muted=self.muted
             )
             u, v, locked = stored_u[cell], late_v[cell], locks[cell] | self.frozen
             new_u, new_v = circuit.integrate(m, u=u, v=v, motion=motion)
             held = locked if circuit.locks_potential else self.frozen
-            initial_u = circuit.first_potential(v, delayed(m, draw, 1))
+            initial_u = circuit.first_potential(v, Draw(delayed(m, draw.byte, 1), Const(0, 8)))
             m.d.sync += [
                 self.state.u[cell].eq(Mux(self.initialise, initial_u, Mux(held, u, new_u))),
                 self.state.v[cell].eq(Mux(self.initialise | locked, v, new_v) & occupied),

@@ -40,6 +40,10 @@ class GridBlueprint(Blueprint):
     def cycles_per_step(self, channels: int) -> int:
         return 1
 
+    def clock_mhz(self, board: Board) -> int:
+        """A step crosses a row twice, to count it and to tell it, so a grid that fills much of a chip is slower."""
+        return board.full_grid_mhz if self.size(board).luts > board.comfortable_luts else super().clock_mhz(board)
+
     def size(self, board: Board) -> Size:
         return Size(round(self._logic_luts()), 1)
 

@@ -55,7 +55,7 @@ class Column(wiring.Component):
         locks = Signal(blueprint.cells, reset_less=True)
         with m.If(self.addressed & common.write_locks):
             m.d.sync += locks.eq(common.bits)
-        counts = count_conflicts(blueprint, self._circuit.k_max, wires(m), list(self.window))
+        counts = count_conflicts(m, blueprint, self._circuit.k_max, wires(m), list(self.window))
         m.d.comb += self.conflict.eq((self.state.v & Cat(k.any() for k in counts)).any())
 
         loading = (self.addressed & common.write_plan) | (common.initialise & ~self.in_band)

@@ -1,0 +1,117 @@
+"""hystnet.network.lean as logic."""
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value, unsigned
+from amaranth.lib import data
+
+from hystnet.network.lean_parameters import HUNGER_FRAC_BITS, LEVELS, LeanCoefficients
+
+from ..core.arithmetic import Stage, above, below, clamp, tabulated, wires
+from ..core.blueprint import Blueprint
+from ..core.circuit import Circuit, Draw
+
+
+class Lean(Circuit):
+    """Every sum is kept positive by a lift, a whole multiple of the range of U.
+
+    So the low bits of the last sum are the new U, and its high bits say whether it has overflowed or gone below 0.
+    """
+
+    locks_potential = False
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._rule = rule = LeanCoefficients(*blueprint.parameters.coefficients())
+        self.k_max, self.potential = rule.k_max, unsigned(blueprint.parameters.word_bits)
+        self.hunger = range(LEVELS << HUNGER_FRAC_BITS)
+        idle, firing = (rule.rest, *rule.push), (*rule.hold_short, *rule.hold, *rule.hold_over)
+        span, self._most_penalty = 2**self.potential.width, rule.b * rule.k_max
+        self._lift = -((min(idle + firing) - self._most_penalty) // span) * span
+        self._most_term = max(*idle, *firing, 1) + self._lift - self._most_penalty
+        term = range(self._most_term + 1)
+        self.terms = data.StructLayout({"idle": term, "firing": term, "short": 1, "satisfied": 1})
+
+    def make_terms(self, m: Module, excess: Value, hunger: Value, heat: Value) -> data.View:
+        """A term is lifted, and has the largest penalty taken off. Each neuron gives back what it is spared."""
+        rule, terms, lift = self._rule, Signal(self.terms), int(self._lift - self._most_penalty)
+
+        def idle(level: int, short: int) -> int:
+            return lift + (rule.push[level] if short else rule.rest)
+
+        def firing(level: int, short: int, satisfied: int) -> int:
+            return lift + (rule.hold_short if short else rule.hold if satisfied else rule.hold_over)[level]
+
+        short, satisfied, level = excess[-1], excess == 0, hunger[HUNGER_FRAC_BITS:]
+        m.d.comb += [
+            terms.idle.eq(tabulated(idle, level, short)),
+            terms.firing.eq(tabulated(firing, level, short, satisfied)),
+            Cat(terms.short, terms.satisfied).eq(Cat(short, satisfied)),
+        ]
+        return terms
+
+    def first_hunger(self, heat: Value) -> Value:
+        return clamp(heat, 0, LEVELS - 1) << HUNGER_FRAC_BITS
+
+    def next_hunger(self, hunger: Value, terms: data.View) -> Value:
+        rule = self._rule
+        change = Mux(terms.short, rule.hunger_rise, Mux(terms.satisfied, -rule.hunger_fall, -rule.hunger_fall_over))
+        return clamp(hunger + change, 0, self.hunger[-1])
+
+    def first_potential(self, v: Value, draw: Draw) -> Value:
+        return Const(0)
+
+    def motion(
+        self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Draw, terms: data.View, muted: Value
+    ) -> tuple[Value, ...]:
+        """The lifted change in U."""
+        rule = self._rule
+        noise = Mux(draw.byte[-1], rule.noise, 0)
+        lifted = Mux(v, terms.firing, terms.idle) + (rule.k_max - k) * rule.b + noise
+        return (stage(lifted, 0, self._most_term + self._most_penalty + rule.noise, "lifted"),)
+
+    def integrate(self, m: Module, *, u: Value, v: Value, motion: tuple[Value, ...]) -> tuple[Value, Value]:
+        top, [lifted] = self._rule.u_max, motion
+        total = wires(m)(u + lifted, 0, 2 ** len(u) + 2 ** len(lifted) + self._lift, "total")
+        under, over = below(total, self._lift), above(total, self._lift + top)
+        return Mux(over, top, Mux(under, 0, total[: len(u)])), Mux(v, ~under, over)
+
+    @property
+    def fits_sixteen_luts(self) -> bool:
+        rule = self._rule
+        return (rule.u_max, rule.b, rule.k_max, rule.noise, self._lift) == (7, 2, 3, 1, 8) and self._most_term in range(
+            4, 8
+        )
+
+
+class SixteenLuts(Lean):
+    """The same for the usual coefficients, mapped by hand. Synthesis by itself takes 23 LUTs.
+
+    The sum has a bit 3 and a carry into it. With both set it is over 7, and with neither it is below 0. So each bit of
+    the new U, and the new V too, is the majority of those two and its own value.
+    """
+
+    def motion(
+        self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Draw, terms: data.View, muted: Value
+    ) -> tuple[Value, ...]:
+        chosen = (tabulated(lambda v, a, b: a if v else b, v, terms.firing[at], terms.idle[at]) for at in range(3))
+        term = wires(m)(Cat(chosen), 0, 7, "term")
+        lifted = Cat(term[0], tabulated(lambda halved, k: halved + 3 - k, term[1:], k))
+        return stage(lifted, 0, 15, "lifted"), stage(Cat(draw.row[-1], draw.column[-1]), 0, 3, "noise")
+
+    def integrate(self, m: Module, *, u: Value, v: Value, motion: tuple[Value, ...]) -> tuple[Value, Value]:
+        wire, (lifted, noise) = wires(m), motion
+        low = wire(tabulated(lambda a, b, noise: a + b + noise.bit_count() % 2, u[0], lifted[0], noise), 0, 3, "low")
+        middle = wire(tabulated(lambda a, b, carry: a + b + carry, u[1], lifted[1], low[1]), 0, 3, "middle")
+        carry = wire(tabulated(lambda a, b, carry: a + b + carry > 1, u[2], lifted[2], middle[1]), 0, 1, "carry")
+        high = tabulated(lambda a, b, carry: a + b + carry > 2, u[2], lifted[2:], middle[1])
+
+        def majority(bit: Value) -> Value:
+            return Mux(lifted[3] == carry, carry, bit)
+
+        return Cat(majority(low[0]), majority(middle[0]), high), majority(v)
+
+
+def _circuit(blueprint: Blueprint) -> Lean:
+    plain = Lean(blueprint)
+    return SixteenLuts(blueprint) if plain.fits_sixteen_luts else plain
+
+
+CIRCUIT = _circuit

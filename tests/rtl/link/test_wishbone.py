@@ -1,0 +1,48 @@
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from amaranth import Fragment, Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+from cocotb_tools.check_results import get_results
+from cocotb_tools.runner import get_runner
+
+from hystnet import LEAN, load
+from hystnet_rtl import Design, Peripheral
+from hystnet_rtl.sim.simulators import TOP, compile_with_icarus
+from hystnet_rtl.verilog import Netlist
+from tests.support import plant_fault
+
+FAULTS = {
+    "ack outlives the cycle": (Peripheral.elaborate, "done & bus.cyc & bus.stb", "done"),
+    "access outlives the cycle": (Peripheral._access_planes, "accessing & bus.cyc & bus.stb", "accessing"),
+}
+
+
+@pytest.mark.parametrize(
+    ("engine", "fault"), [("grid", None), ("folded", None), *(("folded", name) for name in FAULTS)]
+)
+def test_with_a_master_that_we_did_not_write(icarus, tmp_path, monkeypatch, engine, fault):
+    if fault:
+        plant_fault(monkeypatch, *FAULTS[fault])
+    design = Design.for_problem(load("paper:1"), 8, engine=engine, width=3, parameters=LEAN)
+    program = compile_with_icarus(Netlist(Peripheral(design), TOP).verilog())
+    (tmp_path / "sim.vvp").symlink_to(program.folder / "sim.vvp")
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    results = tmp_path / "results.xml"
+    with suppress(SystemExit):
+        get_runner(icarus).test(
+            "wishbone_bench", TOP, hdl_toplevel_lang="verilog", build_dir=tmp_path, results_xml=str(results)
+        )
+    assert get_results(results) == (2, int(fault is not None))
+
+
+def test_a_byte_addressed_soc_bus_connects():
+    """The members of amaranth-soc's `wishbone.Signature(addr_width=24, data_width=32, granularity=8)`."""
+    outputs = {"adr": 24, "dat_w": 32, "sel": 4, "cyc": 1, "stb": 1, "we": 1}
+    master = wiring.Signature({name: Out(bits) for name, bits in outputs.items()} | {"dat_r": In(32), "ack": In(1)})
+    m = Module()
+    m.submodules.solver = solver = Peripheral(Design.for_problem(load("paper:1"), 11))
+    wiring.connect(m, master.create(), solver.bus)
+    assert len(Fragment.get(m, None).statements["comb"]) == 8
