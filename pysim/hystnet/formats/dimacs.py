@@ -112,6 +112,8 @@ class _Reader:
                 self._set("demand", cell, parse_whole(demand, "the demand", 0, MAX_CHANNELS))
             case ["f", cell, *channels]:
                 self._set("allowed", cell, sorted({parse_whole(f, "a channel", 1, MAX_CHANNELS) for f in channels}))
+            case ["d" | "v" | "x", _, *_]:  # how the graph was generated
+                pass
             case _ if self.cells:  # anything above the header is a title
                 raise InputError(
                     f"expected 'e CELL CELL [SEPARATION]', 'n CELL DEMAND' or 'f CELL CHANNEL...', not {line!r:.40}"

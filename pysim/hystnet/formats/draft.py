@@ -84,6 +84,8 @@ class Draft:
             if len(table.lines) != len(self.names):
                 raise InputError(f"there are {len(table.lines)} demands for {len(self.names)} cells")
             return range(len(self.names))
+        if self.lists_every_cell and self.names == numbered(len(self.names)) and "0" in table.names:
+            return list(map(Roster(numbered(len(self.names), 0)).index, table.names))  # both count from 0
         roster, known, spelt = Roster(self.names), len(self.names), set(table.names)
         cells: dict[int, int] = {}
         for name, line in zip(table.names, table.lines, strict=True):

@@ -12,7 +12,12 @@ from .draft import TAKE_LARGER, Draft, Edges, Hints
 from .text import numbered_lines, parse_whole
 
 BANNER = re.compile(r"^[^\S\n]*%%?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
-_KINDS = ({"matrix"}, {"coordinate", "array"}, {"pattern", "integer", "real", "double"}, {"general", "symmetric"})
+_KINDS = (
+    {"matrix"},
+    {"coordinate", "array"},
+    {"pattern", "integer", "unsigned-integer", "real", "double"},
+    {"general", "symmetric"},
+)
 
 
 def read(text: str, hints: Hints) -> Draft:

@@ -1,6 +1,7 @@
 """Choosing the reader or the writer for a problem."""
 
 import gzip
+import numbers
 import os
 import re
 import warnings
@@ -24,6 +25,13 @@ from .tables.workbook import is_workbook, read_workbook, write_workbook
 from .text import decode, parse_json, read_bytes, require_version_line
 
 _HEAD = 2**16  # characters that tell the format
+_NOT_READ = {
+    "Graphviz": r"(strict )?(di)?graph( \S+)? *\{",
+    "GML": r"(creator .*\s+)?graph\s*\[",
+    "Pajek": r"\*(network|vertices)\b",
+    "XML": r"<(\?xml|graphml|gexf)\b",
+    "a matrix as R prints it": r"\[,1\]",
+}
 _MATRIX_COMMENT = f"hystnet-matrix {matrix.VERSION}"
 
 
@@ -80,6 +88,10 @@ def read(
 ) -> Reading:
     if shape not in (None, *shapes.SHAPES):
         raise InputError(f"the shape is {shape!r}, not one of {', '.join(shapes.SHAPES)}")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a problem is loaded from a path, not from a {type(source).__name__}")
+    if not isinstance(demands, str | os.PathLike | numbers.Number | None):
+        raise InputError("`demands` is a path or one number; give a list or a dict of demands to Problem itself")
     hints = Hints(shape=shape, take_larger=take_larger, has_demands=demands is not None)
     demand_file = None
     if isinstance(demands, str | os.PathLike):
@@ -150,6 +162,9 @@ def _read_file(path: Path, encoding: str | None, sheet: str | None, hints: Hints
         return matrix_market.read(text, hints)
     if suffix == ".col" or dimacs.HEADER.search(text if head.lstrip()[:1] in "cC" and "\nc " in head else head):
         return dimacs.read(text, hints)
+    for name, opening in _NOT_READ.items():
+        if re.match(opening, head.lstrip(), re.IGNORECASE):
+            raise InputError(f"line 1: this is {name}, which is not read; save the graph as an edge list")
     require_version_line(text, "matrix", matrix.VERSION)
     return shapes.read(read_delimited(text), hints)
 
@@ -173,7 +188,15 @@ def _demand_table(text: str) -> Table:
     if not text.lstrip().startswith(("{", "[")):
         return read_delimited(text)
     document = parse_json(text)
-    if isinstance(document, dict):
+    if (
+        isinstance(document, dict)
+        and len(document) == 1
+        and isinstance(inner := next(iter(document.values())), dict | list)
+    ):
+        document = inner
+    if isinstance(document, list) and document and all(isinstance(record, dict) for record in document):
+        fields = [list(document[0]), *([str(record.get(key, "")) for key in document[0]] for record in document)]
+    elif isinstance(document, dict):
         fields = [["cell", "demand"], *([guard(name), str(value)] for name, value in document.items())]
     else:
         fields = [["demand"], *([str(value)] for value in document)]

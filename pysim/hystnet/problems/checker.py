@@ -64,7 +64,9 @@ def _as_exact_rows(problem: Problem, assignment: Any) -> list[list[int]]:
         assignment = {label: [f for f in row if f == f] for label, row in labelled}  # NaN pads the shorter rows
     rows = in_cell_order(assignment, problem.names, "the channels")
     if not all(issubclass(kind, Iterable) and kind is not str for kind in set(map(type, rows))):
-        raise InputError("a plan is a list of channels for each cell; for one channel each, give [[f] for f in plan]")
+        raise InputError(
+            "a plan is a list of channels for each cell; put a single one in a list too, as in [[f] for f in plan]"
+        )
     if len(rows) != problem.cells:
         raise InputError(f"the plan has {len(rows)} cells but the problem has {problem.cells}")
     if set(map(type, rows)) == {list} and set(map(type, chain.from_iterable(rows))) <= {int}:

@@ -18,6 +18,7 @@ from tests.support import by_name, random_matrix, workbook
 NAMES = {
     "plain": ["Ash", "Birch", "Cedar", "Deal", "Elm", "Fir", "Gorse"],
     "spaced": ["Mast 1", "Mast 2", "Mast 12", "Elm Road", "Elm Park", "Top of 9", "Quay"],
+    "like titles": ["AP1", "AP2", "AP3", "Site A", "Site B", "cell1", "cell2"],
     "numbers": ["1", "2", "3", "4", "5", "101", "0"],
     "hostile": [
         "cell",

@@ -28,6 +28,8 @@ def read_plan(write):
         "cell,channels\nQuay,3\nElm Road,1 5\n7,\n",
         "cell,channels\nQuay,3\nElm Road,1,5\n",
         "cell\tdemand\tTRX 1\tTRX 2\nQuay\t1\t3\nElm Road\t2\t1\t5\n",
+        "cell,channel\nElm Road,1\n,5\nQuay,3\n",
+        ",0,1\nElm Road,1,5.0\nQuay,3,NA\n",
         "Quay,3\nElm Road,1,5\n",
         "Quay: 3\nElm Road: 1, 5\n7:\n",
         "1 Quay: 3\n2 7:\n3 Elm Road: 1 5\n",

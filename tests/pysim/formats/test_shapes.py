@@ -49,6 +49,9 @@ def test_usual_titles(read, corner, title):
         "Owner,cell,X,Y,Z,demand,lat\nus,X,4,2,0,2,51.5\nus,Y,2,5,1,1,51\nthem,Z,0,1,3,3,52\n",
         "cell,X,Y,Z,demand,to do\nX,4,2,0,2,paint\nY,2,5,1,1,\nZ,0,1,3,3,\nChecked by the planners\n",
         "| cell | X | Y | Z | demand |\n|---|---|---|---|---|\n|X|4|2|0|2|\n|Y|2|5|1|1|\n|Z|0|1|3|3|\n",
+        ",cell,X,Y,Z,demand\n0,X,4,2,0,2\n1,Y,2,5,1,1\n2,Z,0,1,3,3\n",
+        ",X,Y,Z,demand\n0,4,2,0,2\n1,2,5,1,1\n2,0,1,3,3\n",
+        "from,to,sep\nX,Y,2\nY,Z,1\n\ncell,demand,cosite\nX,2,4\nY,1,5\nZ,3,3\n",
         f"```csv\n{CSV}```\n",
         "X,Y,Z,demand,\n4,2,0,2,X\n2,5,1,1,Y\n0,1,3,3,Z\n",
         "cell,X,Y,Z\ndemand,2,1,3\nX,4,2,0\nY,2,5,1\nZ,0,1,3\n",
@@ -87,6 +90,10 @@ def test_counts_and_demands_above_the_matrix(read, text):
         (CSV.replace("X,4,2", "X,4,0").replace("5,1", "5,0"), XYZ, "triangle .* mirrored"),
         (re.sub("4|5|3(?=,)", "", CSV), Problem(PATH, DEMAND, names="XYZ"), "blank on the diagonal"),
         (",X,Y,Z\nX,0,2,0\nY,2,0,1\nZ,0,1,0\n", Problem(PATH, [1] * 3, names="XYZ"), "no demands"),
+        (",X,Y,Z\nX,,x,\nY,x,,x\nZ,,x,\n", Problem({(0, 1): 1, (1, 2): 1}, [1] * 3, names="XYZ"), "no demands"),
+        ("0,1,2\n0,2,0\n2,0,1\n0,1,0\n", Problem(PATH, [1] * 3, names="012"), "no demands"),
+        ("site,cell,neighbour\nS,X,Y\n", Problem({(0, 1): 1}, [1] * 2, names="XY"), "nothing is read from 'site'"),
+        ("from,to\nX,Y\nExported in May\n", Problem({(0, 1): 1}, [1] * 2, names="XY"), "read as a note"),
         ("0 2 0\n2 0 1\n0 1 0\n", Problem(PATH, [1] * 3), "no demands"),
         ("from,to,sep\nX,Y,2\nY,Z,\n", Problem(PATH, [1] * 3, names="XYZ"), "line 3: the separation is missing"),
         ("from,to\nX,Y\nZ\n", Problem({(0, 1): 1}, [1] * 3, names="XYZ"), "names one cell .*'Z'"),
@@ -127,6 +134,10 @@ def test_a_matrix_that_is_cut_off_is_refused(read, text):
         "Interference, 2024\n\nvictim,interferer,gap,comment\nX,Y,2,strong\nY,Z,1,\n",
         "u,v,weight\nX,Y,2.0\nY,Z,1.0\n",
         "X Y 2\nY Z 1\n",
+        "% from a collection\nX Y 2 # close\nY Z 1\n",
+        "X Y {'weight': 2}\nY Z {'weight': 1}\n",
+        '"from" "to" "weight"\n"1" "X" "Y" 2\n"2" "Y" "Z" 1\n',
+        'cell,neighbours\nX,Y: 2\nY,"X: 2, Z: 1"\nZ,Y\n',
         "cell,neighbour,separation\nX,Y,2\nY,Z,1\n",
         "cell,neighbours,separations\nX,Y,2\nY,X Z,2 1\nZ,,\n",
         "cell,neighbours\nX,Y:2\nY,X:2;Z\nZ,Y\n",
@@ -136,7 +147,16 @@ def test_lists_with_separations(read, text):
     assert by_name(read(text)) == by_name(Problem(PATH, [1] * 3, names="XYZ"))
 
 
-@pytest.mark.parametrize("names", [["X", "Y", "Z"], ["Elm Road", "Quay", "Elm Park"], ["10", "30", "200"]])
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["X", "Y", "Z"],
+        ["Elm Road", "Quay", "Elm Park"],
+        ["10", "30", "200"],
+        ["AP1", "AP2", "AP3"],
+        ["Site A", "Site B", "Site C"],
+    ],
+)
 @pytest.mark.parametrize(
     "text",
     [
@@ -148,10 +168,17 @@ def test_lists_with_separations(read, text):
         "cell,neighbours\nX,Y\nY,X,Z\nZ\n",
         "cell,neighbour 1,neighbour 2\nX,Y,\nY,X,Z\nZ,Y,\n",
         "X: Y\nY: X, Z\nZ: Y\n",
+        "cell,neighbour 1,neighbour 2\nX,Y,NA\nY,X,Z\nZ,Y,NA\n",
     ],
 )
 def test_lists_without_separations(read, text, names):
     assert read(renamed(text, names)) == Problem({(0, 1): 1, (1, 2): 1}, [1] * 3, names=names)
+
+
+def test_names_that_look_like_titles_or_separations(read):
+    assert read("AP1,AP2\nAP2,AP3\n").names == ("AP1", "AP2", "AP3")
+    assert read("cell,neighbour\n7:1,7:2\n7:2,7:3\n").names == ("7:1", "7:2", "7:3")
+    assert read("TRX1,3,2,2\nTRX2,2,4,1\n") == Problem([[3, 2], [2, 4]], [2, 1], names=["TRX1", "TRX2"])
 
 
 def test_numbered_edges_without_a_header(read):
@@ -220,6 +247,14 @@ def test_a_refusal_names_the_option_that_settles_it(read, text, options, expecte
         ("4 4\n1 2\n2 3\n3 4\n1 4\n", None, "line 1: does this count the cells"),
         ("cell,neighbours,demand\nX,Y,2\nY,X,1\nTotal,,3\n", None, "line 4: 'Total' is not a cell"),
         (CSV, "cell,demand\nX,n/a\nY,1\nZ,3\n", "demands.csv: line 2: .*not a number"),
+        ("from,to,separation (kHz)\nX,Y,400\n", None, "line 1: .*is in kHz"),
+        ("site,sector,neighbour\nS,1,2\nT,1,3\n", None, "line 3: '1' is at 'T' here but at 'S'"),
+        ("0 1 2\n1 2 3\n2 3 4\n3 4\n4\n", None, "--shape edges .* --shape neighbours"),
+        ("cell,lat,lon\nX,1.5,2.5\nY,1.6,2.5\n", None, "line 2: there are no separations"),
+        ("from,to,channels\nX,Y,2\n", None, "line 1: .*'separation' or 'demand'"),
+        ("1,2,3,4\n0,1,0,0\n1,0,1,0\n0,1,0,1\n0,0,1,0\n", None, "line 1: .*demands or the cells' numbers"),
+        ("graph G {\nX -- Y;\n}\n", None, "Graphviz"),
+        ("from,to\nX,Y\n", "cell,azimuth\nX,0\nY,120\n", "demands.csv: line 1: .*'azimuth'"),
         ("cell,demand\nX,2\nY,1\n", None, "demands without separations"),
         ("cell,X,Y,demand,TRX\nX,3,2,2,2\nY,2,4,1,1\n", None, "line 1: .*'demand' and 'TRX'"),
         ("cell,neighbours\nA,A B\nB,A\nA B,A\n", None, "line 2: .*not clear"),

@@ -21,6 +21,8 @@ from .writing import FORMAT, VERSION
 # Channels outside the band are for the checker to report, so the reader lets them through.
 _ANY_CHANNEL = (-MAX_CHANNELS, 10 * MAX_CHANNELS)
 _TEXT_LINE = re.compile(r"(.+):([-+0-9\s,;.\[\]]*)")
+_CSV_HEADER = re.compile(r"^[^:]*\w\"?[,;\t|][^:]*(chan|freq|arfcn|trx|colou?r)[^:]*$", re.IGNORECASE)
+_NO_CHANNEL = ("-", "na", "n/a", "nan")
 
 
 class SavedPlan(NamedTuple):
@@ -46,7 +48,11 @@ def read(path: PathLike, problem: Problem, *, encoding: str | None = None) -> Sa
             return _from_document(parse_json(text), problem)
         require_version_line(text, "plan", VERSION)
         lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith("#")]
-        if 2 * sum(bool(_TEXT_LINE.fullmatch(line)) for _, line in lines) >= len(lines) > 0:
+        if (
+            lines
+            and not _CSV_HEADER.search(lines[0][1])
+            and 2 * sum(bool(_TEXT_LINE.fullmatch(line)) for _, line in lines) >= len(lines)
+        ):
             return SavedPlan(_assemble(_text_entries(lines, problem), problem))
         return SavedPlan(_assemble(list(_table_entries(read_delimited(text), problem)), problem))
 
@@ -88,7 +94,12 @@ def _cells(entries: Sequence[_Entry], problem: Problem) -> list[int]:
 
 def _channels(line: int, fields: Sequence[str]) -> list[int]:
     try:
-        return [channel for field in fields if field != "-" for channel in parse_channels(field, *_ANY_CHANNEL)]
+        return [
+            channel
+            for field in fields
+            if field.casefold() not in _NO_CHANNEL
+            for channel in parse_channels(field, *_ANY_CHANNEL)
+        ]
     except InputError as error:
         raise InputError(f"line {line}: {error}") from None
 
@@ -112,6 +123,8 @@ def _text_entries(lines: list[tuple[int, str]], problem: Problem) -> list[_Entry
 def _header(table: Table) -> int | None:
     for at, row in enumerate(table.rows[:HEADER_ROWS]):
         titles = row.filled
+        if len(titles) > 1 and not titles[0] and titles[1:] == numbered(len(titles) - 1, 0):
+            return at  # as pandas titles them
         in_words = len(titles) > 1 and not any(map(is_number, titles)) and any(map(names_channels, titles))
         if in_words and (columns_for(titles, "cell") or all(map(names_channels, titles[1:]))):
             return at
@@ -141,14 +154,17 @@ def _table_entries(table: Table, problem: Problem) -> Iterator[_Entry]:
         else:
             require_width(header, rows)
         labels = [column for column in labels if all(row.at(column) for row in rows)] or labels
+    named: tuple[str, ...] = ()
     for row in rows:
+        given = tuple(unguard(row.at(column)) for column in labels)
+        named = given if any(given) or not named else named  # a name may stand only in the first of its rows
         found = _channels(row.line, [row.at(column) for column in channels])
-        yield _Entry(f"line {row.line}", tuple(unguard(row.at(column)) for column in labels), found)
+        yield _Entry(f"line {row.line}", named, found)
 
 
 def _channel_columns(titles: list[str], labels: list[int]) -> list[int]:
     """Beside a column titled 'channel', one titled 'TRX' or 'frequency' says something else of the same call."""
-    columns = [at for at, title in enumerate(titles) if names_channels(title) and at not in labels]
+    columns = [at for at, title in enumerate(titles) if (names_channels(title) or title.isdigit()) and at not in labels]
     for word in ("bcch|tch", "chan|kanal|arfcn"):
         if chosen := [at for at in columns if re.search(word, titles[at], re.IGNORECASE)]:
             return chosen

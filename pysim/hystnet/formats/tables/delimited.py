@@ -26,6 +26,7 @@ def read_delimited(text: str) -> Table:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     if "---" in text:
         text = _RULE.sub("", text)
+    text = _without_annotations(text)
     sample = _sample(text)
     if not declared and _lists_after_colons(sample):
         return make_table(_colon_rows(text), "lines of 'CELL: NEIGHBOURS'")
@@ -34,6 +35,20 @@ def read_delimited(text: str) -> Table:
     rows = list(map(_run_of_numbers, _aligned(text, rows) if delimiter == " " else rows))
     source = f"text delimited by {_MARKS.get(delimiter, 'spaces' if delimiter == ' ' else repr(delimiter))}"
     return make_table(rows, source, may_be_cut=not text.rstrip(" ").endswith("\n"))
+
+
+def _without_annotations(text: str) -> str:
+    """Comments as collections of graphs have them, and the attributes that NetworkX writes after each edge."""
+    if "%" in text:
+        text = re.sub(r"(?m)^%( .*)?$", "", text)
+    if " # " in text:
+        text = re.sub(r"(?<=[0-9]) +# [^,;\t\"\n]*(?=\n|$)", "", text)
+    if " {" in text:
+        text = re.sub(r"(?m) \{(?:'(?:weight|separation)':( [0-9.]+))?\}$", r"\1", text)
+        if other := re.search(r"(?m) \{'.*\}$", text):
+            line = text.count("\n", 0, other.start()) + 1
+            raise InputError(f"line {line}: of an edge's attributes only 'weight' or 'separation' can be read")
+    return text
 
 
 def _sample(text: str) -> list[str]:

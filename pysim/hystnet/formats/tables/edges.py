@@ -7,9 +7,16 @@ from ...limits import MAX_SEPARATION
 from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
 from .cell_index import CellIndex
-from .per_cell import note_unused, property_columns, read_properties, require_whole_last_row, require_width
+from .per_cell import (
+    note_unused,
+    property_columns,
+    read_properties,
+    require_names_unique_across_sites,
+    require_whole_last_row,
+    require_width,
+)
 from .rows import Row, Table, is_number
-from .titles import columns_for, role_of
+from .titles import PHYSICAL_UNIT, columns_for, names_channels, role_of
 
 
 def end_columns(titles: Sequence[str]) -> list[int]:
@@ -28,6 +35,11 @@ def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hi
     if len(titled := [column for column in titled if column not in taken]) > 1:
         first, second = (f"{titles[column]!r:.40}" for column in titled[:2])
         raise InputError(f"line {header.line}: the columns {first} and {second} could both be the separation; keep one")
+    if titled and (unit := PHYSICAL_UNIT.search(titles[titled[0]])):
+        raise InputError(
+            f"line {header.line}: the column {titles[titled[0]]!r:.40} is in {unit[0]}, but a separation is a number "
+            "of channels; convert it, or title it 'remarks'"
+        )
     if titled:
         return titled[0]
     for column, title in enumerate(titles):
@@ -42,12 +54,26 @@ def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hi
     return None
 
 
+def is_footer(row: Row, rows: Sequence[Row], hints: Hints) -> bool:
+    """Several words alone in the last row, which nothing else mentions."""
+    [text, *more] = row.fields
+    if more or " " not in text or text in hints.declared or any(text in each.fields for each in rows[:-1]):
+        return False
+    warn(f"line {row.line}: {text!r:.40} is read as a note; for a cell without neighbours, put a delimiter after it")
+    return True
+
+
 def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
     if header:
         first, second = ends = end_columns(header.fields) or [0, 1]
         columns = property_columns(header, ends)
+        if "demand" in columns and names_channels(title := header.at(columns["demand"])) and "trx" not in title.lower():
+            raise InputError(
+                f"line {header.line}: title the column {title!r:.40} 'separation' or 'demand', as it is meant"
+            )
         weight = separation_column(header, rows, [*ends, *columns.values()], hints)
         require_width(header, rows)
+        require_names_unique_across_sites(header, rows, first)
         note_unused(header, [*ends, *columns.values(), *([] if weight is None else [weight])])
     else:
         first, second, columns = 0, 1, {}
@@ -59,6 +85,8 @@ def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) ->
 
     index, edges = CellIndex(hints), Edges()
     owners, alone, blank = [], [], []
+    if len(rows) > 1 and is_footer(rows[-1], rows, hints):
+        rows = rows[:-1]
     for row in rows:
         try:
             owners.append(index[row.at(first)])

@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...problems.labels import Roster, loosely
 from .layout import Layout, is_entry, require_square, unpacked
 from .per_cell import HEADER_ROWS, property_columns
-from .rows import Row, is_number, unguard
+from .rows import Row, counts_rows, is_number, unguard
 from .titles import PER_CELL, role_of
 
 
@@ -50,7 +50,7 @@ def _labels_match(titles: list[str], column: int, below: list[Row]) -> bool:
     numbers = list(filter(is_number, titles))
     return (
         2 * len(matched) > len(sample)
-        and 4 * sum(map(is_entry, entries)) >= 3 * len(entries)
+        and 4 * sum(is_entry(entry) or entry in ("x", "X") for entry in entries) >= 3 * len(entries)
         and len(set(numbers)) == len(numbers)
         and any(is_number(field) for row in sample for at, field in enumerate(row.fields) if at != column)
     )
@@ -131,7 +131,8 @@ def _unused(header: Row, body: list[Row], used: set[int]) -> list[str]:
         if at in used or not (title or any(row.at(at) for row in body)):
             continue
         could_be_a_cell = all(is_entry(field := row.at(at)) and (not field or field.isdigit()) for row in body)
-        if could_be_a_cell and role_of(title) not in ("remark", "cell"):
+        numbers_rows = not title and counts_rows([row.at(at) for row in body])
+        if could_be_a_cell and not numbers_rows and role_of(title) not in ("remark", "cell"):
             raise InputError(
                 f"line {header.line}: the column {title!r:.40} has no row of that name; title it 'demand' or "
                 "'remarks' if it holds those, or is the file cut off?"

@@ -80,6 +80,8 @@ def as_numbers(entries: Sequence[Row]) -> NDArray[np.int16]:
     parsed = _Parsed(dict.fromkeys(_BLANKS, BLANK))
     matrix = np.empty((len(entries), len(entries)), np.int16)
     for row, (line, fields) in enumerate(entries):
+        if fields[row] in ("x", "X"):  # a diagonal that is crossed out
+            fields = [*fields[:row], "", *fields[row + 1 :]]
         try:
             matrix[row] = np.fromiter(map(parsed.__getitem__, fields), np.int16, len(entries))
         except InputError as error:

@@ -18,6 +18,7 @@ from .rows import Row, Table, Values
 from .titles import role_of
 
 VERSION = 1
+_MARKS = {"x": "1", "true": "1", "yes": "1", "false": "0", "no": "0", "": "0", "-": "0"}
 
 Matrix = NDArray[np.int16]
 
@@ -27,6 +28,17 @@ def to_table(problem: Problem) -> Values:
     names = problem.names or range(1, problem.cells + 1)
     rows = zip(names, problem.separation.tolist(), problem.demand, strict=True)
     return [["cell", *names, "demand"], *([name, *row, demand] for name, row, demand in rows)]
+
+
+def with_marks_as_numbers(table: Table) -> Table:
+    """A square that only marks which cells interfere, with x or with True and False."""
+    rows = table.rows
+    body = rows[1:]
+    square = len(body) > 1 and [row.at(0) for row in body] == rows[0].filled[-len(body) :]
+    if not square or not all(field.casefold() in _MARKS for row in body for field in row.fields[1:]):
+        return table
+    marked = (Row(line, [fields[0], *(_MARKS[field.casefold()] for field in fields[1:])]) for line, fields in body)
+    return table._replace(rows=[rows[0], *marked])
 
 
 def lay_out(rows: Sequence[Row], hints: Hints) -> Layout:

@@ -9,18 +9,27 @@ from ...problems.labels import Roster
 from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
 from .cell_index import CellIndex
-from .edges import separation_column
-from .per_cell import note_unused, property_columns, read_properties, require_whole_last_row, require_width
+from .edges import is_footer, separation_column
+from .per_cell import (
+    note_unused,
+    property_columns,
+    read_properties,
+    require_names_unique_across_sites,
+    require_whole_last_row,
+    require_width,
+)
 from .rows import Row, Table, unguard
 from .titles import columns_for, role_of
 
 _WITH_SEPARATION = re.compile(r"(.+?) ?(?:[:=] ?([0-9]+)|\(([0-9]+)\))")
 _MARK = re.compile(r"\s*[,;|\n]\s*")
-_NONE = ("-", "none", "[]")
+_FILLERS = ("-", "none", "[]", "na", "n/a", "nan", "null", "0", "and", "&")
 _MOST_WORDS = 8  # in a name
 
 
 def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
+    if len(rows) > 1 and is_footer(rows[-1], rows, hints):
+        rows = rows[:-1]
     width = max((len(row.fields) for row in rows), default=0)
     if header:
         owner, lists, columns, weight = _columns(header, rows, width, hints)
@@ -48,9 +57,6 @@ def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) ->
                 edges.add(row.line, cell, index[name], value)
     except InputError as error:
         raise InputError(f"line {row.line}: {error}") from None
-    mentioned = set(edges.columns()[2].tolist())
-    if len(rows[-1].filled) == 1 and " " in rows[-1].at(0) and cells[-1] not in mentioned:
-        warn(f"line {rows[-1].line}: {rows[-1].at(0)!r:.40} is read as a cell without neighbours, not as a note")
     properties = read_properties(rows, cells, columns)
     if lacking := [name for cell, name in enumerate(index.names) if cell not in properties.get("demand", [cell])]:
         warn(f"there is no demand for {some(lacking)}, so 1 is assumed; is the file cut off?")
@@ -68,6 +74,7 @@ def _columns(
     lists = lists or [at for at in others if at != owner] or [1]
     columns = property_columns(header, [owner])
     weight = separation_column(header, rows, [owner, *lists, *columns.values()], hints)
+    require_names_unique_across_sites(header, rows, owner)
     note_unused(header, [owner, *lists, *columns.values(), *([] if weight is None else [weight])])
     following = range(lists[-1] + 1, width)
     untitled = next((at for at in following if header.at(at)), width)
@@ -89,6 +96,7 @@ class _Splitter:
     def __init__(self, known: list[str], plural: bool) -> None:
         self._known, self._plural = Roster(known), plural
         self._with_marks = [name for name in known if _MARK.search(name)]
+        self._names_look_weighted = any(map(_WITH_SEPARATION.fullmatch, known))
         self._has_spaces = any(" " in name for name in known)
 
     def _is_known(self, name: str) -> bool:
@@ -97,19 +105,30 @@ class _Splitter:
     def split(self, field: str) -> list[tuple[str, str]]:
         if self._is_known(field) and not (self._plural and " " in field):
             return [(field, "")]
-        if field.casefold() in _NONE:
-            return []
+        if field.casefold() in _FILLERS:
+            return [(field, "")] if field == "0" and all(map(str.isdigit, self._known.names)) else []
+        if "/" in field and all(map(self._is_known, field.split("/"))) and not self._is_known(field):
+            field = field.replace("/", ";")
+        if not self._is_known(field):
+            field = re.sub(r": +(?=[0-9])", ":", field)
         if field[0] + field[-1] in ("[]", "{}") and not self._is_known(field):
             field = re.sub("['\"]", "", field[1:-1])
         marked = not self._is_known(field) and _MARK.search(field)
         parts = _MARK.split(field) if marked else self._words(field)
         if marked and any(name in field for name in self._with_marks):
             raise InputError(f"it is not clear which cells {field!r:.40} names; give each neighbour a column or a row")
-        return [self._with_separation(part) for part in parts if part]
+        return [
+            self._with_separation(part)
+            for part in parts
+            if part and (self._is_known(part) or part.casefold() not in _FILLERS or part == "0")
+        ]
 
     def _with_separation(self, part: str) -> tuple[str, str]:
         match = None if self._is_known(part) else _WITH_SEPARATION.fullmatch(part)
-        return (match[1], match[2] or match[3]) if match else (part, "")
+        # Where names themselves look like that, as 1001:2 does, they are taken whole.
+        if match and (self._is_known(match[1]) or not self._names_look_weighted):
+            return match[1], match[2] or match[3]
+        return part, ""
 
     def _words(self, field: str) -> list[str]:
         words = field.split()

@@ -9,7 +9,7 @@ from ...problems.labels import Roster
 from ..draft import CellTable, Properties
 from ..text import parse_channels, parse_whole
 from .rows import Row, Table, data_rows, is_number, unguard
-from .titles import PER_CELL, columns_for, is_name_title, role_of
+from .titles import PER_CELL, columns_for, is_name_title, names_channels, role_of, site_columns
 
 HEADER_ROWS = 30  # how far down a header is looked for
 
@@ -64,6 +64,18 @@ def require_width(header: Row, rows: Sequence[Row]) -> None:
             raise InputError(f"line {row.line}: there are {len(row.filled)} fields under {width} titles")
 
 
+def require_names_unique_across_sites(header: Row, rows: Sequence[Row], column: int) -> None:
+    """Sectors are often numbered within their site, and would then be taken for one cell."""
+    for sites in set(site_columns(header.fields)[:1]) - {column}:
+        seen: dict[str, str] = {}
+        for row in rows:
+            if seen.setdefault(row.at(column), row.at(sites)) != row.at(sites):
+                raise InputError(
+                    f"line {row.line}: {row.at(column)!r:.40} is at {row.at(sites)!r:.40} here but at "
+                    f"{seen[row.at(column)]!r:.40} further up; give each cell a name of its own"
+                )
+
+
 def note_unused(header: Row, used: Sequence[int]) -> None:
     """Remarks go without saying. Anything else might have been meant to count."""
     taken = set(used)
@@ -94,6 +106,8 @@ def read(table: Table, known: Roster | None = None) -> CellTable:
     header = table.rows[at]
     rows = data_rows(table, header, at + 1)
     columns = property_columns(header)
+    for column in columns_for(header.fields, "separation")[:1]:  # of a cell from itself, as there is no other
+        columns.setdefault("cosite", column)
     require_width(header, rows)
     if "demand" in columns:
         require_whole_last_row(table, columns["demand"], "demand")
@@ -108,12 +122,18 @@ def read(table: Table, known: Roster | None = None) -> CellTable:
 
 def _untitled(table: Table) -> CellTable:
     rows = table.rows
-    start = next((at for at, row in enumerate(rows) if is_number(row.filled[-1])), None)
+    start = next((at for at, row in enumerate(rows) if is_number(row.filled[-1]) and row.filled != ["", "0"]), None)
     if start is None:
         raise InputError(f"line {rows[0].line if rows else 1}: there are no demands here")
     above, rows = rows[start - 1] if start else None, data_rows(table, None, start)
     if above and len(rows) > 1 and len(above.filled) == len(rows[0].filled) == 2 and not above.at(0).endswith(":"):
-        warn(f"line {above.line} is read as titles, not as a cell and its demand")
+        if role_of(above.at(1)) or names_channels(above.at(1)):
+            raise InputError(
+                f"line {above.line}: the column {above.at(1)!r:.40} does not sound like demands; title it 'demand'"
+            )
+        warn(f"line {above.line} is read as titles, and the column {above.at(1)!r:.40} as the demands")
+    if len(rows) == 2 and rows[0].filled == [str(len(rows[1].filled))] != ["1"]:  # their number comes first
+        del rows[0]
     if len(rows) == 1 and above and len(above.filled) == len(rows[0].filled) > 1 and role_of(above.at(1)) is None:
         rows = [above, *rows]  # names across the top
     across = len(rows) == 2 and (len(rows[0].filled) > 2 or rows[0] is above or role_of(rows[1].at(0)) == "demand")

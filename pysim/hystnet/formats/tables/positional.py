@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from ...problems.labels import loosely
 from ..draft import Hints
 from .layout import Layout, as_numbers, is_entry, require_square, unpacked
 from .per_cell import property_columns
-from .rows import Row, is_number, unguard
+from .rows import Row, counts_rows, unguard
 from .titles import role_of
 
+_LEAST_CELL_ID = 100  # of a run such as 101, 102, 103, which nobody has as demands
 _COUNT = re.compile(r"(?:(?:number|no\.?|num) ?(?:of )?)?(?:cells|sites|nodes)\W*([0-9]+)|n ?[:=] ?([0-9]+)", re.I)
 _DEMANDS = re.compile(
     r"(?:(?:cell |channel |traffic )?(?:demands?|requirements?|calls|trxs?|channels|carriers)"
-    r"(?: vector| per cell| ?\(.*?\)| (?:for|of) [^:=]*)*[ :=]*|d ?= ?)[\[(]?((?:[0-9][0-9., ]*)?)[\])]?",
+    r"(?: vector| per cell| ?\(.*?\)| (?:for|of) [^:=]*)*(?:[ :=]+|$)|d ?= ?)[\[(]?((?:[0-9][0-9., ]*)?)[\])]?",
     re.IGNORECASE,
 )
 
@@ -66,7 +68,9 @@ def lay_out(rows: Sequence[Row], hints: Hints) -> Layout:
         for cell, (title, label, row) in enumerate(zip(titles, labels, body, strict=True), 1):
             if loosely(unguard(title)) != loosely(label):
                 raise InputError(f"line {row.line}: row {cell} is {label!r:.40} but column {cell} is {title!r:.40}")
-    layout.names = labels or [unguard(title) for title in titles] or None
+    if labels and titles and counts_rows(labels):  # only the numbers of the rows
+        labels = None
+    layout.names = labels or [unguard(title) for title in titles] or layout.names
     return layout
 
 
@@ -151,21 +155,35 @@ def _square(rows: Sequence[Row], demands: list[Row] | None = None) -> Layout:
 
 def _with_untitled_demands(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
     """Only the shape can tell: a column too many holds the demands, and so does a row too many."""
+    first = body[0].filled
+    ascending = (
+        len(first) > 2 and all(map(str.isdecimal, first)) and {int(b) - int(a) for a, b in pairwise(first)} == {1}
+    )
     try:
-        return _by_shape(body, hints, demands_first)
+        layout = _by_shape(body, hints, demands_first)
+        took_first = layout.entries[0].line != body[0].line
+        if not (ascending and took_first and body[1].line == body[0].line + 1) or demands_first or hints.shape:
+            return layout
+        if 0 < int(first[0]) < _LEAST_CELL_ID:
+            raise InputError(
+                f"line {body[0].line}: are these the demands or the cells' numbers? Give --shape demands-first "
+                "for the one, or remove the line"
+            )
+        return Layout(layout.entries, first)
     except InputError:
-        [count, *more] = body[0].filled or [""]
-        if more or not is_number(count) or len(body) < 2:
-            raise
-        with suppress(InputError):
-            layout = _by_shape(body[1:], hints, demands_first)
-            if str(len(layout.entries)) == count:  # the file opens with the number of cells
+        with suppress(InputError):  # the file may open with the number of cells, or with the cells' numbers
+            layout = _by_shape(body[1:], hints, demands_first) if len(body) > 1 else Layout([])
+            if first == [str(len(layout.entries))] != ["0"] or (
+                ascending and layout.columns and len(first) == len(layout.entries)
+            ):
                 return layout
         raise
 
 
 def _by_shape(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
     height, width = len(body), max(len(row.filled) for row in body)
+    if not width:
+        raise InputError(f"line {body[0].line}: there are no separations in this table")
     if width == height + 1:
         demands = [Row(row.line, row.filled[-1:]) for row in body]
         return _square([Row(row.line, row.filled[:-1]) for row in body], demands)

@@ -11,6 +11,7 @@ Values = Iterable[Sequence[object]]
 
 # A spreadsheet runs text that starts with = + - or @, and we would skip text that starts with #.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@#]")
+_TOTAL = re.compile(r"((grand )?totals?|sum|all):?", re.IGNORECASE)
 # A spreadsheet's errors, and titles that use the sign for "number of".
 _NO_COMMENT = re.compile(r"#(REF!|N/A|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|trxs?|carriers|channels)", re.IGNORECASE)
 
@@ -71,14 +72,26 @@ def data_rows(table: Table, header: Row | None, start: int) -> list[Row]:
     rows = [row for row in table.rows[start:] if not header or row.fields != header.fields]
     if not rows:
         raise InputError(f"line {table.rows[-1].line}: no rows follow the header; is the file cut off?")
+    if (
+        header
+        and all(len(row.filled) == len(header.filled) + 1 for row in rows)
+        and counts_rows([r.at(0) for r in rows])
+    ):
+        rows = [Row(line, fields[1:]) for line, fields in rows]  # as R and pandas number them, without a title
     total = next(filter(None, rows[-1].fields))
-    if total.casefold().rstrip(":") in ("total", "totals", "sum") and not any(total in row.fields for row in rows[:-1]):
+    if _TOTAL.fullmatch(total) and not any(total in row.fields for row in rows[:-1]):
         raise InputError(f"line {rows[-1].line}: {total!r} is not a cell; remove totals and notes")
     for line, fields in table.comments:
         if line > (header or rows[0]).line and fields[0][1:2].strip() and any(fields[1:]):
             warn(f"line {line} starts with #, so it is skipped; a name that does needs an apostrophe first")
             break
     return rows
+
+
+def counts_rows(fields: Sequence[str]) -> bool:
+    """0, 1, 2, ... or 1, 2, 3, ..."""
+    first = int(fields[0] == "1")
+    return len(fields) > 1 and all(field == str(number) for number, field in enumerate(fields, first))
 
 
 def is_number(field: str) -> bool:

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError, warn
-from ..draft import Draft, Hints
+from ..draft import CellTable, Draft, Hints
 from . import edges, labelled, matrix, neighbours, per_cell
 from .layout import as_numbers, is_entry
 from .per_cell import HEADER_ROWS
-from .rows import Row, Table, data_rows, is_number
+from .rows import Row, Table, counts_rows, data_rows, is_number
 from .titles import PER_CELL, columns_for, role_of
 
 SHAPES = ("matrix", "demands-first", "edges", "neighbours")
@@ -37,6 +38,9 @@ def read(table: Table, hints: Hints) -> Draft:
         raise InputError(table.flaw)
     if any(comment.at(0).startswith("# hystnet-matrix") for comment in table.comments[:1]):
         hints = replace(hints, written_by_us=True)
+    table, demands = _apart_from_demands(matrix.with_marks_as_numbers(table))
+    if demands:
+        hints = replace(hints, has_demands=True, declared=hints.declared or demands.names or ())
     shape = recognise(table.rows, hints)
     if shape.name == "demands":
         line = table.rows[shape.start].line
@@ -47,13 +51,26 @@ def read(table: Table, hints: Hints) -> Draft:
         if not shape.titled and shape.start:
             warn(f"line {table.rows[shape.start - 1].line} is read as a title, not as cells")
         draft = _LIST_READERS[shape.name](table, shape.header, data_rows(table, shape.header, shape.start), hints)
+    if demands:
+        draft.add(demands, overrule=False)
+        draft.read_as += " and a table of demands"
     draft.read_as += f", from {table.source}"
     return draft
 
 
+def _apart_from_demands(table: Table) -> tuple[Table, CellTable | None]:
+    """A second table, titled with cells and demands, may follow the first after an empty line."""
+    for at, (before, row) in enumerate(pairwise(table.rows[1:-1]), 2):
+        if row.line > before.line + 1 and len(row.filled) <= len(PER_CELL):
+            roles = set(map(role_of, row.filled))
+            if {"cell", "demand"} <= roles <= {"cell", "remark", *PER_CELL}:
+                return table._replace(rows=table.rows[:at]), per_cell.read(table._replace(rows=table.rows[at:]))
+    return table, None
+
+
 def recognise(rows: Sequence[Row], hints: Hints) -> Shape:
     if not rows:
-        raise InputError("line 1: there is nothing but comments")
+        raise InputError("line 1: there is nothing but rows that start with #, which are comments")
     if hints.shape in _LIST_READERS:
         asked = _titled_list(rows) or _untitled_list(rows, hints.shape == "edges") or Shape("")
         return asked._replace(name=hints.shape)
@@ -79,20 +96,26 @@ def _titled_list(rows: Sequence[Row]) -> Shape | None:
         if known < 2 and len(titles) > 2 and not (below and len(below[0].fields) == len(row.fields)):
             continue
         if ends := edges.end_columns(titles):
-            # 'Cell 1' and 'Cell 2' could also title the columns of a matrix.
+            # 'Cell 1' and 'Cell 2' could also be two cells, in a list or above a matrix.
             could_be_names = role_of(titles[ends[1]]) == "cell 2" and not columns_for(titles, "separation", "weight")
-            if not (could_be_names and below and all(map(is_entry, below[0].fields))):
+            stem = titles[ends[0]].rstrip("1aAiu")
+            like_cells = below and (
+                all(map(is_entry, below[0].fields)) or any(f.startswith(stem) for f in below[0].fields)
+            )
+            if not (could_be_names and like_cells):
                 return Shape("edges", True, row, at + 1)
         elif columns_for(titles, "neighbours") and (known > 1 or columns_for(titles[1:2], "neighbours")):
-            if not any(map(_titles_a_list, below)):
+            if not any(len(each.fields) != len(row.fields) and _titles_a_list(each) for each in below):
                 return Shape("neighbours", True, row, at + 1)
         elif len(titles) == 3 and role_of(titles[-1]) in ("separation", "weight") and len(titles[-1]) > 1:
             return Shape("edges", True, row, at + 1)
+        elif role_of(titles[0]) == "cell" and known == 1 and below and _lists_neighbours(rows[at + 1 :]):
+            return Shape("neighbours", True, row, at + 1)
     return None
 
 
 def _titles_a_list(row: Row) -> bool:
-    return len(row.filled) > 1 and bool(edges.end_columns(row.fields) or columns_for(row.fields, "neighbours"))
+    return len(row.filled) > 1 and bool(columns_for(row.fields, "from", "neighbours"))
 
 
 def _titled_demands(rows: Sequence[Row]) -> Shape | None:
@@ -113,12 +136,15 @@ def _untitled_list(rows: Sequence[Row], pairs: bool) -> Shape | None:
     start = 0
     for at, row in enumerate(rows[:HEADER_ROWS]):
         words, below = row.filled, rows[at + 1 :]
+        if not at and below and words[0] == "0" and counts_rows(words) and not any(map(is_number, below[0].fields[:2])):
+            start = 1  # the titles that pandas gives to columns without any
+            continue
         if not below or all(map(is_number, words)):
             break
         named_again = not set(words).isdisjoint(
             field for each in below for field in each.fields[: 2 if pairs else None]
         )
-        if named_again and (_is_pair(row) or not any(map(is_number, words))):
+        if named_again and (_is_pair(Row(row.line, words[:3])) or not any(map(is_number, words))):
             break
         numbers_follow = all(is_number(field) for each in below[:HEADER_ROWS] for field in each.filled)
         if _is_pair(row) and not (numbers_follow and not is_number(words[-1])):
@@ -146,13 +172,13 @@ def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape |
     body = rows[pairs.start :]
     first, second = ([row.at(column) for row in body] for column in (0, 1))
     line, width = body[0].line, max(len(row.filled) for row in body)
-    if not all(map(is_number, second if any(map(is_number, first)) else second[:-1] or second)):
+    if not all(map(is_number, filter(None, second) if any(map(is_number, first)) else second[:-1] or second)):
         rest = {*first[1:], *second[1:]}
         titled = role_of(first[0]) == "cell" and first[0] not in rest
         if titled and all(map(is_number, second[1:])):
             return None
         if titled or (
-            len(body) > 2 and len(body[0].filled) == 2 and not pairs.start and rest.isdisjoint(body[0].filled)
+            len(body) > 2 and body[0].at(2) in ("", "0") and not pairs.start and rest.isdisjoint(body[0].fields[:2])
         ):
             raise InputError(
                 f"line {line}: are {first[0]!r:.40} and {second[0]!r:.40} titles or cells? "
@@ -166,7 +192,14 @@ def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape |
     if pairs.start and (header := rows[pairs.start - 1]).filled and role_of(header.filled[-1]) == "demand":
         return None
     if len(body) > width + 1:
-        if len(body[0].filled) == 2 and second[0] == str(len(body) - 1):
+        if counts_rows(body[0].filled) and len(body) == width + 2 and not _could_be_edges(body):
+            return None
+        if len({len(row.filled) for row in body[1:]}) > 1 and len(set(first)) == len(first):
+            raise InputError(
+                f"line {line}: the rows differ in length; give --shape edges if a third number is a separation, "
+                "or --shape neighbours if it is a cell"
+            )
+        if body[0].filled[-1] == str(len(body) - 1) and (len(body[0].filled) == 2 or first[0] == second[0]):
             raise InputError(
                 f"line {line}: does this count the cells and the edges? If so, remove it; if it is an edge, "
                 "give --shape edges"

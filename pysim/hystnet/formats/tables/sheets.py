@@ -1,5 +1,6 @@
 """Choosing among the sheets of a workbook: one with the separations, and perhaps one with the demands."""
 
+import re
 import warnings
 from dataclasses import replace
 
@@ -59,6 +60,8 @@ def _shape(title: str, table: Table, hints: Hints) -> Shape:
             shape = shapes.recognise(table.rows, replace(hints, shape=None))
     except InputError:
         shape = Shape("unclear")
+    if shape.name == "demands" and re.search("plan$|assign|result", title, re.IGNORECASE):
+        return Shape("demands")  # a plan has the titles of demands too
     only_demands = role_of(title) == "demand" or [role_of(field) for field in table.rows[0].filled] == ["demand"]
     narrow = len(table.rows) <= 2 or all(len(row.filled) <= 2 for row in table.rows)
     return Shape("demands", titled=True) if only_demands and narrow and not shape.titled else shape

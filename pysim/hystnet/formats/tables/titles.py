@@ -26,14 +26,18 @@ _ROLES = {
     "demand": f"({_UNIT}|{_CHANNEL}|traffic)?{_DEMAND}{_CHANNEL}?(vector|per{_UNIT})?"
     f"|{_COUNT}{_CHANNEL}|{_CHANNEL}({_COUNT}|per{_UNIT})|channels|calls|carriers|frequencies|trxs?|transceivers|radios",
     "separation": "(min|minimum|required|req)?(channel|frequency|freq|kanal)?"
-    "(separation|sep|spacing|gap|guard|guardband|offset|constraint|abstand)s?(required|min)?",
+    "(sep[ae]ration|sep|spacing|gap|guard|guardband|offset|constraint|abstand)s?(required|min)?",
     "weight": "(min|minimum|reuse)?(channel)?(weight|distance|dist)|w|value",
     "remark": "remarks?|notes?|comments?|description|info|bemerkung(en)?|status|region|address|vendor|owner"
-    "|lat|latitude|lon|long|lng|longitude|easting|northing|azimuth|height|tilt|power",
+    "|lat|latitude|lon|long|lng|longitude|easting|northing|azimuth|height|tilt|power|index|no|nr|unnamed[0-9]*",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
-_PLAN_CHANNELS = re.compile(f"(assigned|allocated)?({_CHANNEL}|ch|f|bcch|tch)(list|numbers?|no|assigned)?[0-9]*|plan")
+_PLAN_CHANNELS = re.compile(
+    f"(assigned|allocated)?({_CHANNEL}|ch|f|bcch|tch|colou?rs?)(list|numbers?|no|assigned)?[0-9]*|plan"
+)
 
+_SITE = re.compile("site|station|bts", re.IGNORECASE)
+PHYSICAL_UNIT = re.compile(r"(?<![a-z])([kmg]?hz|k?m|db|miles?)(?![a-z])", re.IGNORECASE)
 PER_CELL = ("demand", "cosite", "fixed", "blocked", "allowed")
 
 
@@ -50,7 +54,16 @@ def role_of(title: str) -> str | None:
 def columns_for(titles: Sequence[str], *roles: str) -> list[int]:
     """The columns with one of these roles, in the order of the roles."""
     found = list(map(role_of, titles))
-    return [column for role in roles for column, each in enumerate(found) if each == role]
+    columns = []
+    for role in roles:
+        matching = [column for column, each in enumerate(found) if each == role]
+        # Beside a column of cells, one of sites only says where they are.
+        columns += [column for column in matching if not _SITE.search(titles[column])] or matching
+    return columns
+
+
+def site_columns(titles: Sequence[str]) -> list[int]:
+    return [column for column, title in enumerate(titles) if _SITE.search(title) and role_of(title) in ("cell", "from")]
 
 
 def names_channels(title: str) -> bool:
