@@ -3,9 +3,8 @@
 import argparse
 from pathlib import Path
 
-from hystnet.network.parameters import HEURISTICS
 from hystnet.network.rule import SCHEDULES
-from hystnet.network.rules import RULES, USUAL_RULE
+from hystnet.network.rules import HEURISTICS, RULES, USUAL_RULE
 from hystnet.version import __version__
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.engines import ENGINES
@@ -44,7 +43,7 @@ def _add_problem(parser: Parser, nargs: str | None = None, more: str = "") -> No
 
 
 def _add_rule(group: argparse._ActionsContainer) -> None:
-    group.add_argument("--rule", choices=RULES, help=f"default: {USUAL_RULE}, or what a board was built for")
+    group.add_argument("--rule", choices=RULES, help=f"default: {USUAL_RULE}; solve chooses, or asks the board")
 
 
 def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int = 0, dt: float = 1) -> None:
@@ -58,7 +57,7 @@ def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int 
     group.add_argument("--max-steps", type=int, default=max_steps, metavar="N", help=steps)
     group.add_argument("--pin", type=_pin, default="auto", metavar="auto|N", help="fix the N cells of largest demand")
     _add_rule(group)
-    group.add_argument("--schedule", choices=SCHEDULES, help="default: sync; column for paper")
+    group.add_argument("--schedule", choices=SCHEDULES, help="default: the rule's own")
     group.add_argument("--frac-bits", type=int, default=frac_bits, metavar="F", help="of U (default: %(default)s)")
     group.add_argument("--dt", type=float, default=dt, help="the Euler step (default: %(default)s)")
     group.add_argument(
@@ -66,7 +65,7 @@ def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int 
         action="append",
         default=[],
         choices=[heuristic.replace("_", "-") for heuristic in HEURISTICS],
-        help="switch one of the paper's heuristics off; may be repeated",
+        help="switch one of the rule's heuristics off; may be repeated",
     )
 
 
@@ -100,7 +99,7 @@ def _solve(parser: Parser) -> None:
     _add_network(parser, max_steps=None)
     parser.add_argument("--time-limit", type=float, metavar="S", help="default: 10, or 120 with --backend rtl")
     parser.add_argument("--network-only", action="store_true", help="leave the first-fit searches out")
-    parser.add_argument("--backend", choices=("model", "rtl", "board"), default="model", help="where the network runs")
+    parser.add_argument("--backend", choices=("model", "rtl", "board"), help="where the network runs")
     parser.add_argument("--port", help="the board's serial port")
     parser.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
     _add_output(parser, "FILE", _PLAN_HELP)

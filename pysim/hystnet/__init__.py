@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .network.parameters import PAPER, TUNED, Parameters
     from .network.reference import FloatModel
     from .network.rule import Rule
+    from .network.winner_parameters import WINNER
     from .problems.checker import Violation, check
     from .problems.problem import Problem
     from .search.solver import Result, solve
@@ -29,6 +30,7 @@ __all__ = [
     "LEAN",
     "PAPER",
     "TUNED",
+    "WINNER",
     "Comparison",
     "FloatModel",
     "HystnetError",
@@ -61,6 +63,7 @@ _HOMES = {
     "network.parameters": ("PAPER", "TUNED", "Parameters"),
     "network.reference": ("FloatModel",),
     "network.rule": ("Rule",),
+    "network.winner_parameters": ("WINNER",),
     "problems.checker": ("Violation", "check"),
     "problems.problem": ("Problem",),
     "search.solver": ("Result", "solve"),

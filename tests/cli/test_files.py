@@ -110,6 +110,6 @@ def test_info_says_how_a_file_was_understood(hystnet):
 def test_the_neurons_solve_the_example_of_the_readme(hystnet):
     problem = (EXAMPLES / "coast.csv", "--demands", EXAMPLES / "coast-demands.csv")
     found = hystnet("solve", *problem, "--jobs", 2, "--time-limit", 600, "--json").json
-    assert (found["status"], found["found_by"]) == ("optimal", "network")
+    assert (found["status"], found["found_by"]) == ("optimal", "winner")
     assert found["channels"] < hystnet("info", *problem, "--json").json["first_fit"]
     assert not check(load(problem[0], demands=problem[2]), found["assignment"])

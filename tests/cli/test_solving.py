@@ -1,11 +1,12 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from hystnet import Problem, load, save
+from hystnet import WINNER, Problem, load, load_trace, save
 from tests.support import EXAMPLES
 
 TOWN = EXAMPLES / "town.json"
@@ -59,6 +60,17 @@ def test_trials(hystnet):
     assert len(Path("runs.csv").read_text().splitlines()) == 11
 
 
+def test_the_winner_rule_is_wherever_a_rule_is(hystnet):
+    rule = ("paper:1", "--rule", "winner", "--json")
+    assert hystnet("trials", *rule, "--runs", 20).json["solved"] == 20
+    assert hystnet("animate", *rule).json["solved"]
+    assert hystnet("compare", *rule, "-o", "out").json["word_bits"] == 12
+    assert load_trace("out/trace.npz").parameters == replace(WINNER, frac_bits=4, dt=0.9)
+    found = hystnet("solve", *rule, "--network-only", "--without", "hysteresis", "--report", "page.html").json
+    assert (found["status"], found["found_by"], found["rule"]) == ("optimal", "winner", "winner")
+    assert "Convergence" in Path("page.html").read_text()
+
+
 def test_info_and_convert(hystnet):
     assert hystnet("convert", "paper:5", "five.xlsx").status == 0
     assert load("five.xlsx") == load("paper:5")
@@ -94,6 +106,10 @@ def test_names_stay_text_in_a_report(hystnet):
         ("solve paper:1 -o plan.doc", "must end in"),
         ("trials paper:1 --runs 0", "runs"),
         ("trials paper:1 --seed -1", "seed"),
+        ("sim paper:1 --rule winner", "no engine runs the winner rule"),
+        ("solve paper:1 --rule winner --backend rtl", "no engine runs the winner rule"),
+        ("trials paper:1 --rule winner --schedule sync", "take turns"),
+        ("trials paper:1 --rule lean --without omega", "has none"),
         ("sim paper:1 --schedule sequential", "cannot run the sequential"),
         ("sim paper:1 --engine folded --width 0", "width"),
         ("sim philadelphia:9 --engine programmable", "1714 channels"),

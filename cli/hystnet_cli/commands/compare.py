@@ -7,6 +7,7 @@ from hystnet import Comparison, HystnetError, compare
 from hystnet.errors import require_extra
 from hystnet.formats.tables.delimited import write_records
 from hystnet.formats.traces import Trace, save_trace
+from hystnet.network.rule import HysteresisRule
 from hystnet.storage import write_atomically
 from hystnet.studies.sweep import Sample
 from hystnet.studies.word_length import Point
@@ -77,10 +78,11 @@ def _summarise(found: Comparison) -> tuple[dict[str, Any], list[str]]:
     usual = replace(parameters.with_format(0), dt=1)
     result |= {"step_rms_error": found.step_rms_error, "step_decisions": found.step_decisions}
     result["hardware_word_bits"] = usual.word_bits
+    word, user = ("U", "the hardware") if isinstance(parameters, HysteresisRule) else ("weights", "the kernel")
     lines = [
-        f"{parameters.word_bits}-bit U with {parameters.frac_bits} fractional bits against float64; "
+        f"{parameters.word_bits}-bit {word} with {parameters.frac_bits} fractional bits against float64; "
         f"Euler step {parameters.dt}, seed {trace.seed}",
-        f"by default the hardware has {usual.word_bits} bits, none fractional, and an Euler step of 1",
+        f"by default {user} has {usual.word_bits} bits, none fractional, and an Euler step of 1",
         f"one step's rounding: RMS error {found.step_rms_error:.4g} in U; {found.step_decisions:,} decisions differ",
         "V never differs" if parted is None else f"V first differs at step {parted}",
         f"largest error in U until then: {error:.4g}",

@@ -8,7 +8,7 @@ from hystnet import InputError, Problem, Result, Rule, solve
 from hystnet.errors import require_extra, warnings_about
 from hystnet.formats import plans
 from hystnet.network.job import Engine
-from hystnet.network.rules import name_of
+from hystnet.network.rules import RULES, name_of
 from hystnet.search.bounds import lower_bound
 from hystnet.storage import write_atomically
 
@@ -27,6 +27,9 @@ def run(options: Namespace) -> bool:
         raise InputError("--backend board and --port go together")
     if options.report:
         from ..pictures import reports  # before the search, in case the extra is missing
+    # A band and a backend together promise the same plan on every backend, and so the rule that all of them have.
+    is_free = not (names_a_rule(options) or options.dt != 1 or (options.backend and options.channels))
+    options.backend = options.backend or "model"
     usual_limit = 120 if options.backend == "rtl" else 10
 
     with _engine(options, problem, parameters) as engine, warnings_about(options.problem):
@@ -37,7 +40,7 @@ def run(options: Namespace) -> bool:
             max_steps=options.max_steps,
             seed=options.seed,
             network_only=options.network_only or engine is not None,
-            parameters=parameters,
+            parameters=None if is_free else parameters,
             pin=options.pin,
             threads=options.jobs,
             engine=engine,
@@ -109,4 +112,6 @@ def _summary(result: Result) -> str:
     band = f"{result.channels} channels"
     if result.span != result.channels:
         band, verdict = f"spans {result.span} of the {band}", verdict if gap else "which is the lower bound"
-    return f"{band}, {verdict}, found by the {result.found_by} step ({effort})"
+    return (
+        f"{band}, {verdict}, found by the {result.found_by} {'rule' if result.found_by in RULES else 'step'} ({effort})"
+    )

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hystnet.formats.traces import Trace
+from hystnet.network.rule import HysteresisRule
 
 from .settling import label_energy
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, new_figure
@@ -36,6 +37,8 @@ def draw_trace(trace: Trace) -> Figure:
     _both(saturations, trace.saturations / 1000, "Saturated updates so far, in thousands")
     for at, ((cell, channel), axes) in enumerate(zip(trace.neurons, followed, strict=False)):
         _both(axes, trace.potentials[:, at], f"U of cell {cell}, channel {channel}")
+        if not isinstance(trace.parameters, HysteresisRule):
+            continue
         axes.axhspan(
             *trace.parameters.trip_points,
             color=GREY,
@@ -72,7 +75,7 @@ def draw_rounding(rows: Sequence[Mapping[str, Any]]) -> Figure:
     decisions.bar(bits, 1e3 * share, color=BLUE)
     decisions.set_title("Outputs that float would set otherwise, per thousand updates")
     for axes in (error, decisions):
-        axes.set(xlabel="bits of U", xticks=bits)
+        axes.set(xlabel="bits", xticks=bits)
     return figure
 
 
@@ -99,6 +102,6 @@ def draw_word_lengths(rows: Sequence[Mapping[str, Any]]) -> Figure:
     luts.bar(bits, [row["luts"] or 0 for row in rows[1:]], color=BLUE)
     luts.set_title("iCE40 LUTs per processing element")
     for axes in (share, steps, luts):
-        axes.set(xlabel="bits of U", xticks=bits)
+        axes.set(xlabel="bits", xticks=bits)
     figure.legend(*share.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure

@@ -7,6 +7,7 @@ from html import escape
 from matplotlib.figure import Figure
 
 from hystnet import Model, Problem, Result, __version__
+from hystnet.network.rule import HysteresisRule
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 
@@ -25,7 +26,7 @@ th, td { padding: .2rem .8rem .2rem 0; text-align: left; vertical-align: top; bo
 footer { color: #666; margin-top: 2rem; font-size: 14px }
 """
 # Beyond this the model would take longer than the search did.
-_MOST_PRODUCTS_PER_STEP = 50_000_000
+_MOST_PRODUCTS_PER_STEP, _MOST_PAIR_TURNS = 50_000_000, 100_000
 
 
 def _page(title: str, parts: Iterable[str], footer: str = "") -> str:
@@ -55,7 +56,11 @@ def solve_page(name: str, problem: Problem, result: Result, summary: str) -> str
         _picture("The plan", draw_plan(problem, plan)),
     ]
     if result.channels and problem.cells**2 * result.channels <= _MOST_PRODUCTS_PER_STEP:
-        job = pinned_job(Builder(problem), result.channels, "auto", seed=result.seed, max_steps=500)
+        # The winner rule's model works through its rows one by one, so it gets fewer steps on a large network.
+        steps = (
+            500 if isinstance(result.parameters, HysteresisRule) else min(_MOST_PAIR_TURNS // len(problem.pairs), 500)
+        )
+        job = pinned_job(Builder(problem), result.channels, "auto", seed=result.seed, max_steps=steps)
         parts.append(_picture("Convergence", draw_convergence(Model(job, result.parameters))))
     names = problem.names or range(1, problem.cells + 1)
     rows = [_row("td", (cell, len(row), " ".join(map(str, row)))) for cell, row in zip(names, plan, strict=True)]

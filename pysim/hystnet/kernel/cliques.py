@@ -167,7 +167,7 @@ def best_clique(graph: Graph, centres: Any, highest: Any, bound: int, clique: An
     """Try the centres in turn for a bound above `bound`. Returns it, its gap and guard, and the size of `clique`."""
     levels, ceilings = np.empty(_LEVELS + 1, np.int64), np.empty((_LEVELS + 1, _LEVELS + 1), np.int64)
     keys, found = np.empty(MAX_TABLE_CELLS, np.int64), np.empty(MAX_TABLE_CELLS, np.int64)
-    position = np.zeros(len(centres), np.int64)  # from 1, among the members
+    position = np.zeros(len(highest), np.int64)  # from 1, among the members
     best_gap = best_guard = best_size = work = 0
     for centre in centres:
         if highest[centre] <= bound or work > _TOTAL_WORK:

@@ -27,16 +27,14 @@ class Kernel:
         self.parameters = parameters
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
-        run = KernelRun(job, self.parameters)
-        # An output that flips tells every neighbour, so a step takes longer in a dense network.
-        stretch = max(1, _UPDATES_BETWEEN_POLLS // (run.state.u.size + job.channels * len(run.state.neighbours) // 8))
+        run = getattr(self.parameters.implementation(__package__), "RUN", KernelRun)(job, self.parameters)
         while not run.solved and run.steps < job.max_steps and not cancelled():
-            run.advance(min(run.steps + stretch, job.max_steps))
+            run.advance(job.max_steps)
         return Outcome(run.solved, run.steps, run.v)
 
 
 class KernelRun:
-    """One job, which can be advanced in stretches and inspected in between."""
+    """One job of a hysteresis rule, which can be advanced in stretches and inspected in between."""
 
     def __init__(self, job: Job, parameters: Rule) -> None:
         self._job = job
@@ -85,7 +83,10 @@ class KernelRun:
         steps.initialise(self.state, self._rule)
 
     def advance(self, until: int) -> None:
-        """Step until solved, or until `until` steps have been taken in all."""
+        """Step until solved, until `until` steps have been taken in all, or for as long as a user can wait."""
+        # An output that flips tells every neighbour, so a step takes longer in a dense network.
+        updates = self.state.u.size + self._job.channels * len(self.state.neighbours) // 8
+        until = min(until, self.steps + max(1, _UPDATES_BETWEEN_POLLS // updates))
         arguments = (self.state, self._rule, int(self._job.heat), int(until))
         if self._schedule == "sync":
             steps.run_together(*arguments)

@@ -11,6 +11,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 VECTOR_BYTES = 32
@@ -160,3 +161,24 @@ def lowest_bit(_: Any, bits: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def least(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(vector.llvm.element, [vector.llvm])
+        reduce = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.vector.reduce.smin.v{vector.count}i{vector.bits}"
+        )
+        found = builder.call(reduce, values)
+        return found if vector.bits == 64 else builder.sext(found, ir.IntType(64))
+
+    return types.int64(vector), generate
+
+
+@intrinsic
+def unsigned(_: Any, index: Any) -> Any:
+    """An index that is known not to be negative. As 32 bits, it mixes with other integers without becoming a float."""
+    return types.uint32(index), lambda context, builder, _, values: context.cast(
+        builder, values[0], index, types.uint32
+    )

@@ -57,7 +57,8 @@ class Job:
     Attributes:
         start: The neurons that fire at first, as a boolean array of cells x channels.
         pinned: Cells (from 1) that keep their row of `start` throughout.
-        heat: Added to the push on cells that are short of channels; from -7 to 7.
+        heat: Added to the push on cells that are short of channels; from -7 to 7. `LEAN` takes it as its
+            first hunger, and `WINNER` does not use it.
     """
 
     problem: Problem
@@ -92,6 +93,15 @@ def initial_planes(job: Job) -> tuple[Plane, Plane]:
     if job.start is not None:
         firing |= np.asarray(job.start, bool) & ~blocked
     return firing, locked
+
+
+def starting_calls(job: Job) -> tuple[Plane, Plane, NDArray[np.int64]]:
+    """For a rule whose rows hold their demands: `initial_planes` without any excess, and each row's calls to add."""
+    firing, locked = initial_planes(job)
+    counts, demand = firing.sum(axis=1), np.array(job.problem.demand)
+    for cell in np.flatnonzero(counts > demand):
+        firing[cell, np.flatnonzero(firing[cell] & ~locked[cell])[::-1][: counts[cell] - demand[cell]]] = False
+    return firing, locked, np.clip(demand - counts, 0, (~firing & ~locked).sum(axis=1))
 
 
 class Outcome(NamedTuple):

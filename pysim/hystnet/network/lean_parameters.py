@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from ..errors import InputError
 from ..limits import whole
-from .rule import Rule
+from .rule import HysteresisRule
 
 U_BITS = 3
 LEVELS = 4  # of hunger
@@ -35,7 +35,7 @@ class LeanCoefficients(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lean(Rule):
+class Lean(HysteresisRule):
     """docs/algorithm.md gives the equation. The defaults come from benchmarks/tune_lean.py.
 
     Attributes:

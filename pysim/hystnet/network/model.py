@@ -1,6 +1,8 @@
 """The fixed-point model. With a rule's equation, it is what the kernel and the hardware equal bit for bit."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from .equation import Block, Equation, Numbers
 from .job import Job, as_assignment, initial_planes
 from .noise import Noise
 from .parameters import TUNED
-from .rule import Rule
+from .rule import HysteresisRule, Rule
 
 
 class Model:
@@ -25,20 +27,31 @@ class Model:
 
     _numbers = Numbers.FIXED
 
+    def __new__(cls, job: Job | None = None, parameters: Rule = TUNED, **_: object) -> Self:
+        """A rule of another family has a subclass of its own."""
+        own: dict[type, type[Self]] = getattr(parameters.implementation(__package__), "MODELS", {})
+        return super().__new__(own.get(cls, cls))
+
     def __init__(self, job: Job, parameters: Rule = TUNED) -> None:
         self.job = job
         self.parameters = parameters
-        self._equation: Equation = parameters.implementation(__package__).EQUATION(parameters, self._numbers, job.heat)
         self._demand = np.array(job.problem.demand)
-        separation = np.minimum(job.problem.separation, job.channels)
-        self._cells_at = {int(c): (separation == c).astype(np.float32) for c in np.unique(separation) if c}
-        self._noise = Noise(job.seed, job.problem.cells, job.channels)
+        self.steps = 0
+        self.saturations = 0
+        self._begin()
 
+    def _begin(self) -> None:
+        job, rule = self.job, self.parameters
+        self._equation: Equation = rule.implementation(__package__).EQUATION(rule, self._numbers, job.heat)
+        self._noise = Noise(job.seed, job.problem.cells, job.channels)
         self.v, self._locked = initial_planes(job)
         self.u, hunger = self._equation.start(self.v, self._noise.draw())
         self.hunger: Array = np.full(job.problem.cells, hunger, self.u.dtype)
-        self.steps = 0
-        self.saturations = 0
+
+    @cached_property
+    def _cells_at(self) -> dict[int, Array]:
+        separation = np.minimum(self.job.problem.separation, self.job.channels)
+        return {int(c): (separation == c).astype(np.float32) for c in np.unique(separation) if c}
 
     @property
     def excess(self) -> Array:
@@ -79,6 +92,12 @@ class Model:
             self._update(rows, columns, draws[rows, columns])
         self.hunger = self._equation.next_hunger(self.hunger, excess)
         self.steps += 1
+
+    def restart_from(self, fixed: "Model") -> None:
+        """Take over the state of a fixed-point model that is at the same step, as real numbers."""
+        rule = fixed.parameters
+        assert isinstance(rule, HysteresisRule)
+        self.u, self.v, self.hunger = fixed.u * 2.0**-rule.frac_bits, fixed.v.copy(), fixed.hunger * rule.hunger_unit
 
     def _blocks(self) -> Iterator[tuple[slice, slice]]:
         """The groups of neurons that update together."""

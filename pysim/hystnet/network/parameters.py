@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from ..errors import InputError
 from ..limits import whole
-from .rule import Rule
+from .rule import HysteresisRule
 
 UNLIMITED = 2**30
 
@@ -57,7 +57,7 @@ class Coefficients(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(Rule):
+class Parameters(HysteresisRule):
     """The coefficients of the motion equation, its schedule and its number format.
 
     The defaults are the paper's. docs/algorithm.md gives the equation.
@@ -80,6 +80,7 @@ class Parameters(Rule):
     """
 
     equation: ClassVar[str] = "motion"
+    heuristics: ClassVar[dict[str, dict[str, Any]]] = _HEURISTICS_OFF
 
     a: float = 1
     a_max: int | None = 5
@@ -128,12 +129,6 @@ class Parameters(Rule):
             raise InputError(
                 f"U from {self.u_min} to {self.u_max} needs {self._int_bits_needed} integer bits, not {self.int_bits}"
             )
-
-    def without(self, heuristic: str) -> Self:
-        """Switch off "a_saturation", "omega", "hill_climbing" or "u_saturation"."""
-        if heuristic not in HEURISTICS:
-            raise InputError(f"the heuristic is {heuristic!r}, not one of {', '.join(HEURISTICS)}")
-        return replace(self, **_HEURISTICS_OFF[heuristic])
 
     def with_format(self, frac_bits: int) -> Self:
         return replace(self, frac_bits=frac_bits, int_bits=None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 from abc import ABC, abstractmethod
-from dataclasses import Field
+from dataclasses import Field, replace
 from types import ModuleType
 from typing import Any, ClassVar, Self
 
@@ -21,11 +21,13 @@ class Rule(ABC):
 
     Attributes:
         equation: The name of the module that implements it in each of those three. See docs/contributing.md.
+        heuristics: What can be switched off, and the settings that do so.
         a, b: The weights of a row's excess and of a conflict, in the energy.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
     equation: ClassVar[str]
+    heuristics: ClassVar[dict[str, dict[str, Any]]] = {}
     a: float
     b: float
     dt: float
@@ -37,16 +39,6 @@ class Rule(ABC):
     def word_bits(self) -> int:
         """The width of U."""
 
-    @property
-    @abstractmethod
-    def trip_points(self) -> tuple[float, float]:
-        """Below the first a neuron stops firing, and above the second it starts."""
-
-    @property
-    @abstractmethod
-    def hunger_unit(self) -> float:
-        """What the last bit of a row's hunger is worth."""
-
     @abstractmethod
     def coefficients(self, *, real: bool = False) -> tuple[Any, ...]:
         """What the arithmetic needs, with the Euler step multiplied in: in units of U's last bit, or `real`."""
@@ -56,7 +48,11 @@ class Rule(ABC):
         """The same with so many fractional bits, and as few integer bits as it needs."""
 
     def without(self, heuristic: str) -> Self:
-        raise InputError(f"the {self.equation} rule has no heuristic {heuristic!r} to switch off")
+        """Switch one of its `heuristics` off."""
+        if heuristic not in self.heuristics:
+            known = f"not one of {', '.join(self.heuristics)}" if self.heuristics else "but this rule has none"
+            raise InputError(f"the heuristic is {heuristic!r}, {known}")
+        return replace(self, **self.heuristics[heuristic])
 
     def implementation(self, package: str) -> ModuleType:
         return importlib.import_module(f"{package}.{self.equation}")
@@ -71,3 +67,17 @@ class Rule(ABC):
     def _nearest(self, value: float) -> int:
         """In units of U's last bit, with ties away from zero."""
         return int(math.copysign(math.floor(abs(value) * 2.0**self.frac_bits + 0.5), value))
+
+
+class HysteresisRule(Rule):
+    """The paper's family: every neuron has a potential of its own, and every row a hunger."""
+
+    @property
+    @abstractmethod
+    def trip_points(self) -> tuple[float, float]:
+        """Below the first a neuron stops firing, and above the second it starts."""
+
+    @property
+    @abstractmethod
+    def hunger_unit(self) -> float:
+        """What the last bit of a row's hunger is worth."""

@@ -1,18 +1,24 @@
 """The table of rules. The command line reads it, so it loads nothing heavy."""
 
 from dataclasses import replace
+from typing import Any
 
 from .lean_parameters import LEAN
 from .parameters import PAPER, TUNED
 from .rule import Rule
+from .winner_parameters import WINNER
 
-RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER, "lean": LEAN}
+RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER, "lean": LEAN, "winner": WINNER}
 USUAL_RULE = "tuned"
+HEURISTICS = tuple(dict.fromkeys(heuristic for rule in RULES.values() for heuristic in rule.heuristics))
 CLASSES = {rule.equation: type(rule) for rule in RULES.values()}
 
 
 def name_of(rule: Rule) -> str | None:
-    """The entry of the table that differs from `rule` at most in its schedule and number format."""
-    settings = {"schedule": rule.schedule, "frac_bits": rule.frac_bits, "dt": rule.dt}
+    """The entry of the table from which the command line's options can make `rule`."""
+    settings: dict[str, Any] = {"schedule": rule.schedule, "frac_bits": rule.frac_bits, "dt": rule.dt}
+    for off in rule.heuristics.values():
+        if all(getattr(rule, name) == value for name, value in off.items()):
+            settings |= off
     same_kind = ((name, entry) for name, entry in RULES.items() if type(entry) is type(rule))
     return next((name for name, entry in same_kind if replace(entry, **settings) == rule), None)

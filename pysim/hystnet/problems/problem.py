@@ -114,16 +114,19 @@ class Problem:
         return matrix
 
     @cached_property
-    def _neighbours(self) -> Neighbours:
-        first, second, value = self._separations
-        apart = first != second
+    def _pair_of_edge(self) -> NDArray[np.int32]:
+        first, second, _ = self._separations
         # The mirrored entries go first, so a stable sort by row leaves each row in order.
-        rows = np.concatenate([second[apart], first])
-        order = np.argsort(rows.astype(np.min_scalar_type(self.cells)), kind="stable")
-        offsets = np.concatenate([[0], np.bincount(rows).cumsum()])
-        return Neighbours(
-            offsets, *(np.concatenate([a[apart], b])[order] for a, b in ((first, second), (value, value)))
-        )
+        mirrored = np.flatnonzero(first != second).astype(np.int32)
+        rows = np.concatenate([second[mirrored], first]).astype(np.min_scalar_type(self.cells))
+        return np.concatenate([mirrored, np.arange(len(first), dtype=np.int32)])[np.argsort(rows, kind="stable")]
+
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        (first, second, value), pairs = self._separations, self._pair_of_edge
+        counts = np.bincount(first) + np.bincount(second) - 1
+        rows = np.repeat(np.arange(self.cells, dtype=np.int32), counts)
+        return Neighbours(np.concatenate([[0], counts.cumsum()]), (first + second)[pairs] - rows, value[pairs])
 
     def label(self, cell: int) -> str:
         """How messages refer to the cell at index `cell`."""
@@ -197,6 +200,11 @@ def separations_of(problem: Problem) -> Separations:
 
 def neighbours_of(problem: Problem) -> Neighbours:
     return problem._neighbours
+
+
+def pair_of_edge(problem: Problem) -> NDArray[np.int32]:
+    """For each entry of `neighbours_of`, the position of its pair in `pairs`."""
+    return problem._pair_of_edge
 
 
 def cosite_of(problem: Problem) -> NDArray[np.int32]:

@@ -2,12 +2,16 @@
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
-from ..network.job import Engine, Plane
+from ..kernel.engine import Kernel
+from ..network.job import Cancelled, Engine, Plane
+from ..network.winner_parameters import Winner
 from .clock import Clock
 from .construct import Builder
+from .learning import Learn
 from .pins import Pin, pinned_job
 from .strategies import CONSTRUCTIVE, NETWORK, Interleave, Justify, Restart, Shrink, Strategy, Turn, trimmed
 
@@ -18,6 +22,19 @@ _FIRST_WORK, _MOST_WORK = 2_000_000, 64_000_000
 _BONUS = 3  # on the share of the strategy that last improved the plan
 
 
+class Neurons(NamedTuple):
+    """What a search may run, at least one of the two.
+
+    Attributes:
+        array: An engine with a hysteresis rule.
+        narrows: Whether the array also takes turns at narrowing the band, or only tries one that is given.
+    """
+
+    array: Engine | None
+    winner: Winner | None
+    narrows: bool = True
+
+
 class BandSearch:
     """Strategies take turns on the best plan so far, in lanes that meet after every turn.
 
@@ -25,11 +42,12 @@ class BandSearch:
     """
 
     def __init__(
-        self, builder: Builder, engine: Engine, clock: Clock, *, goal: int, pin: Pin, seed: int, max_steps: int
+        self, builder: Builder, neurons: Neurons, clock: Clock, *, goal: int, pin: Pin, seed: int, max_steps: int
     ) -> None:
-        self._builder, self._engine, self._clock = builder, engine, clock
+        self._builder, self._neurons, self._clock = builder, neurons, clock
         self._goal, self._pin, self._max_steps = goal, pin, max_steps
         self._random = np.random.default_rng(seed)
+        self._first_engine = Kernel(neurons.winner) if neurons.winner else neurons.array or Kernel()
         self.best: Plane | None = None
         self.found_by: str | None = None
         self.steps = 0
@@ -41,14 +59,17 @@ class BandSearch:
 
     def try_the_goal(self, time_share: float) -> None:
         """Cold starts in exactly the band that was asked for."""
-        restart = Restart(self._builder, self._engine, self._random, self._pin)
-        nothing = np.empty((0, self._goal + 1), bool)
         limit = min(_COLD_STEPS, self._max_steps)
+        if not self._neurons.array:
+            return self._run_cold(self._goal, limit, lambda: self._clock.expired(time_share))
+        restart = Restart(self._builder, self._neurons.array, self._random, self._pin)
+        nothing = np.empty((0, self._goal + 1), bool)
         turn = Turn(nothing, self._goal, 2**62, limit, lambda: self._clock.expired(time_share))
         restart.take(turn)
         self.steps += turn.steps
         if turn.best is not nothing:
             self._accept(turn.best, NETWORK)
+        return None
 
     def construct(self) -> None:
         if (plan := self._builder.first_plan(self._clock.expired)) is not None:
@@ -56,16 +77,23 @@ class BandSearch:
 
     def widen(self) -> None:
         """Get a first plan from the network alone, in a band that grows until it succeeds."""
-        channels, steps = self._goal, 500
+        # The winner rule moves one call of a row in a step, and in a band with room to spare it needs few moves.
+        few = 10 + 2 * max(self._builder.problem.demand)
+        channels, steps, more_steps = (self._goal, few, few // 2) if self._neurons.winner else (self._goal, 500, 100)
         while self.best is None and not self.finished:
-            seed, steps = int(self._random.integers(2**32)), min(steps, self._max_steps - self.steps)
-            job = pinned_job(self._builder, channels, "auto", seed=seed, max_steps=steps, attempt=channels > self._goal)
-            outcome = self._engine.run(job, self._clock.expired)
-            self.steps += outcome.steps
-            if outcome.solved:
-                self._accept(trimmed(outcome.firing), NETWORK)
-            widest = min(self._builder.widest, self._engine.max_channels)
-            channels, steps = max(min(channels + channels // 6 + 1, widest), channels), steps + 100
+            steps = min(steps, self._max_steps - self.steps)
+            self._run_cold(channels, steps, self._clock.expired)
+            widest = min(self._builder.widest, self._first_engine.max_channels)
+            channels, steps = max(min(channels + channels // 6 + 1, widest), channels), steps + more_steps
+
+    def _run_cold(self, channels: int, steps: int, cancelled: Cancelled) -> None:
+        seed = int(self._random.integers(2**32))
+        pin: Pin = 0 if self._neurons.winner else "auto"
+        job = pinned_job(self._builder, channels, pin, seed=seed, max_steps=steps, attempt=channels > self._goal)
+        outcome = self._first_engine.run(job, cancelled)
+        self.steps += outcome.steps
+        if outcome.solved:
+            self._accept(trimmed(outcome.firing), Learn.found_by if self._neurons.winner else NETWORK)
 
     def narrow(self, *, lanes: int, threads: int, network_only: bool) -> None:
         if self.finished:
@@ -89,12 +117,13 @@ class BandSearch:
 
     def _strategies(self, random: np.random.Generator, network_only: bool) -> dict[Strategy, int]:
         """The strategies of one lane, each with its share of the turns."""
-        builder = self._builder
-        network: dict[Strategy, int] = {
-            Shrink(builder, self._engine, random): 3,
-            Restart(builder, self._engine, random, self._pin): 1,
-        }
-        return network if network_only else {Justify(builder, random): 3, **network, Interleave(builder, random): 1}
+        builder, (array, winner, narrows) = self._builder, self._neurons
+        network: dict[Strategy, int] = {Learn(builder.problem, winner, random): 3} if winner else {}
+        if array and narrows:
+            network |= {Shrink(builder, array, random): 3, Restart(builder, array, random, self._pin): 1}
+        if network_only or (winner and not narrows):
+            return network
+        return {Justify(builder, random): 3, **network, Interleave(builder, random): 1}
 
     def _accept(self, plan: Plane, found_by: str) -> bool:
         better = self.best is None or plan.shape[1] < self.best.shape[1]

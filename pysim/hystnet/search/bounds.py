@@ -3,18 +3,20 @@
 All the calls of a clique lie on distinct channels. Sorted by channel, neighbouring calls are at least
 `gap` apart, and the calls of one centre cell may need `guard` on both sides. Adding up the gaps bounds
 the span (Gamst 1986). Finding the heaviest clique is hard, so the search has a fixed budget of work:
-whatever it finds is a true bound, and the same on every machine.
+whatever it finds is a true bound, and the same on every machine. path_bound.py may raise it.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernel import cliques
 from ..problems.problem import Problem, cosite_of, has_channel_lists, neighbours_of
+from .path_bound import path_bound
 
-_MOST_CELLS_SHOWN = 30
+_MOST_CELLS_SHOWN, _MOST_CENTRES = 30, 8
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,35 @@ def lower_bound(problem: Problem) -> Bound:
         reason = f"cells {shown} need {calls} channels that are all at least {gap} apart"
         guarded = f", and those of {problem.label(cells[0])} must be {guard} from the others" * (guard > gap)
         bounds.append(Bound(channels, numbers, reason + guarded))
+        if guard > gap:
+            bounds += _sharing_the_edges(graph, highest, cells, channels)
         if listed:
             bounds.append(_within_lists(problem, cells, calls, gap, reason))
-    return max(bounds, key=lambda bound: (not bound.possible, bound.channels))
+    best = max(bounds, key=lambda bound: (not bound.possible, bound.channels))
+    if best.possible and (found := path_bound(problem, best.channels, clique[:size].tolist())):
+        numbers = tuple(sorted(cell + 1 for cell in found.cells))
+        reason = f"the calls of cells {', '.join(map(str, numbers))} fit no fewer channels in any order"
+        return Bound(found.channels, numbers, reason)
+    return best
+
+
+def _sharing_the_edges(graph: cliques.Graph, highest: NDArray[np.int64], clique: list[int], best: int) -> list[Bound]:
+    """A centre's bound counts on its calls taking the first and the last channel, where they need one guard less.
+
+    Of centres that interfere, only one can have each. So the second best needs a channel more, and the third two.
+    """
+    found, members = [], np.empty(len(highest), np.int64)
+    for centre in [cell for cell in clique if highest[cell] >= best - 1][:_MOST_CENTRES]:
+        channels, gap, guard, size = cliques.best_clique(graph, np.array([centre]), highest, best - 2, members)
+        if size and guard > gap and graph.demand[centre] > 1 and graph.cosite[centre] >= 2 * guard - gap:
+            found.append((channels, centre + 1))
+    found.sort(key=lambda each: -each[0])
+    bounds = []
+    for extra, (channels, _) in list(enumerate(found))[1:3]:
+        cells = tuple(sorted(cell for _, cell in found[: extra + 1]))
+        reason = f"each of cells {', '.join(map(str, cells))} needs {channels} channels with its neighbours"
+        bounds.append(Bound(channels + extra, cells, f"{reason}, and only one can have each end of the band"))
+    return bounds
 
 
 def _with_lists(problem: Problem, widest: int) -> Iterable[int]:

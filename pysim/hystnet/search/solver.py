@@ -2,6 +2,7 @@
 
 import logging
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
@@ -13,20 +14,24 @@ from ..limits import MAX_SEED, require_array_fits, whole
 from ..network.job import Engine, as_assignment
 from ..network.parameters import TUNED
 from ..network.rule import Rule
+from ..network.winner_parameters import WINNER, Winner
 from ..problems.checker import check
 from ..problems.problem import Problem, band_of, require_problem
 from ..version import __version__
-from .band import BandSearch
+from .band import BandSearch, Neurons
 from .bounds import lower_bound
 from .clock import Clock
 from .construct import Builder
 from .effort import effort_of
+from .learning import Learn
 from .pins import Pin
 
 log = logging.getLogger(__name__)
 
 # Seconds past the time limit: what is not worth planning for, and what a first plan may take.
 _GRACE, _MOST_OVERRUN = 0.2, 0.8
+_SIGNAL_POLL = 0.1  # seconds; a signal that lands on another thread does not wake a wait
+_HEAVY_DEMAND = 12  # channels per cell on average, from which the array and first-fit still have something to add
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +43,8 @@ class Result:
         channels: The band that was asked for, or else the narrowest that was found.
         span: The highest channel that the plan uses. None without a plan.
         assignment: Each cell's channels, from 1. It has passed `check`. None without a plan.
-        found_by: "network" or "constructive". None without a plan.
+        found_by: "winner", "network" for a hysteresis rule, or "constructive". None without a plan.
+        parameters: The rule that found the plan, or else the one that was tried first.
         steps: The network's steps, over all restarts.
         seconds: What counts towards the time limit, which compiling on first use does not.
         lower_bound, bound_cells, bound_reason: No plan is narrower, because of these cells.
@@ -74,7 +80,7 @@ def solve(
     max_steps: int | None = None,
     seed: int = 1,
     network_only: bool = False,
-    parameters: Rule = TUNED,
+    parameters: Rule | None = None,
     pin: Pin = "auto",
     threads: int | None = None,
     engine: Engine | None = None,
@@ -82,8 +88,9 @@ def solve(
     """Find a plan within `channels`, or in as few channels as possible.
 
     The search ends at the lower bound, after `time_limit` seconds, after `max_steps` steps of the network
-    in all, or on Ctrl-C, and returns the best plan so far. `network_only` leaves first-fit out. `engine`
-    runs the network somewhere else than in the compiled kernel, with its own parameters.
+    in all, or on Ctrl-C, and returns the best plan so far. `network_only` leaves first-fit out. Without
+    `parameters`, the rules are chosen by the problem's demands. `engine` runs the network somewhere else than in the
+    compiled kernel, with its own parameters.
     """
     require_problem(problem)
     if not time_limit > 0:
@@ -95,7 +102,7 @@ def solve(
     seed = whole(seed, "the seed", 0, MAX_SEED)
     steps = 2**62 if max_steps is None else whole(max_steps, "the step limit", 1, 2**62)
     cores = available_cores() if threads is None else whole(threads, "the number of threads", 1, 1024)
-    engine = engine or Kernel(parameters)
+    neurons = _neurons(problem, parameters, engine)
 
     clock = Clock(time_limit)
     with event.install_listener("numba:compile", clock):
@@ -104,14 +111,16 @@ def solve(
         require_array_fits(problem.cells, goal)
         effort = effort_of(problem, goal)
         clock.reserve = max(effort.longest_step + effort.checking - _GRACE, 0)
-        search = BandSearch(Builder(problem), engine, clock, goal=goal, pin=pin, seed=seed, max_steps=steps)
+        search = BandSearch(Builder(problem), neurons, clock, goal=goal, pin=pin, seed=seed, max_steps=steps)
         possible = bound.possible and goal >= bound.channels
         if possible and (least := clock.seconds + effort.first_plan + effort.checking) > time_limit + _MOST_OVERRUN:
             log.warning("a network this large needs a time limit of about %.0f s for its first checked plan", least + 1)
         elif possible:
             # Two lanes whatever the engine and the machine, so that all give the same plan for the same band.
-            lanes = 2 if channels and network_only else cores
-            _run_interruptibly(clock, search, channels is not None, network_only, lanes, cores)
+            lanes = 2 if channels and network_only and (engine or parameters) else cores
+            _run_interruptibly(
+                clock, search, 0 if channels is None else _share(neurons, network_only), network_only, lanes, cores
+            )
 
     plan = search.best if search.best is not None and search.best.shape[1] <= (channels or 2**62) else None
     assignment, span, status = None, None, "not found" if possible else "infeasible"
@@ -137,27 +146,57 @@ def solve(
         interrupted=clock.interrupted,
         seed=seed,
         threads=cores,
-        parameters=engine.parameters,
+        parameters=_rule_used(neurons, search.found_by),
     )
 
 
+def _neurons(problem: Problem, parameters: Rule | None, engine: Engine | None) -> Neurons:
+    if engine:
+        return Neurons(engine, None)
+    heavy = sum(problem.demand) >= _HEAVY_DEMAND * problem.cells
+    if parameters is None:
+        return Neurons(Kernel(TUNED), WINNER, narrows=heavy)
+    return (
+        Neurons(None, parameters, narrows=heavy)
+        if isinstance(parameters, Winner)
+        else Neurons(Kernel(parameters), None)
+    )
+
+
+def _share(neurons: Neurons, network_only: bool) -> float:
+    """Of the time, for cold starts in a band that is given."""
+    return 0.1 if neurons.winner else 1 if network_only else 0.3
+
+
+def _rule_used(neurons: Neurons, found_by: str | None) -> Rule:
+    if neurons.array and (found_by != Learn.found_by or not neurons.winner):
+        return neurons.array.parameters
+    return neurons.winner or WINNER
+
+
 def _run_interruptibly(
-    clock: Clock, search: BandSearch, band_is_given: bool, network_only: bool, lanes: int, threads: int
+    clock: Clock, search: BandSearch, time_share: float, network_only: bool, lanes: int, threads: int
 ) -> None:
     """Search on another thread, so that Ctrl-C never lands in the middle of a run or a compilation."""
 
     def stages() -> None:
-        if band_is_given:
-            search.try_the_goal(time_share=1 if network_only else 0.3)
+        if time_share:
+            search.try_the_goal(time_share)
         if not network_only and search.best is None:
             search.construct()
         search.widen()
         search.narrow(lanes=lanes, threads=threads, network_only=network_only)
 
     with ThreadPoolExecutor(1) as pool:
+        ready = threading.Event()
+        pool.submit(ready.wait)  # holds the search back until Ctrl-C is being caught
         future = pool.submit(stages)
         try:
-            wait([future])
+            ready.set()
+            while not future.done():
+                wait([future], _SIGNAL_POLL)
         except KeyboardInterrupt:
             clock.interrupted = True
+        finally:
+            ready.set()
         future.result()

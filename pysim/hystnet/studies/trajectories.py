@@ -24,7 +24,7 @@ class _Shadow:
     def step_beside(self, fixed: Model) -> tuple[float, int]:
         """Step both. Returns the RMS difference in U over the free neurons, and how many outputs differ."""
         real, unit = self._model, 2.0**-fixed.parameters.frac_bits
-        real.u, real.v, real.hunger = fixed.u * unit, fixed.v.copy(), fixed.hunger * fixed.parameters.hunger_unit
+        real.restart_from(fixed)
         fixed.step()
         real.step()
         errors = (fixed.u * unit - real.u)[self._free]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from hystnet.errors import InputError
 from hystnet.limits import whole
 from hystnet.network.noise import SCRAMBLE_ROUNDS
-from hystnet.network.rule import Rule
+from hystnet.network.rule import HysteresisRule, Rule
 from hystnet.problems.problem import Problem, separations_of
 
 from ..boards import Board
@@ -41,6 +41,11 @@ def matrix_of(problem: Problem) -> Matrix:
     return tuple(map(tuple, problem.separation.tolist()))
 
 
+def require_hardware_for(rule: Rule) -> None:
+    if not isinstance(rule, HysteresisRule):
+        raise InputError(f"no engine runs the {rule.equation} rule; the hardware has tuned, lean and paper")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Blueprint(ABC):
     """Attributes:
@@ -62,6 +67,7 @@ class Blueprint(ABC):
     in_sweeps: ClassVar[bool]
 
     def __post_init__(self) -> None:
+        require_hardware_for(self.parameters)
         whole(self.cells, "the number of cells in hardware", 1, MAX_CELLS)
         whole(self.channels, "the number of channels in hardware", 1, MAX_CHANNELS)
         whole(self.max_separation, "the separation in hardware", 1, self.channels)

@@ -27,7 +27,7 @@ class Circuit(ABC):
     Attributes:
         k_max: Where K may saturate without changing any result.
         potential, hunger: The shapes of U and of a row's hunger.
-        terms: What a row sends to each of its neurons. `satisfied`, for x = 0, is always among it.
+        terms: What a row sends to each of its neurons. `idle`, `firing`, and `satisfied` for x = 0 are among it.
         omega, period: `muted` is high in the first `omega` of every `period` steps.
         locks_potential: A lock holds U as well as V.
     """

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hystnet.errors import HystnetError
 
 from ..builds import cached_build, tool_failure
+from ..core.arithmetic import OWN_COPY
 from ..verilog import Netlist
 from . import tools
 
@@ -47,10 +48,11 @@ def synthesize(netlist: Netlist, family: str) -> tuple[Path, Resources]:
     # Wide LUTs cost more area than they save time.
     synth = f"synth_{family} {'-nowidelut' if family == 'ecp5' else ''} -top {netlist.name}"
     tables = _TABLES_AS_LUTS.format(lut=_LUTS[family])
+    keep_copies = f"setattr -set keep 1 w:*{OWN_COPY}* %ci1 t:$dff %i; " if netlist.mentions(OWN_COPY) else ""
     # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
     script = (
         f"read_verilog design.v; rename -hide w:*]; {synth} -run :coarse; "
-        "proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; "
+        f"proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; {keep_copies}"
         f"{synth} -run coarse: -json {NETLIST_FILE}; "
         f"write_verilog -noattr {GATES_FILE}; tee -q -o cells.json stat -json"
     )

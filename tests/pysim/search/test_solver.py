@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from hystnet import HystnetError, InputError, InputWarning, Problem, check, load, solve
+from hystnet import TUNED, WINNER, HystnetError, InputError, InputWarning, Problem, check, load, solve
+from hystnet.kernel import first_fit
 from hystnet.kernel.engine import Kernel
 from hystnet.network.job import Outcome, as_assignment
 from hystnet.problems.hexagons import random_hexagons
@@ -18,6 +19,7 @@ from tests.support import jobs, paper_job, random_matrix
 
 # These searches end by reaching their goal or their step limit, never by the clock.
 PATIENT = {"time_limit": 600, "threads": 2}
+PENTAGON = Problem({(cell, (cell + 1) % 5): 1 for cell in range(5)}, [1] * 5)  # its bound, 2, cannot be met
 
 
 @pytest.mark.parametrize("number", range(1, 9))
@@ -28,7 +30,7 @@ def test_the_network_alone_solves_the_papers_problems(number):
         assert (result.status, result.found_by) == ("optimal", "network")
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 7, 9])
+@pytest.mark.parametrize("number", range(1, 10))
 def test_philadelphia_reaches_the_published_optimum(number):
     problem = load(f"philadelphia:{number}")
     result = solve(problem, **PATIENT)
@@ -43,14 +45,14 @@ def test_plans_respect_fixed_and_blocked_channels(network_only, job):
     result = solve(job.problem, network_only=network_only, max_steps=20_000, **PATIENT)
     assert not check(job.problem, result.assignment, channels=result.channels)
     assert result.channels >= result.lower_bound
-    assert result.found_by == "network" or not network_only
+    assert result.found_by in ("network", "winner") or not network_only
 
 
 @pytest.mark.parametrize(("cells", "widest", "demand"), [(100, 1, 1), (12, 25, 4)])
 def test_no_oscillation_on_dense_graphs_or_wide_separations(cells, widest, demand):
     problem = Problem(random_matrix(np.random.default_rng(0), cells, widest), [demand] * cells)
     channels = Builder(problem).first_plan().shape[1]
-    assert solve(problem, channels, network_only=True, max_steps=20_000, **PATIENT).solved
+    assert solve(problem, channels, network_only=True, max_steps=20_000, parameters=TUNED, **PATIENT).solved
 
 
 def test_a_bad_pin_does_not_prevent_a_plan():
@@ -74,9 +76,8 @@ def test_a_band_below_the_bound_is_refused_without_a_run():
 
 
 def test_an_impossible_band_above_the_bound_is_not_found():
-    pentagon = Problem({(cell, (cell + 1) % 5): 1 for cell in range(5)}, [1] * 5)
-    assert solve(pentagon, 2, max_steps=3000, **PATIENT).status == "not found"
-    assert solve(pentagon, time_limit=0.05).channels == 3
+    assert solve(PENTAGON, 2, max_steps=3000, **PATIENT).status == "not found"
+    assert solve(PENTAGON, time_limit=0.05).channels == 3
 
 
 def test_no_demand_needs_no_channels():
@@ -101,7 +102,7 @@ def test_ctrl_c_returns_the_best_plan_so_far():
     # Under nohup, or in the background of a script, Python inherits a SIGINT that is ignored.
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        result = solve(load("philadelphia:8"), engine=Interrupting(), **PATIENT)
+        result = solve(PENTAGON, engine=Interrupting(), **PATIENT)
     finally:
         signal.signal(signal.SIGINT, inherited)
     assert result.interrupted
@@ -151,3 +152,41 @@ def test_the_time_limit_covers_what_comes_before_the_search(monkeypatch):
     assert solve(load("paper:3"), time_limit=10).status == "not found"
     late = solve(load("philadelphia:1"), time_limit=200)
     assert (late.steps, late.channels) == (0, Builder(load("philadelphia:1")).first_plan(lambda: True).shape[1])
+
+
+def planted_colouring(cells, colours, density, seed):
+    """A graph with a clique of `colours` cells and a hidden colouring in as many."""
+    random = np.random.default_rng(seed)
+    colour = np.arange(cells) % colours
+    upper = np.triu(random.random((cells, cells)) < density, 1)
+    upper[:colours, :colours] = True
+    order = random.permutation(cells)
+    return Problem(((upper | upper.T) & (colour[:, None] != colour))[np.ix_(order, order)], [1] * cells)
+
+
+def test_the_winner_rule_finds_a_hidden_colouring_without_first_fit(monkeypatch):
+    problem = planted_colouring(200, 6, 0.2, seed=1)
+    assert Builder(problem).first_plan().shape[1] > 9
+    monkeypatch.delattr(first_fit, "first_fit")
+    result = solve(problem, network_only=True, max_steps=100_000, **PATIENT)
+    assert (result.channels, result.status, result.found_by, result.parameters) == (6, "optimal", "winner", WINNER)
+
+
+def test_learning_is_what_solves_wide_separations():
+    problem = Problem(random_matrix(np.random.default_rng(2), 40, 6), [1] * 40)
+    learning, not_learning = (
+        solve(problem, network_only=True, max_steps=40_000, parameters=rule, **PATIENT).channels
+        for rule in (WINNER, WINNER.without("learning"))
+    )
+    assert learning < not_learning
+
+
+def test_a_period_that_the_neurons_find_is_repeated():
+    assert (
+        solve(load("philadelphia:6"), network_only=True, parameters=WINNER, max_steps=10**6, **PATIENT).channels == 180
+    )
+
+
+def test_a_named_rule_and_band_give_the_plan_of_the_first_release():
+    result = solve(load("paper:1"), 11, network_only=True, parameters=TUNED, seed=7, pin=0, **PATIENT)
+    assert (result.assignment, result.steps) == ([[6], [10], [8], [1, 6, 11]], 88)

@@ -98,6 +98,8 @@ def test_the_papers_rule_fails_in_lockstep_under_sync(quick_simulator):
         ("grid", 1, 3, 7, 3, replace(LEAN, frac_bits=2, dt=0.9)),
         ("grid", 1, 3, 7, 3, replace(LEAN, k_max=5, b=1, push=(0, 2, 8, 8))),
         ("folded", 3, 5, 11, 6, LEAN),
+        ("folded", 17, 2, 40, 1, LEAN),
+        ("folded", 1, 2, 30, 26, LEAN),
         ("folded", 2, 3, 5, 2, replace(LEAN, frac_bits=-1)),
         ("folded", 1, 4, 7, 3, replace(LEAN, schedule="column")),
         ("programmable", 1, 5, 9, 4, LEAN),
@@ -145,7 +147,7 @@ FAULTS = {
     "lean lock": ("grid", Element.elaborate, "Mux(self.locked, v, new_v)", "new_v"),
     "lean hunger": ("grid", Lean.next_hunger, "-rule.hunger_fall_over", "-rule.hunger_fall"),
     "lean shared count": ("grid", small_counts.small_counts, "min(sum(values), most)", "max(values)"),
-    "lean lane": ("folded", lane.Lane.elaborate, "else self.frozen", "else locked"),
+    "lean lane": ("folded", lane.Lane.elaborate, "else frozen", "else locked"),
     "late outputs": ("folded", lane.Lane.elaborate, "delayed(m, early_v, 1)", "delayed(m, early_v, 2)"),
 }
 

@@ -192,7 +192,7 @@ def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape |
     if pairs.start and (header := rows[pairs.start - 1]).filled and role_of(header.filled[-1]) == "demand":
         return None
     if len(body) > width + 1:
-        if counts_rows(body[0].filled) and len(body) == width + 2 and not _could_be_edges(body):
+        if counts_rows(body[0].filled) and len(body) == width + 2 and not _could_be_edges(body[:-1]):
             return None
         if len({len(row.filled) for row in body[1:]}) > 1 and len(set(first)) == len(first):
             raise InputError(

@@ -14,7 +14,7 @@ from ...core.blueprint import Blueprint, Size
 if TYPE_CHECKING:
     from ...core.ports import Engine
 
-_USUAL_WIDTH, _WIDEST = 8, 64
+_USUAL_WIDTH, _MOST_LANES_NEARBY, _WIDEST = 8, 16, 64
 
 
 class FoldedBlueprint(Blueprint):
@@ -49,11 +49,21 @@ class FoldedBlueprint(Blueprint):
         """Clocks between words. Under `column`, each waits for the row counts of the one before."""
         return 1 if self.parameters.schedule == "sync" else self.lane_latency + 2
 
+    @property
+    def is_spread_out(self) -> bool:
+        """So many lanes cover much of a chip, and what goes to or from all of them needs a register on the way."""
+        return self.width > _MOST_LANES_NEARBY
+
     def words(self, channels: int) -> int:
         return -(-channels // self.width)
 
     def cycles_per_step(self, channels: int) -> int:
-        return (self.words(channels) + self.lookahead - 1) * self.word_interval + self.lane_latency + 4
+        return (
+            (self.words(channels) + self.lookahead - 1) * self.word_interval
+            + self.lane_latency
+            + 4
+            + self.is_spread_out
+        )
 
     def size(self, board: Board) -> Size:
         bits, depth = self.cells * self.parameters.word_bits, self.words(self.channels)

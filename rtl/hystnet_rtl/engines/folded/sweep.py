@@ -1,11 +1,14 @@
 """The sweep of the lanes along the band."""
 
-from amaranth import Array, Cat, Module, Mux, Signal, Value
+from collections.abc import Callable
+
+from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from hystnet.network.noise import STATE_BITS
 
-from ...core.arithmetic import above, delayed, registers, total
+from ...core.arithmetic import above, any_of, delayed, registers, total
+from ...core.blueprint import SEED_CYCLES
 from ...core.circuit import excess_signal
 from ...core.noise import unrolled
 from ...core.ports import Engine, word_address
@@ -14,7 +17,8 @@ from ...core.sequencer import Sequencer, add_sequencer
 from . import FoldedBlueprint
 from .lane import Lane
 
-_ACCESS_CLOCKS = 4  # word, lane, memory, selection
+_ACCESS_CLOCKS = 4  # word, lane and memory, and two for the selection
+_GROUP = 3  # lanes, whose count takes two LUTs
 
 
 class Folded(Engine):
@@ -41,7 +45,9 @@ class Folded(Engine):
 
         fetch_word, fetching, is_last, advance = self._fetch(m, sequencer)
         window, occupied, last_in_centre = self._slide_window(m, lanes, sweeping, fetching, is_last, advance)
-        m.d.comb += sequencer.finished.eq(delayed(m, last_in_centre, latency + 1, reset_less=False))
+        m.d.comb += sequencer.finished.eq(
+            delayed(m, last_in_centre, latency + 1 + blueprint.is_spread_out, reset_less=False)
+        )
 
         # The words pass each stage in order, so a counter there knows their addresses.
         reading = delayed(m, occupied[0], latency - 3, reset_less=False)
@@ -58,11 +64,13 @@ class Folded(Engine):
             m.d.sync += generator.eq(column_bits[8 * blueprint.width :])
 
         terms, satisfied = self._count_rows(m, sequencer, lanes, begin)
-        conflict = Signal()
-        m.d.sync += conflict.eq(~begin & (conflict | Cat(lane.conflict for lane in lanes).any()))
+        conflict, conflicts = Signal(), [lane.conflict for lane in lanes]
+        m.d.sync += conflict.eq(~begin & (conflict | Cat(self._gathered(m, conflicts, any_of, 1)).any()))
         m.d.comb += sequencer.valid_plan.eq(satisfied & ~conflict)
 
-        host_word, host_writes = self._serve_access(m, lanes)
+        host_word, plan_writes, lock_writes = self._serve_access(m, lanes)
+        host_bits = delayed(m, self.access.bits, 1)
+        write_word = Mux(delayed(m, sweeping, 1), self.probe_word, host_word)
         row_bytes = delayed(m, sequencer.row_bytes.as_value(), 1)
         m.d.comb += Cat(self.probe).eq(Cat(lane.state for lane in lanes))
         centre = blueprint.lookahead * blueprint.width
@@ -72,12 +80,12 @@ class Folded(Engine):
                 lane.initialise.eq(sequencer.initialising),
                 lane.frozen.eq(sequencer.at_limit),
                 lane.muted.eq(sequencer.muted),
-                lane.write_plan.eq(host_writes[w] & self.access.request & self.access.write_plan),
-                lane.write_locks.eq(host_writes[w] & self.access.request & self.access.write_locks),
-                lane.bits.eq(self.access.bits),
+                lane.write_plan.eq(plan_writes[w]),
+                lane.write_locks.eq(lock_writes[w]),
+                lane.bits.eq(host_bits),
                 lane.fetch_word.eq(Mux(self.busy, fetch_word, host_word)),
                 lane.read_word.eq(read_word),
-                lane.write_word.eq(Mux(lanes[0].written, self.probe_word, host_word)),
+                lane.write_word.eq(write_word),
                 lane.window.eq(Cat(window[centre + w - blueprint.reach : centre + w + blueprint.reach + 1])),
                 lane.terms.eq(terms),
                 lane.row_bytes.eq(row_bytes),
@@ -88,6 +96,14 @@ class Folded(Engine):
             ]
         return m
 
+    def _gathered(
+        self, m: Module, bits: list[Value], combine: Callable[[list[Value]], Value], most: int
+    ) -> list[Value]:
+        """A bit from each lane. If they are far apart, groups of them are combined first, which takes a clock."""
+        if not self.blueprint.is_spread_out:
+            return bits
+        return [registers(m)(combine(bits[at : at + _GROUP]), 0, most, "group") for at in range(0, len(bits), _GROUP)]
+
     def _fetch(self, m: Module, sequencer: Sequencer) -> tuple[Value, Value, Value, Value]:
         """The word to read; and a clock later, its lanes within the band, whether it is the last, and a strobe."""
         blueprint = self.blueprint
@@ -95,14 +111,15 @@ class Folded(Engine):
         pause = Signal(range(max(blueprint.word_interval, 2)))
         in_band = Cat(above(remaining, w) for w in range(blueprint.width))
         more = above(remaining, blueprint.width)
-        m.d.sync += pause.eq(Mux(pause == 0, blueprint.word_interval - 1, pause - 1))
+        due = pause == 0 if (pauses := blueprint.word_interval > 1) else Const(1)
+        m.d.sync += pause.eq(Mux(due, blueprint.word_interval - 1, pause - 1))
         with m.If(sequencer.proceed):
             m.d.sync += [word.eq(0), remaining.eq(self.channels), pause.eq(0)]
-        with m.Elif(pause == 0):
+        with m.Elif(due):
             m.d.sync += [word.eq(word + 1), remaining.eq(Mux(more, remaining - blueprint.width, 0))]
         with m.If(self.start | self.stop):
             m.d.sync += remaining.eq(0)
-        return word, delayed(m, in_band, 1), delayed(m, in_band[0] & ~more, 1), delayed(m, pause == 0, 1)
+        return word, delayed(m, in_band, 1), delayed(m, in_band[0] & ~more, 1), delayed(m, due, 1) if pauses else due
 
     def _slide_window(
         self, m: Module, lanes: list[Lane], sweeping: Value, fetching: Value, is_last: Value, advance: Value
@@ -119,8 +136,10 @@ class Folded(Engine):
         with m.If(advance):
             m.d.sync += [slot.eq(later) for slot, later in zip(window, window[width:] + incoming, strict=True)]
             m.d.sync += [tag.eq(later) for tag, later in zip(tags, [*tags[1:], Cat(fetching, is_last)], strict=True)]
+        # A short window empties itself during a run's set-up, which spares it a reset that reaches every lane.
+        is_short = (2 * blueprint.lookahead + 1) * blueprint.word_interval < SEED_CYCLES
         with m.If(~sweeping):
-            m.d.sync += [slot.eq(0) for slot in window + tags]
+            m.d.sync += [slot.eq(0) for slot in (tags if is_short else window + tags)]
         fresh = Mux(delayed(m, advance, 1), tags[0], 0)
         return window, fresh[:width], fresh[width]
 
@@ -132,7 +151,7 @@ class Folded(Engine):
         satisfied = []
         for cell in range(blueprint.cells):
             excess, hunger = excess_signal(blueprint), Signal(circuit.hunger, name="hunger", reset_less=True)
-            gained = total([lane.state.v[cell] for lane in lanes])
+            gained = total(self._gathered(m, [lane.state.v[cell] for lane in lanes], total, _GROUP))
             if follows:
                 gained -= lanes[0].previous[cell] & lanes[0].written & sequencer.stepping
             # Under `sync` each sweep counts afresh, while the terms hold the count of the sweep before.
@@ -152,20 +171,26 @@ class Folded(Engine):
                 )
         return terms, delayed(m, Cat(satisfied).all(), 1)
 
-    def _serve_access(self, m: Module, lanes: list[Lane]) -> tuple[Value, Value]:
-        """The word that the host addresses, and a write strobe for each lane."""
+    def _serve_access(self, m: Module, lanes: list[Lane]) -> tuple[Value, Value, Value]:
+        """The word that the host addresses, and each lane's strobes to write the plan and the locks a clock later."""
         blueprint, access, stage = self.blueprint, self.access, registers(m)
         # Multiplying by the reciprocal, rounded up, divides exactly with this many extra bits.
         shift = len(access.channel) + blueprint.width.bit_length()
-        word = stage(
-            access.channel * -(-(2**shift) // blueprint.width) >> shift, 0, word_address(blueprint)[-1], "host_word"
-        )
+        quotient = access.channel * -(-(2**shift) // blueprint.width) >> shift
+        word = stage(quotient, 0, word_address(blueprint)[-1], "host_word")
         lane = stage(access.channel - word * blueprint.width, 0, blueprint.width - 1, "host_lane")
         clock = Signal(range(_ACCESS_CLOCKS + 1))
+        fetched = [each.fetched for each in lanes]
+        if blueprint.is_spread_out:
+            pairs = [delayed(m, Array(fetched[at : at + 2])[lane[0]], 1) for at in range(0, len(lanes), 2)]
         m.d.sync += [
             clock.eq(Mux(access.request & ~access.ready, clock + 1, 0)),
-            access.plan.eq(Array(each.fetched for each in lanes)[lane]),
+            access.plan.eq(Array(pairs)[lane[1:]] if blueprint.is_spread_out else Array(fetched)[lane]),
         ]
         m.d.comb += access.ready.eq(clock == _ACCESS_CLOCKS)
-        writing = (clock == _ACCESS_CLOCKS - 2) & ~self.busy
-        return word, delayed(m, Cat(writing & (lane == w) for w in range(blueprint.width)), 1, reset_less=False)
+        writing = access.request & (clock == _ACCESS_CLOCKS - 2) & ~self.busy
+        plan, locks = (
+            delayed(m, Cat(writing & kind & (lane == w) for w in range(blueprint.width)), 1, reset_less=False)
+            for kind in (access.write_plan, access.write_locks)
+        )
+        return word, plan, locks

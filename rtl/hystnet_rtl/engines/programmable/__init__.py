@@ -13,6 +13,7 @@ from hystnet.errors import InputError
 from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 
+from ...core.blueprint import require_hardware_for
 from ..folded import FoldedBlueprint
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class ProgrammableBlueprint(FoldedBlueprint):
     lane_latency = 6
 
     def __post_init__(self) -> None:
+        require_hardware_for(self.parameters)
         if (self.parameters.schedule, self.width) != ("sync", 1):
             raise InputError("the programmable engine has width 1 and runs --schedule sync")
         super().__post_init__()

@@ -1,0 +1,229 @@
+"""The winner rule's turns, compiled. network/winner.py is the readable statement of the same.
+
+Fields are not worked out afresh: each call that moves, and each weight that changes, adds to its neighbours' fields.
+"""
+
+from typing import Any, NamedTuple
+
+from ..network import turn_noise
+from ..network.turn_noise import PICK_BITS, PICK_SHIFT, TABLE_SHIFT
+from ..network.winner_parameters import IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
+from .compiler import compiled, inlined
+from .lanes import lane_count, least, load, select, store, unsigned
+
+# The entries of State.totals. WORK counts roughly nanoseconds, and WITNESS is a cell that last had a conflict.
+STEPS, TURN, MOVES, LESSONS, FORGETFUL, WORK, WITNESS, SOLVED = range(8)
+
+_mixed = inlined(turn_noise.mixed)
+
+
+class State(NamedTuple):
+    """A run in progress. Indices are unsigned, which spares Numba its check for negative ones.
+
+    Fields are flat, with a margin around each row so that windows need no clipping. A channel that is closed to a
+    cell, or that it holds, has `closed` added to its field, which is more than any conflicts can come to.
+    """
+
+    closed: int
+    fields: Any
+    origins: Any  # of each cell's channel 0 in the fields
+    first_call: Any  # each cell's calls: first those that can move, then from `first_fixed` those that cannot
+    first_fixed: Any
+    channel: Any
+    offsets: Any  # each cell's edges
+    own_edge: Any
+    neighbour: Any
+    separation: Any
+    window: Any  # where the fields of the edge's neighbour begin to feel a call on channel 0
+    shape: Any  # where that separation's depths begin in `shapes`
+    weight: Any
+    mirror: Any  # the same pair from its other end
+    pair_edge: Any
+    shapes: Any
+    noise: Any  # the table, continued so that a whole row can be read from any place in it
+    ramp: Any  # 0, 1, 2, ...
+    totals: Any
+
+
+@inlined
+def _add(s: State, edge: Any, channel: int, weight: int, rule: WinnerCoefficients) -> None:
+    """What a call at this end of `edge` does to the fields at the other."""
+    at, separation = s.window[edge] + channel, s.separation[edge]
+    if separation == 1:
+        s.fields[unsigned(at)] += weight * (rule.base + 1)
+    else:
+        shape, done = s.shape[edge], 0
+        while done < 2 * separation - 1:
+            store(s.fields, at + done, load(s.fields, at + done) + load(s.shapes, shape + done) * weight)
+            done += lane_count(s.fields)
+
+
+@inlined
+def _shift(s: State, edge: Any, old: int, new: int, rule: WinnerCoefficients) -> None:
+    """`_add` for a call that leaves one channel and for one that takes another, at half the multiplications."""
+    at, separation, weight = s.window[edge], s.separation[edge], s.weight[edge]
+    if separation == 1:
+        s.fields[unsigned(at + old)] -= weight * (rule.base + 1)
+        s.fields[unsigned(at + new)] += weight * (rule.base + 1)
+    else:
+        shape, done = s.shape[edge], 0
+        while done < 2 * separation - 1:
+            felt = load(s.shapes, shape + done) * weight
+            store(s.fields, at + old + done, load(s.fields, at + old + done) - felt)
+            store(s.fields, at + new + done, load(s.fields, at + new + done) + felt)
+            done += lane_count(s.fields)
+
+
+@inlined
+def _tell(s: State, cell: Any, channel: int, sign: int, rule: WinnerCoefficients) -> None:
+    for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
+        _add(s, edge, channel, sign * s.weight[edge], rule)
+    s.fields[unsigned(s.origins[cell] + channel)] += sign * s.closed
+
+
+@inlined
+def _reweigh(s: State, edge: Any, change: int, rule: WinnerCoefficients) -> None:
+    """Both ends' calls feel the new weight."""
+    for end in range(1 if s.mirror[edge] == edge else 2):
+        outward = s.mirror[edge] if end else edge
+        cell = s.neighbour[s.mirror[outward]]
+        s.weight[outward] += change
+        for call in range(s.first_call[cell], s.first_call[unsigned(cell + 1)]):
+            _add(s, outward, s.channel[call], change, rule)
+        s.totals[WORK] += 3 + 3 * (s.first_call[unsigned(cell + 1)] - s.first_call[cell])
+
+
+@inlined
+def _winner(s: State, cell: Any, word: int, band: int) -> int:
+    origin, start = s.origins[cell], word >> TABLE_SHIFT
+    ramp = load(s.ramp, 0)
+    best, where = load(s.fields, origin) * 2**NOISE_FRAC_BITS - load(s.noise, start), ramp
+    at = lane_count(s.fields)
+    while at < band:
+        noisy = load(s.fields, origin + at) * 2**NOISE_FRAC_BITS - load(s.noise, start + at)
+        lower = noisy < best
+        best, where = select(lower, noisy, best, ramp), select(lower, ramp + at, where, ramp)
+        at += lane_count(s.fields)
+    return int(least(select(best == least(best), where, band, ramp)))
+
+
+@inlined
+def _calm_field(s: State, cell: Any, rule: WinnerCoefficients) -> int:
+    """The field at a call that has no conflict, which is all its own doing."""
+    own = s.own_edge[cell]
+    return int(s.closed + s.weight[own] * (rule.base + s.separation[own]))
+
+
+@inlined
+def _learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
+    channel = s.channel[call]
+    for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
+        other, close = s.neighbour[edge], 0
+        for each in range(s.first_call[other], s.first_call[unsigned(other + 1)]):
+            close += int(abs(s.channel[each] - channel) < s.separation[edge])
+        if close > int(other == cell) and s.weight[edge] < rule.most:
+            _reweigh(s, edge, min(rule.lesson, rule.most - s.weight[edge]), rule)
+        s.totals[WORK] += 1 + (s.first_call[unsigned(other + 1)] - s.first_call[other]) // 2
+    for _ in range(rule.forgetting_pairs):
+        pair = s.totals[FORGETFUL]
+        edge = s.pair_edge[unsigned(pair)]
+        if s.weight[edge] > rule.rest:
+            _reweigh(s, edge, (rule.rest - s.weight[edge]) >> rule.forgetting_shift, rule)
+        s.totals[FORGETFUL] = pair + 1 if pair + 1 < len(s.pair_edge) else 0
+    s.totals[LESSONS] += 1
+
+
+@inlined
+def _move(s: State, cell: Any, call: Any, word: int, troubled: bool, band: int, rule: WinnerCoefficients) -> None:
+    """Only its own row needs to know that the call is lifted, unless it lands somewhere else."""
+    held, own, origin = s.channel[call], s.own_edge[cell], s.origins[cell]
+    here = unsigned(origin + held)
+    _add(s, own, held, -s.weight[own], rule)
+    before = s.fields[here] - s.closed
+    s.fields[here] = before - rule.hysteresis
+    winner = _winner(s, cell, word, band)
+    s.fields[here] = before
+    after = s.fields[unsigned(origin + winner)]
+    s.fields[here] = before + s.closed
+    _add(s, own, held, s.weight[own], rule)
+    s.totals[MOVES] += 1
+    s.totals[WORK] += 20 + band // 8
+    if winner != held:
+        for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
+            _shift(s, edge, held, winner, rule)
+        s.fields[here] -= s.closed
+        s.fields[unsigned(origin + winner)] += s.closed
+        s.channel[call] = winner
+        s.totals[WORK] += 4 * (s.offsets[unsigned(cell + 1)] - s.offsets[cell])
+    if after:
+        s.totals[WITNESS] = cell
+    if troubled and after >= before:
+        _learn(s, cell, call, rule)
+
+
+@inlined
+def _troubled_call(s: State, cell: Any, begin: Any, end: Any, calm: int) -> int:
+    origin = s.origins[cell]
+    for call in range(unsigned(begin), unsigned(end)):
+        if s.fields[unsigned(origin + s.channel[call])] > calm:
+            return int(call)
+    return -1
+
+
+@inlined
+def _has_conflict(s: State, cell: Any, rule: WinnerCoefficients) -> bool:
+    begin, end = s.first_call[cell], s.first_call[unsigned(cell + 1)]
+    return bool(_troubled_call(s, cell, begin, end, _calm_field(s, cell, rule)) >= 0)
+
+
+@inlined
+def _check(s: State, rule: WinnerCoefficients) -> None:
+    s.totals[SOLVED] = 0
+    if _has_conflict(s, unsigned(s.totals[WITNESS]), rule):
+        return
+    for cell in range(unsigned(len(s.origins))):
+        if _has_conflict(s, cell, rule):
+            s.totals[WITNESS] = cell
+            return
+    s.totals[SOLVED] = 1
+
+
+@compiled
+def settle_in(s: State, rule: WinnerCoefficients, band: int, is_new: bool) -> None:
+    """Land the calls that have no channel yet, which is marked by -1, or one beyond the band."""
+    cells = unsigned(len(s.origins))
+    for cell in range(cells if is_new else unsigned(0)):
+        for call in range(s.first_call[cell], s.first_call[unsigned(cell + 1)]):
+            if s.channel[call] >= 0:
+                _tell(s, cell, s.channel[call], 1, rule)
+    for cell in range(cells):
+        for call in range(s.first_call[cell], s.first_fixed[cell]):
+            if s.channel[call] >= band:
+                _tell(s, cell, s.channel[call], -1, rule)
+            if not 0 <= s.channel[call] < band:
+                s.totals[TURN] += 1
+                s.channel[call] = _winner(s, cell, _mixed(s.totals[TURN]), band)
+                _tell(s, cell, s.channel[call], 1, rule)
+    _check(s, rule)
+
+
+@compiled
+def take_turns(
+    s: State, rule: WinnerCoefficients, band: int, until: int, most_work: int, stop_when_solved: bool
+) -> None:
+    while s.totals[STEPS] < until and s.totals[WORK] < most_work and not (stop_when_solved and s.totals[SOLVED]):
+        turn = s.totals[TURN]
+        for cell in range(unsigned(len(s.origins))):
+            turn += 1
+            word, begin, end = _mixed(turn), s.first_call[cell], s.first_fixed[cell]
+            first = begin + ((word >> PICK_SHIFT & (2**PICK_BITS - 1)) * (end - begin) >> PICK_BITS)
+            calm = _calm_field(s, cell, rule)
+            call = _troubled_call(s, cell, first, end, calm)
+            if call < 0:
+                call = _troubled_call(s, cell, begin, first, calm)
+            if call >= 0 or (end > begin and word & (2**IDLE_BITS - 1) < rule.idle_limit):
+                _move(s, cell, unsigned(call if call >= 0 else first), word, call >= 0, band, rule)
+        s.totals[TURN] = turn
+        s.totals[STEPS] += 1
+        s.totals[WORK] += 5 * len(s.origins) + len(s.channel)
+        _check(s, rule)

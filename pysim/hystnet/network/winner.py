@@ -1,0 +1,134 @@
+"""The specification of the `winner` rule. Here fields are worked out afresh at each turn."""
+
+import numpy as np
+
+from ..problems.problem import neighbours_of, pair_of_edge
+from .equation import Array, Numbers
+from .job import starting_calls
+from .model import Model
+from .reference import FloatModel
+from .turn_noise import PICK_BITS, PICK_SHIFT, TABLE_SHIFT, TABLE_SIZE, gumbel_table, mixed
+from .winner_parameters import IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
+
+
+class WinnerModel(Model):
+    """A step is a turn for each row, in order.
+
+    Attributes:
+        calls: For each cell, the channel (from 0) of each call that can move.
+        weights: That of each pair of cells, in the order of `problem.pairs`.
+        moves, lessons: How many calls have been lifted, and how many of those found no lower field.
+        saturations: How many times the limit on a weight has cut a lesson short.
+    """
+
+    def _begin(self) -> None:
+        job, exact = self.job, self._numbers is Numbers.FIXED
+        self._rule = rule = WinnerCoefficients(*self.parameters.coefficients(real=not exact))
+        self._table = gumbel_table(rule.noise).round().astype(int) if exact else gumbel_table(rule.noise)
+        self._graph = neighbours_of(job.problem)
+        self._pair_of = pair_of_edge(job.problem)
+        self.weights = np.full(len(job.problem.pairs), rule.rest)
+        self._turn, self._forgetful, self.moves, self.lessons = mixed(job.seed), 0, 0, 0
+        self.v, self._locked, missing = starting_calls(job)
+        self.calls = [np.flatnonzero(row).tolist() for row in self.v & ~self._locked]
+        for cell, count in enumerate(missing):
+            for _ in range(count):
+                self.calls[cell].append(self._land(cell, self._next_word()))
+
+    @property
+    def u(self) -> Array:
+        """The neurons' potentials: the negative of their fields."""
+        return -np.array([self.field(cell) for cell in range(len(self.v))])
+
+    def field(self, cell: int) -> Array:
+        """For each channel, the weighted depth of the conflicts that one more call of `cell` would have there."""
+        channels = np.arange(self.v.shape[1])
+        total: Array = np.zeros(len(channels), self.weights.dtype)
+        for other, separation, pair in self._edges(cell):
+            depth = separation - abs(channels - np.flatnonzero(self.v[other])[:, None])
+            total += self.weights[pair] * ((self._rule.base + depth) * (depth > 0)).sum(axis=0)
+        return total
+
+    def step(self) -> None:
+        for cell, calls in enumerate(self.calls):
+            word = self._next_word()
+            first = (word >> PICK_SHIFT) % 2**PICK_BITS * len(calls) >> PICK_BITS
+            order = [*range(first, len(calls)), *range(first)]
+            troubled = next((call for call in order if self._violated(cell, calls[call])), None)
+            if troubled is not None:
+                self._move(cell, troubled, word, learn=True)
+            elif calls and word % 2**IDLE_BITS < self._rule.idle_limit:
+                self._move(cell, first, word, learn=False)
+        self.steps += 1
+
+    def narrow(self, channels: int) -> None:
+        """Close the channels from `channels` up, and move their calls down. The weights stay as they are."""
+        self._locked[:, channels:] = True
+        for cell, calls in enumerate(self.calls):
+            for call, channel in enumerate(calls):
+                if channel >= channels:
+                    self.v[cell, channel] = False
+                    calls[call] = self._land(cell, self._next_word())
+
+    def restart_from(self, fixed: Model) -> None:
+        assert isinstance(fixed, WinnerModel)
+        self.v, self.calls, self._forgetful = fixed.v.copy(), list(map(list, fixed.calls)), fixed._forgetful
+        self.weights = fixed.weights * 2.0**-fixed.parameters.frac_bits
+
+    def _move(self, cell: int, call: int, word: int, *, learn: bool) -> None:
+        held = self.calls[cell][call]
+        self.v[cell, held] = False
+        field = self.field(cell)
+        self.calls[cell][call] = winner = self._land(cell, word, held)
+        self.moves += 1
+        if learn and field[winner] >= field[held]:
+            self._learn(self._violated(cell, winner))
+
+    def _land(self, cell: int, word: int, held: int | None = None) -> int:
+        """The maximum neuron: of the row's open channels, the lowest with the least field less noise fires."""
+        channels = np.arange(self.v.shape[1])
+        field = self.field(cell) - self._rule.hysteresis * (channels == held)
+        noisy = field * 2**NOISE_FRAC_BITS - self._table[((word >> TABLE_SHIFT) + channels) % TABLE_SIZE]
+        candidates = channels[~self.v[cell] & ~self._locked[cell]]
+        winner = int(candidates[noisy[candidates].argmin()])
+        self.v[cell, winner] = True
+        return winner
+
+    def _learn(self, pairs: list[int]) -> None:
+        rule = self._rule
+        self.lessons += 1
+        self.saturations += int(np.count_nonzero(self.weights[pairs] + rule.lesson > rule.most))
+        self.weights[pairs] = np.minimum(self.weights[pairs] + rule.lesson, rule.most)
+        for _ in range(rule.forgetting_pairs):
+            gained, shift = self.weights[self._forgetful] - rule.rest, rule.forgetting_shift
+            self.weights[self._forgetful] -= (
+                -(-gained >> shift) if self._numbers is Numbers.FIXED else gained / 2**shift
+            )
+            self._forgetful = (self._forgetful + 1) % len(self.weights)
+
+    def _violated(self, cell: int, channel: int) -> list[int]:
+        """The pairs whose separation this call breaks."""
+        edges = self._edges(cell)
+        return [
+            pair
+            for other, c, pair in edges
+            if self.v[other, max(channel - c + 1, 0) : channel + c].sum() > (other == cell)
+        ]
+
+    def _edges(self, cell: int) -> list[tuple[int, int, int]]:
+        row = slice(*self._graph.offsets[cell : cell + 2])
+        separations = np.minimum(self._graph.separations[row], self.job.channels)
+        return list(
+            zip(self._graph.cells[row].tolist(), separations.tolist(), self._pair_of[row].tolist(), strict=True)
+        )
+
+    def _next_word(self) -> int:
+        self._turn += 1
+        return mixed(self._turn)
+
+
+class FloatWinnerModel(WinnerModel, FloatModel):
+    """The same turns and random words, with real weights, real noise, and forgetting that is not rounded up."""
+
+
+MODELS = {Model: WinnerModel, FloatModel: FloatWinnerModel}

@@ -1,0 +1,113 @@
+"""The rule of maximum neurons whose synapses learn."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+from ..errors import InputError
+from ..limits import whole
+from .rule import Rule
+
+NOISE_FRAC_BITS = 4  # beyond those of the fields, so that noise breaks ties fairly however weak it is
+IDLE_BITS = 8
+
+
+class WinnerCoefficients(NamedTuple):
+    """Weights are in units of their last bit. The float twin fills the same fields with real numbers."""
+
+    base: int
+    rest: int
+    most: int
+    lesson: int
+    forgetting_shift: int
+    forgetting_pairs: int
+    idle_limit: int
+    hysteresis: int
+    noise: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Winner(Rule):
+    """docs/algorithm.md gives the rule.
+
+    Attributes:
+        base: What a conflict weighs, in units of its pair's weight, beyond how deep it is.
+        rest, weight_bits: The weight with which each pair starts, and the whole bits that it can grow into.
+        lesson: What a pair's weight gains when a call cannot escape it. `dt` multiplies this.
+        forgetting_pairs, forgetting_shift: With each lesson, so many pairs take their turn to lose
+            2**-forgetting_shift of what they have gained.
+        idle_share: How often a row without a conflict moves a call all the same.
+        hysteresis: What the channel that a call holds is worth to it, beyond its field.
+        noise: The scale of the Gumbel noise, in the units of the fields.
+        frac_bits: Of the weights and the fields.
+    """
+
+    equation: ClassVar[str] = "winner"
+    heuristics: ClassVar[dict[str, dict[str, Any]]] = {
+        "learning": {"lesson": 0},
+        "noise": {"noise": 0},
+        "hysteresis": {"hysteresis": 0},
+    }
+    a, b = 1, 1
+
+    base: int = 3
+    rest: float = 4
+    weight_bits: int = 8
+    lesson: float = 1
+    forgetting_pairs: int = 1
+    forgetting_shift: int = 3
+    idle_share: float = 0.25
+    hysteresis: float = 1
+    noise: float = 2
+    dt: float = 1
+    schedule: str = "sequential"
+    frac_bits: int = 0
+
+    def __post_init__(self) -> None:
+        self._require_format(fewest_frac_bits=-2)
+        if self.schedule != "sequential":
+            raise InputError(f"the winner rule's rows take turns, so it cannot run the {self.schedule} schedule")
+        for name, low, high in (
+            ("base", 0, 64),
+            ("weight_bits", 3, 16),
+            ("forgetting_pairs", 0, 64),
+            ("forgetting_shift", 0, 12),
+        ):
+            whole(getattr(self, name), name, low, high)
+        for name, high in (
+            ("rest", 2**self.weight_bits - 1),
+            ("lesson", 64),
+            ("idle_share", 1),
+            ("hysteresis", 256),
+            ("noise", 256),
+        ):
+            if not 0 <= getattr(self, name) <= high:
+                raise InputError(f"{name} is {getattr(self, name)}; it must be from 0 to {high}")
+        if self._nearest(self.rest) < 1:
+            raise InputError(f"rest is {self.rest}, which rounds to 0 with {self.frac_bits} fractional bits")
+
+    @property
+    def word_bits(self) -> int:
+        """The width of a weight. That of a field follows from it and from the problem."""
+        return self.weight_bits + self.frac_bits
+
+    def with_format(self, frac_bits: int) -> Self:
+        return replace(self, frac_bits=frac_bits)
+
+    def coefficients(self, *, real: bool = False) -> WinnerCoefficients:
+        def number(value: float) -> Any:
+            return float(value) if real else self._nearest(value)
+
+        return WinnerCoefficients(
+            base=int(self.base),
+            rest=number(self.rest),
+            most=min(number(2**self.weight_bits - 1), 2**self.weight_bits if real else 2**self.word_bits - 1),
+            lesson=number(self.dt * self.lesson),
+            forgetting_shift=int(self.forgetting_shift),
+            forgetting_pairs=int(self.forgetting_pairs),
+            idle_limit=round(self.idle_share * 2**IDLE_BITS),
+            hysteresis=number(self.hysteresis),
+            noise=self.noise * 2.0 ** (NOISE_FRAC_BITS + (0 if real else self.frac_bits)),
+        )
+
+
+WINNER = Winner()

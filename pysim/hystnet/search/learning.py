@@ -1,0 +1,49 @@
+"""The winner rule as a strategy: a long run that drops a channel whenever its plan is valid, and keeps its weights."""
+
+import numpy as np
+
+from ..kernel.winner import WinnerRun
+from ..network.job import Job, Plane
+from ..network.winner_parameters import Winner
+from ..problems.problem import Problem, has_channel_lists
+from .periods import LONGEST_PERIOD, repeated_stretches
+from .strategies import Turn, trimmed
+
+_WORK_BETWEEN_POLLS = 10_000_000
+_WORK_PER_NEURON = 40  # of looking for periods, four times over so that it stays a small part of a turn
+
+
+class Learn:
+    found_by = "winner"
+
+    def __init__(self, problem: Problem, rule: Winner, random: np.random.Generator) -> None:
+        self._problem, self._rule, self._random = problem, rule, random
+        self._repeats = not has_channel_lists(problem) and min(filter(None, problem.demand), default=0) > 2
+        self._run: WinnerRun | None = None
+
+    def take(self, turn: Turn) -> None:
+        if self._run is None or self._run.band >= turn.channels:  # another has done better, so go on from that
+            self._run = self._run_from(turn.best)
+        run, found = self._run, None
+        first_step, last_work = run.steps, run.work + turn.work
+        while True:
+            if run.solved:
+                found = run.state.channel.copy()
+                span = int(found.max(initial=-1)) + 1
+                if span <= turn.goal or not run.can_narrow(span - 1):
+                    break
+                run.narrow(span - 1)
+            if run.work >= last_work or run.steps - first_step >= turn.step_limit or turn.cancelled():
+                break
+            run.advance(first_step + turn.step_limit, min(last_work - run.work, _WORK_BETWEEN_POLLS))
+        turn.steps += run.steps - first_step
+        if found is not None and span < turn.channels:
+            turn.best = run.plane(found, span)
+        if self._repeats and turn.best.size * LONGEST_PERIOD * _WORK_PER_NEURON < turn.work:
+            for start in repeated_stretches(self._problem, run.v, turn.channels):
+                if start.shape[1] < turn.channels and (trial := self._run_from(start)).solved:
+                    turn.best = trimmed(trial.v)
+
+    def _run_from(self, start: Plane) -> WinnerRun:
+        seed = int(self._random.integers(2**32))
+        return WinnerRun(Job(self._problem, start.shape[1], seed=seed, start=start), self._rule)
