@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
-from hystnet import TUNED, Problem, check, load, solve
+import numpy as np
+
+from hystnet import LEAN, TUNED, Problem, check, load, solve, trials
 from hystnet.problems.library import PAPER, PHILADELPHIA
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
@@ -32,6 +35,17 @@ def paper() -> Rows:
             "published steps": TABLE_II[name][0],
             "solved with restarts": sum(result.solved for result in restarted),
         }
+
+
+def lean() -> Rows:
+    """With the cells in a new random order for every ten runs, so that no figure rests on the published numbering."""
+    for name in PAPER:
+        problem, steps = load(name), []
+        for seed in range(20):
+            order = np.random.default_rng(seed).permutation(problem.cells)
+            renumbered = Problem(problem.separation[np.ix_(order, order)], np.array(problem.demand)[order])
+            steps += trials(renumbered, problem.channels, runs=10, parameters=LEAN, seed=1 + 10 * seed).solved
+        yield {"problem": name, "solved of 200": len(steps), "mean steps": round(fmean(steps), 1)}
 
 
 def _side_by_side(problem: Problem, seconds: float) -> dict[str, Any]:

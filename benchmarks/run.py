@@ -19,6 +19,7 @@ from . import hardware, large_inputs, quality, speed
 def main() -> None:
     suites: dict[str, Callable[[], quality.Rows]] = {
         "paper": quality.paper,
+        "lean": quality.lean,
         "philadelphia": lambda: quality.philadelphia(options.seconds),
         "files": lambda: quality.files(options.instances, options.seconds),
         "kernel": speed.kernel,

@@ -36,7 +36,7 @@ class LeanCoefficients(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Lean(HysteresisRule):
-    """docs/algorithm.md gives the equation. The defaults come from benchmarks/tune_lean.py.
+    """docs/algorithm.md gives the equation.
 
     Attributes:
         push: The term of an idle neuron in a row that is short of its demand, at each level of hunger.

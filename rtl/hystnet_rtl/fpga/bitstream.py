@@ -24,7 +24,6 @@ from .top import BoardTop
 log = logging.getLogger(__name__)
 
 REPORT_FILE, _LOG_FILE = "report.json", "nextpnr.log"
-_CROWDED_LUTS = 20_000
 # Per family: nextpnr's option for the pins and for its output, the packer, and the bitstream's name.
 _FLOWS = {
     "ice40": ("--pcf", "--asc", "icepack", "hystnet.bin"),
@@ -54,7 +53,7 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     require_fit(design, board, Size(resources.luts, resources.rams))
     if board.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))
-    routed = _place_and_route(synthesized, board, mhz, crowded=resources.luts > _CROWDED_LUTS)
+    routed = _place_and_route(synthesized, board, mhz)
 
     report = json.loads((routed / "report.json").read_text())
     [clock] = report["fmax"].values()
@@ -103,13 +102,12 @@ def _packed_cells(synthesized: Path, board: Board) -> int:
     return int(re.findall(r"ICESTORM_LC:\s*(\d+)", output)[-1])
 
 
-def _place_and_route(synthesized: Path, board: Board, mhz: int, *, crowded: bool) -> Path:
+def _place_and_route(synthesized: Path, board: Board, mhz: int) -> Path:
     _, output_option, packer, name = _FLOWS[board.family]
     router, pins = f"nextpnr-{board.family}", board.constraints.read_text()
     arguments = (
         *(output_option, "routed.txt", "--seed", "1", "--timing-allow-fail"),
         *("--report", "report.json", "--log", "nextpnr.log"),
-        *(("--router", "router2") if crowded else ()),  # the usual router would take hours there
     )
 
     def build(folder: Path) -> None:

@@ -91,7 +91,7 @@ def mutated(draw, paths):
     [
         *(([path], load) for path in sorted(EXAMPLES.iterdir())),
         (list(FIXTURES.glob("plan-v1.*")), lambda path: plans.read(path, load(FIXTURES / "problem-v1.json"))),
-        ([FIXTURES / "trace-v1.npz"], load_trace),
+        (sorted(FIXTURES.glob("trace-v*.npz")), load_trace),
     ],
 )
 @given(data=st.data())

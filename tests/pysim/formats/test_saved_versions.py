@@ -1,8 +1,10 @@
 """Files as each released version wrote them. The fixtures are never regenerated."""
 
+from dataclasses import replace
+
 import pytest
 
-from hystnet import Problem, check, load, load_trace
+from hystnet import LEAN, Problem, check, load, load_trace
 from hystnet.formats import plans
 from tests.support import FIXTURES
 
@@ -38,3 +40,11 @@ def test_trace_1():
     assert (trace.seed, trace.channels, trace.parameters.frac_bits) == (7, 11, 4)
     assert trace.potentials.shape == (6, 4, 2)
     assert trace.energy[0].tolist() == [1.5, 1.5]  # three cells that are each one channel short
+    assert trace.step_rms_error is None
+
+
+def test_trace_2():
+    trace = load_trace(FIXTURES / "trace-v2.npz")
+    assert (trace.seed, trace.channels, trace.parameters) == (7, 11, replace(LEAN, frac_bits=4, dt=0.9))
+    assert trace.step_rms_error.shape == trace.step_decisions.shape == trace.hamming.shape
+    assert 0 < trace.step_rms_error.max() < 2.5 / 16
