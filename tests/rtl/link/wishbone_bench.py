@@ -22,6 +22,7 @@ CHANNELS = 8
 
 async def started(dut):
     Clock(dut.clk, 10, "ns").start()
+    await FallingEdge(dut.clk)  # the master sets its pins at once, which Icarus does not pass on at time 0
     master = WishboneMaster(dut, "bus_", dut.clk, timeout=20, signals_dict=PORTS)
     dut.rst.value = 1
     await ClockCycles(dut.clk, 2)
