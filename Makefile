@@ -46,7 +46,7 @@ reproduce: .venv/with-plot ## repeat the paper's experiments, into build/reprodu
 synth: .venv/with-synth ## build a bitstream (BOARD=icebreaker, hx8k or ulx3s), into build/synth
 	@$(BIN)/hystnet synth $(call problems,paper:1)$(engine) --board $(BOARD) -o build/synth/$(BOARD)
 
-bench: .venv/with-bench ## measure against CP-SAT and first-fit, into build/bench
+bench: .venv/with-bench ## measure against CP-SAT, gcol and first-fit, into build/bench
 	@$(BIN)/python -m benchmarks.run $(if $(INSTANCES),--instances "$(INSTANCES)") $(SUITES)
 
 lock: .venv/with-test ## update requirements.lock after a change to pyproject.toml

@@ -1,11 +1,14 @@
-"""What hystnet is measured against: OR-Tools CP-SAT, and first-fit with reordering."""
+"""What hystnet is measured against: OR-Tools CP-SAT, first-fit with reordering, and the tabu search of gcol."""
 
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import islice
+from multiprocessing import get_context
+from random import seed as seed_python
 from typing import Any
 
+import gcol
 import networkx as nx
 import numba
 import numpy as np
@@ -20,6 +23,7 @@ from hystnet.search.construct import Builder
 Plan = list[list[int]]
 
 _MOST_CLIQUES = 100_000
+_TRIAL_ITERATIONS = 500
 
 
 def span(plan: Plan) -> int:
@@ -152,3 +156,30 @@ def reordering_first_fit(problem: Problem, *, seconds: float, cores: int, seed: 
         list(pool.map(lambda core: search(core, 1, deadline), range(cores)))
     best = spans.index(min(spans))
     return as_assignment(builder.plane(plans[best], spans[best]))
+
+
+def is_colouring(problem: Problem) -> bool:
+    return set(problem.demand) == {1} and all(c == 1 for (i, p), c in problem.pairs.items() if i != p)
+
+
+def _partial_col(graph: Any, seconds: float, seed: int) -> Plan:
+    """gcol counts iterations and not time, so short runs, which are not counted, first find its pace."""
+
+    def timed(iterations: int) -> tuple[dict[int, int], float]:
+        seed_python(seed)
+        began = time.perf_counter()
+        return gcol.node_coloring(graph, opt_alg=3, it_limit=iterations), time.perf_counter() - began
+
+    fixed, trial = timed(1)[1], timed(_TRIAL_ITERATIONS)[1]
+    pace = max(trial - fixed, trial / 10) / _TRIAL_ITERATIONS
+    colours, _ = timed(max(round((seconds - fixed) / pace), 1))
+    return [[colours[cell] + 1] for cell in graph]
+
+
+def tabu_colouring(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
+    """The best of a run on each core of PartialCol (Bloechliger and Zufferey, 2008), in R. Lewis's gcol."""
+    graph = nx.empty_graph(problem.cells)
+    graph.add_edges_from((i, p) for i, p in problem.pairs if i != p)
+    with ProcessPoolExecutor(cores, get_context("forkserver")) as pool:
+        runs = [pool.submit(_partial_col, graph, seconds, seed * cores + core) for core in range(cores)]
+        return min((run.result() for run in runs), key=span)

@@ -1,21 +1,24 @@
 """How few channels each method needs, with equal time and cores."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from statistics import fmean
-from typing import Any
+from statistics import fmean, median_high
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hystnet import LEAN, TUNED, Problem, check, load, solve, trials
+from hystnet import LEAN, TUNED, WINNER, Problem, check, load, solve, trials
 from hystnet.problems.library import PAPER, PHILADELPHIA
+from hystnet.search.bounds import lower_bound
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from hystnet.search.solver import available_cores
 from hystnet.studies.published import TABLE_II
 from hystnet.studies.sweep import Experiment, sweep
 
-from .baselines import cp_sat_narrowest, reordering_first_fit, span
+from .baselines import Plan, cp_sat_narrowest, is_colouring, reordering_first_fit, span, tabu_colouring
 
 Rows = Iterator[dict[str, Any]]
 
@@ -48,24 +51,60 @@ def lean() -> Rows:
         yield {"problem": name, "solved of 200": len(steps), "mean steps": round(fmean(steps), 1)}
 
 
-def _side_by_side(problem: Problem, seconds: float) -> dict[str, Any]:
-    result = solve(problem, time_limit=seconds)
-    row = {"bound": result.lower_bound, "hystnet": result.channels, "found by": result.found_by}
-    for name, baseline in (("first-fit", reordering_first_fit), ("CP-SAT", cp_sat_narrowest)):
-        plan = baseline(problem, seconds=seconds, cores=available_cores())
-        if check(problem, plan):
-            raise AssertionError(f"{name} returned an invalid plan")
-        row[name] = span(plan)
-    return row
+class Budget(NamedTuple):
+    """What each method gets on each problem: so many runs of so many seconds, on all cores."""
+
+    seconds: float
+    seeds: int
 
 
-def philadelphia(seconds: float) -> Rows:
+def _ours(problem: Problem, *, seconds: float, cores: int, seed: int, **options: Any) -> Plan:
+    return solve(problem, time_limit=seconds, threads=cores, seed=seed, **options).assignment or []
+
+
+def _median_and_worst(method: Callable[..., Plan], problem: Problem, budget: Budget) -> str:
+    spans = []
+    for seed in range(1, budget.seeds + 1):
+        plan = method(problem, seconds=budget.seconds, cores=available_cores(), seed=seed)
+        if plan and check(problem, plan):
+            raise AssertionError(f"{method} returned an invalid plan")
+        spans.append(span(plan) if plan else math.inf)
+    return f"{median_high(spans)} ({max(spans)})"
+
+
+def _side_by_side(problem: Problem, budget: Budget) -> dict[str, Any]:
+    methods: dict[str, Callable[..., Plan]] = {
+        "hystnet": _ours,
+        "network only": partial(_ours, network_only=True),
+        "first-fit": reordering_first_fit,
+        "CP-SAT": cp_sat_narrowest,
+    }
+    row = {name: _median_and_worst(method, problem, budget) for name, method in methods.items()}
+    return {"bound": lower_bound(problem).channels, **row}
+
+
+def philadelphia(budget: Budget) -> Rows:
     for name in PHILADELPHIA:
         problem = load(name)
-        alone = solve(problem, time_limit=seconds, network_only=True).channels
-        yield {"problem": name, "optimum": problem.channels, **_side_by_side(problem, seconds), "network only": alone}
+        yield {"problem": name, "optimum": problem.channels, **_side_by_side(problem, budget)}
 
 
-def files(folder: Path, seconds: float) -> Rows:
+def _problems_in(folder: Path) -> Iterator[tuple[str, Problem]]:
+    """A file with demands counts twice: with them, and with demands of 1."""
     for path in sorted(folder.rglob("*.col"), key=lambda path: (path.parent, len(path.stem.rstrip("ab")), path.stem)):
-        yield {"problem": path.stem, **_side_by_side(load(path), seconds)}
+        yield path.stem, (problem := load(path))
+        if max(problem.demand) > 1:
+            yield f"{path.stem}, demands 1", load(path, demands=1)
+
+
+def files(folder: Path, budget: Budget) -> Rows:
+    for name, problem in _problems_in(folder):
+        tabu = _median_and_worst(tabu_colouring, problem, budget) if is_colouring(problem) else ""
+        yield {"problem": name, **_side_by_side(problem, budget), "gcol": tabu}
+
+
+def ablation(folder: Path, budget: Budget) -> Rows:
+    rules = {"winner": WINNER} | {f"no {part}": WINNER.without(part) for part in WINNER.heuristics}
+    for name, problem in _problems_in(folder):
+        methods = {label: partial(_ours, network_only=True, parameters=rule) for label, rule in rules.items()}
+        yield {"problem": name} | {label: _median_and_worst(each, problem, budget) for label, each in methods.items()}

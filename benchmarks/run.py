@@ -20,11 +20,13 @@ def main() -> None:
     suites: dict[str, Callable[[], quality.Rows]] = {
         "paper": quality.paper,
         "lean": quality.lean,
-        "philadelphia": lambda: quality.philadelphia(options.seconds),
-        "files": lambda: quality.files(options.instances, options.seconds),
+        "philadelphia": lambda: quality.philadelphia(budget),
+        "files": lambda: quality.files(options.instances, budget),
+        "ablation": lambda: quality.ablation(options.instances, budget),
         "kernel": speed.kernel,
         "time-to-plan": speed.time_to_plan,
         "scaling": speed.scaling,
+        "winner": speed.winner,
         "reading": large_inputs.reading,
         "limits": large_inputs.limits,
         "info": large_inputs.info,
@@ -32,14 +34,16 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"some of {', '.join(suites)} (default: all)")
-    parser.add_argument("--instances", type=Path, help="a folder of .col files, for the 'files' suite")
+    parser.add_argument("--instances", type=Path, help="a folder of .col files, for 'files' and 'ablation'")
     parser.add_argument("--seconds", type=float, default=10, help="for each method on each problem")
+    parser.add_argument("--seeds", type=int, default=5, help="the runs of each method on each problem")
     parser.add_argument("--output", type=Path, default="build/bench")
     options = parser.parse_args()
+    budget = quality.Budget(options.seconds, options.seeds)
     if options.instances is None or not any(options.instances.rglob("*.col")):
-        if options.instances or "files" in options.suites:
+        if options.instances or {"files", "ablation"} & set(options.suites):
             parser.error("--instances must name a folder with .col files in it")
-        del suites["files"]
+        del suites["files"], suites["ablation"]
     if unknown := set(options.suites) - set(suites):
         parser.error(f"there is no suite called {min(unknown)!r}")
 
@@ -55,7 +59,7 @@ def main() -> None:
             table += text
         context = {"version": __version__, "machine": platform.machine(), "cores": available_cores()}
         write_atomically(
-            options.output / f"{name}.json", json.dumps(context | {"seconds": options.seconds, "rows": rows}, indent=1)
+            options.output / f"{name}.json", json.dumps(context | budget._asdict() | {"rows": rows}, indent=1)
         )
         write_atomically(options.output / f"{name}.md", table)
     print(f"\nwrote the results to {options.output}")

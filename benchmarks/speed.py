@@ -10,8 +10,9 @@ from multiprocessing import get_context
 from statistics import geometric_mean, median
 from typing import Any
 
-from hystnet import TUNED, Job, Model, load, solve
+from hystnet import TUNED, WINNER, Job, Model, load, solve
 from hystnet.kernel.engine import Kernel, KernelRun
+from hystnet.kernel.winner import WinnerRun
 from hystnet.problems.hexagons import random_hexagons
 from hystnet.problems.library import PAPER
 from hystnet.search.solver import available_cores
@@ -65,12 +66,19 @@ def time_to_plan() -> Rows:
     yield {"problem": "geometric mean", "network, ms": "", "CP-SAT, s": "", "ratio": round(geometric_mean(ratios))}
 
 
-def _scale(cells: int) -> dict[str, Any]:
-    def peak() -> float:
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+def _peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
+
+def _in_a_fresh_process(measure: Callable[[int], dict[str, Any]]) -> Rows:
+    for cells in (200, 2000, 20_000):
+        with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:  # so that the peak is this size's own
+            yield fresh.submit(measure, cells).result()
+
+
+def _scale(cells: int) -> dict[str, Any]:
     Kernel().run(Job(load("paper:5"), 300, max_steps=1))
-    before = peak()
+    before = _peak_mb()
     problem = random_hexagons(cells, demand=(5, 25), seed=cells)
     steps, per_step = [], []
     for seed in range(5):
@@ -83,14 +91,31 @@ def _scale(cells: int) -> dict[str, Any]:
         "cells": cells,
         "ms per step": round(1000 * median(per_step), 3),
         "ns per neuron": round(1e9 * median(per_step) / (cells * 300), 2),
-        "added MB": round(peak() - before),
-        "peak MB": round(peak()),
+        "added MB": round(_peak_mb() - before),
+        "peak MB": round(_peak_mb()),
         "solved of 5": len(steps),
         "median steps": median(steps) if steps else None,
     }
 
 
 def scaling() -> Rows:
-    for cells in (200, 2000, 20_000):
-        with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:  # so that the peak is this size's own
-            yield fresh.submit(_scale, cells).result()
+    return _in_a_fresh_process(_scale)
+
+
+def _scale_winner(cells: int) -> dict[str, Any]:
+    Kernel(WINNER).run(Job(load("paper:5"), 300, max_steps=1))
+    before = _peak_mb()
+    problem = random_hexagons(cells, demand=(5, 25), seed=cells)
+    run = WinnerRun(Job(problem, 150), WINNER)  # too few channels, so that calls keep moving and pairs keep learning
+    began = time.perf_counter()
+    run.advance(2_000_000 // cells, 2**60)
+    return {
+        "cells": cells,
+        "pairs": len(problem.pairs),
+        "ns per move": round(1e9 * (time.perf_counter() - began) / run.moves),
+        "added MB": round(_peak_mb() - before),
+    }
+
+
+def winner() -> Rows:
+    return _in_a_fresh_process(_scale_winner)

@@ -7,12 +7,16 @@ from hystnet.network.rule import Rule
 
 
 class Cost(NamedTuple):
-    """For each neuron, each row, each interfering neighbour of a neuron, and each channel of its reach."""
+    """For each neuron, each row, each interfering neighbour of a neuron, and each channel of its reach.
+
+    `folding` is what an element needs besides when its state is in a memory.
+    """
 
     element: float
     row: float
     interferer: float
     reach: float
+    folding: float
 
 
 class Counting(Protocol):
@@ -21,8 +25,8 @@ class Counting(Protocol):
 
 # By equation, from the bits of U and of K.
 _COSTS: dict[str, Callable[[int, int], Cost]] = {
-    "motion": lambda u_bits, k_bits: Cost(12 * u_bits + 6 * k_bits - 25, 40, 3.5, 4.3),
-    "lean": lambda u_bits, k_bits: Cost(19 if u_bits == 3 else 12 * u_bits, 20, 0.6, 1.5),
+    "motion": lambda u_bits, k_bits: Cost(12 * u_bits + 6 * k_bits - 25, 40, 3.5, 4.3, 0),
+    "lean": lambda u_bits, k_bits: Cost(19 if u_bits == 3 else 12 * u_bits, 45, 0.6, 1.5, 11),
 }
 
 

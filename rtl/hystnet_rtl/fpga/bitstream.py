@@ -24,6 +24,7 @@ from .top import BoardTop
 log = logging.getLogger(__name__)
 
 REPORT_FILE, _LOG_FILE = "report.json", "nextpnr.log"
+_CROWDED = 1.15  # times the comfortable size
 # Per family: nextpnr's option for the pins and for its output, the packer, and the bitstream's name.
 _FLOWS = {
     "ice40": ("--pcf", "--asc", "icepack", "hystnet.bin"),
@@ -53,6 +54,8 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     require_fit(design, board, Size(resources.luts, resources.rams))
     if board.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))
+    if resources.luts > _CROWDED * board.comfortable_luts:
+        log.warning("with %s LUTs, routing can take hours or never end", f"{resources.luts:,}")
     routed = _place_and_route(synthesized, board, mhz)
 
     report = json.loads((routed / "report.json").read_text())

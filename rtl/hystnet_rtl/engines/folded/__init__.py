@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ...core.ports import Engine
 
 _USUAL_WIDTH, _MOST_LANES_NEARBY, _WIDEST = 8, 16, 64
+_MOST_ELEMENTS = 256  # that a width is chosen for; at 336, routing an ECP5 slowed to a crawl
 
 
 class FoldedBlueprint(Blueprint):
@@ -67,7 +68,9 @@ class FoldedBlueprint(Blueprint):
 
     def size(self, board: Board) -> Size:
         bits, depth = self.cells * self.parameters.word_bits, self.words(self.channels)
-        luts = self._logic_luts() + 10 * bits * self.width * board.registers_take_cells
+        luts = self._logic_luts() + self.width * (
+            self.cells * self.cost.folding + 10 * bits * board.registers_take_cells
+        )
 
         def rams(width: int) -> int:
             return min(-(-(-(-depth // deep) * width) // wide) for deep, wide in board.ram_shapes)
@@ -76,7 +79,8 @@ class FoldedBlueprint(Blueprint):
 
     def widths(self) -> Iterator[Self]:
         """A width that needs as many words as a narrower one is left out."""
-        for width in range(1, (min(self.channels, _WIDEST) if self.parameters.schedule == "sync" else 1) + 1):
+        widest = min(self.channels, _WIDEST, max(_MOST_ELEMENTS // self.cells, 1))
+        for width in range(1, (widest if self.parameters.schedule == "sync" else 1) + 1):
             if width == 1 or -(-self.channels // width) < -(-self.channels // (width - 1)):
                 yield self if width == self.width else replace(self, width=width)
 
