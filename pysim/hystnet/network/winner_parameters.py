@@ -111,3 +111,5 @@ class Winner(Rule):
 
 
 WINNER = Winner()
+# Dense random graphs have no hard core to learn, and there long memories only roughen the landscape.
+GENTLE = Winner(frac_bits=2, lesson=0.25, forgetting_pairs=16, forgetting_shift=0, hysteresis=0.25, noise=3)

@@ -8,10 +8,14 @@ import numpy as np
 
 from ..kernel.engine import Kernel
 from ..network.job import Cancelled, Engine, Plane
+from ..network.rule import Rule
 from ..network.winner_parameters import Winner
+from ..problems.problem import Problem
+from .bounds import lower_bound
 from .clock import Clock
 from .construct import Builder
 from .learning import Learn
+from .periods import joined, parts_of
 from .pins import Pin, pinned_job
 from .strategies import CONSTRUCTIVE, NETWORK, Interleave, Justify, Restart, Shrink, Strategy, Turn, trimmed
 
@@ -19,6 +23,7 @@ log = logging.getLogger(__name__)
 
 _COLD_STEPS = 20_000  # what the network gets to itself when the band is given
 _FIRST_WORK, _MOST_WORK = 2_000_000, 64_000_000
+_PART_STEPS, _PART_TIME = 1_000_000, 0.5  # the most for a part of the demands
 _BONUS = 3  # on the share of the strategy that last improved the plan
 
 
@@ -27,11 +32,12 @@ class Neurons(NamedTuple):
 
     Attributes:
         array: An engine with a hysteresis rule.
+        winners: The first also makes the first plan. They take turns at narrowing the band.
         narrows: Whether the array also takes turns at narrowing the band, or only tries one that is given.
     """
 
     array: Engine | None
-    winner: Winner | None
+    winners: tuple[Winner, ...]
     narrows: bool = True
 
 
@@ -47,15 +53,17 @@ class BandSearch:
         self._builder, self._neurons, self._clock = builder, neurons, clock
         self._goal, self._pin, self._max_steps = goal, pin, max_steps
         self._random = np.random.default_rng(seed)
-        self._first_engine = Kernel(neurons.winner) if neurons.winner else neurons.array or Kernel()
+        self._first_engine = Kernel(neurons.winners[0]) if neurons.winners else neurons.array or Kernel()
         self.best: Plane | None = None
         self.found_by: str | None = None
+        self.rule: Rule = neurons.array.parameters if neurons.array else neurons.winners[0]
         self.steps = 0
+        self._time_share = 1.0
 
     @property
     def finished(self) -> bool:
         reached = self.best is not None and self.best.shape[1] <= self._goal
-        return reached or self.steps >= self._max_steps or self._clock.expired()
+        return reached or self.steps >= self._max_steps or self._clock.expired(self._time_share)
 
     def try_the_goal(self, time_share: float) -> None:
         """Cold starts in exactly the band that was asked for."""
@@ -68,18 +76,36 @@ class BandSearch:
         restart.take(turn)
         self.steps += turn.steps
         if turn.best is not nothing:
-            self._accept(turn.best, NETWORK)
+            self._accept(turn.best, NETWORK, restart.rule)
         return None
 
     def construct(self) -> None:
         if (plan := self._builder.first_plan(self._clock.expired)) is not None:
-            self._accept(plan, CONSTRUCTIVE)
+            self._accept(plan, CONSTRUCTIVE, None)
+
+    def repeat_a_part(self, *, lanes: int, threads: int) -> None:
+        """The neurons need time for every channel that they save, so very heavy demands are solved in part first."""
+        problem = self._builder.problem
+        if self.best is not None or not self._neurons.winners or (parts := parts_of(problem)) == 1:
+            return
+        part = Problem(problem.pairs, [-(-demand // parts) for demand in problem.demand])
+        goal, seed = lower_bound(part).channels, int(self._random.integers(2**32))
+        steps = min(_PART_STEPS, (self._max_steps - self.steps) // 2)
+        search = BandSearch(
+            Builder(part), self._neurons, self._clock, goal=goal, pin="auto", seed=seed, max_steps=steps
+        )
+        search._time_share = _PART_TIME
+        search.widen()
+        search.narrow(lanes=lanes, threads=threads, network_only=True)
+        self.steps += search.steps
+        if search.best is not None and search.found_by:
+            self._accept(trimmed(joined(problem, search.best, parts)), search.found_by, search.rule)
 
     def widen(self) -> None:
         """Get a first plan from the network alone, in a band that grows until it succeeds."""
         # The winner rule moves one call of a row in a step, and in a band with room to spare it needs few moves.
         few = 10 + 2 * max(self._builder.problem.demand)
-        channels, steps, more_steps = (self._goal, few, few // 2) if self._neurons.winner else (self._goal, 500, 100)
+        channels, steps, more_steps = (self._goal, few, few // 2) if self._neurons.winners else (self._goal, 500, 100)
         while self.best is None and not self.finished:
             steps = min(steps, self._max_steps - self.steps)
             self._run_cold(channels, steps, self._clock.expired)
@@ -88,12 +114,16 @@ class BandSearch:
 
     def _run_cold(self, channels: int, steps: int, cancelled: Cancelled) -> None:
         seed = int(self._random.integers(2**32))
-        pin: Pin = 0 if self._neurons.winner else "auto"
+        pin: Pin = 0 if self._neurons.winners else "auto"
         job = pinned_job(self._builder, channels, pin, seed=seed, max_steps=steps, attempt=channels > self._goal)
         outcome = self._first_engine.run(job, cancelled)
         self.steps += outcome.steps
         if outcome.solved:
-            self._accept(trimmed(outcome.firing), Learn.found_by if self._neurons.winner else NETWORK)
+            self._accept(
+                trimmed(outcome.firing),
+                Learn.found_by if self._neurons.winners else NETWORK,
+                self._first_engine.parameters,
+            )
 
     def narrow(self, *, lanes: int, threads: int, network_only: bool) -> None:
         if self.finished:
@@ -110,24 +140,25 @@ class BandSearch:
                 list(pool.map(lambda strategy, turn: strategy.take(turn), chosen, turns))
                 for strategy, turn, share, wait in zip(chosen, turns, shares, waits, strict=True):
                     self.steps += turn.steps
-                    if self._accept(turn.best, strategy.found_by):
+                    if self._accept(turn.best, strategy.found_by, strategy.rule):
                         last_winner = type(strategy)
                     wait[strategy] += 6 / (share[strategy] + _BONUS * (type(strategy) is last_winner))
                 work = min(work + work // 4, _MOST_WORK)
 
     def _strategies(self, random: np.random.Generator, network_only: bool) -> dict[Strategy, int]:
         """The strategies of one lane, each with its share of the turns."""
-        builder, (array, winner, narrows) = self._builder, self._neurons
-        network: dict[Strategy, int] = {Learn(builder.problem, winner, random): 3} if winner else {}
+        builder, (array, winners, narrows) = self._builder, self._neurons
+        network: dict[Strategy, int] = {Learn(builder.problem, winner, random): 3 for winner in winners}
         if array and narrows:
             network |= {Shrink(builder, array, random): 3, Restart(builder, array, random, self._pin): 1}
-        if network_only or (winner and not narrows):
+        if network_only or (winners and not narrows):
             return network
         return {Justify(builder, random): 3, **network, Interleave(builder, random): 1}
 
-    def _accept(self, plan: Plane, found_by: str) -> bool:
+    def _accept(self, plan: Plane, found_by: str, rule: Rule | None) -> bool:
         better = self.best is None or plan.shape[1] < self.best.shape[1]
         if better:
-            self.best, self.found_by = plan, found_by
-            log.info("%6.2f s  %d channels (%s)", self._clock.seconds, plan.shape[1], found_by)
+            self.best, self.found_by, self.rule = plan, found_by, rule or self.rule
+            if self._time_share == 1:  # or it is a plan for a part
+                log.info("%6.2f s  %d channels (%s)", self._clock.seconds, plan.shape[1], found_by)
         return better

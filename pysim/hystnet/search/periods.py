@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..network.job import Plane
-from ..problems.problem import Problem
+from ..problems.problem import Problem, has_channel_lists, separations_of
 
 LONGEST_PERIOD = 32
 _MOST_STARTS = 3
+_PART_DEMAND = 20  # channels per cell on average: enough that rounding up and the joins cost little
 
 
 def repeated_stretches(problem: Problem, state: Plane, below: int) -> list[Plane]:
@@ -23,3 +24,15 @@ def repeated_stretches(problem: Problem, state: Plane, below: int) -> list[Plane
         found += [(int(repeats[at]), period, at) for at in starts[len(starts) // 2 :][:_MOST_STARTS].tolist()]
     found.sort(key=lambda each: each[0] * each[1])
     return [np.tile(state[:, at : at + period], repeats) for repeats, period, at in found[:_MOST_STARTS]]
+
+
+def parts_of(problem: Problem) -> int:
+    """Into how many equal parts very heavy demands are worth splitting."""
+    return 1 if has_channel_lists(problem) else max(sum(problem.demand) // (_PART_DEMAND * problem.cells), 1)
+
+
+def joined(problem: Problem, part: Plane, parts: int) -> Plane:
+    """Copies of a valid plan for a part, far enough apart, less each cell's last calls beyond its demand."""
+    gap = int(separations_of(problem).value.max()) - 1
+    plan = np.tile(np.pad(part, ((0, 0), (0, gap))), parts)
+    return plan & (plan.cumsum(axis=1, dtype=np.int32) <= np.array(problem.demand)[:, None])

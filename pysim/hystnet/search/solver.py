@@ -14,16 +14,15 @@ from ..limits import MAX_SEED, require_array_fits, whole
 from ..network.job import Engine, as_assignment
 from ..network.parameters import TUNED
 from ..network.rule import Rule
-from ..network.winner_parameters import WINNER, Winner
+from ..network.winner_parameters import GENTLE, WINNER, Winner
 from ..problems.checker import check
-from ..problems.problem import Problem, band_of, require_problem
+from ..problems.problem import Problem, band_of, require_problem, separations_of
 from ..version import __version__
 from .band import BandSearch, Neurons
 from .bounds import lower_bound
 from .clock import Clock
 from .construct import Builder
 from .effort import effort_of
-from .learning import Learn
 from .pins import Pin
 
 log = logging.getLogger(__name__)
@@ -146,32 +145,25 @@ def solve(
         interrupted=clock.interrupted,
         seed=seed,
         threads=cores,
-        parameters=_rule_used(neurons, search.found_by),
+        parameters=search.rule,
     )
 
 
 def _neurons(problem: Problem, parameters: Rule | None, engine: Engine | None) -> Neurons:
-    if engine:
-        return Neurons(engine, None)
     heavy = sum(problem.demand) >= _HEAVY_DEMAND * problem.cells
-    if parameters is None:
-        return Neurons(Kernel(TUNED), WINNER, narrows=heavy)
-    return (
-        Neurons(None, parameters, narrows=heavy)
-        if isinstance(parameters, Winner)
-        else Neurons(Kernel(parameters), None)
-    )
+    if engine:
+        return Neurons(engine, ())
+    if isinstance(parameters, Winner):
+        return Neurons(None, (parameters,), narrows=heavy)
+    if parameters:
+        return Neurons(Kernel(parameters), ())
+    is_colouring = not heavy and separations_of(problem).value.max() == 1
+    return Neurons(Kernel(TUNED), (WINNER, GENTLE) if is_colouring else (WINNER,), narrows=heavy)
 
 
 def _share(neurons: Neurons, network_only: bool) -> float:
     """Of the time, for cold starts in a band that is given."""
-    return 0.1 if neurons.winner else 1 if network_only else 0.3
-
-
-def _rule_used(neurons: Neurons, found_by: str | None) -> Rule:
-    if neurons.array and (found_by != Learn.found_by or not neurons.winner):
-        return neurons.array.parameters
-    return neurons.winner or WINNER
+    return 0.1 if neurons.winners else 1 if network_only else 0.3
 
 
 def _run_interruptibly(
@@ -184,6 +176,8 @@ def _run_interruptibly(
             search.try_the_goal(time_share)
         if not network_only and search.best is None:
             search.construct()
+        if network_only:
+            search.repeat_a_part(lanes=lanes, threads=threads)
         search.widen()
         search.narrow(lanes=lanes, threads=threads, network_only=network_only)
 

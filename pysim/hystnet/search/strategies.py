@@ -13,6 +13,7 @@ import numpy as np
 
 from ..kernel.first_fit import interleave, justify
 from ..network.job import Cancelled, Engine, Job, Plane
+from ..network.rule import Rule
 from .construct import Builder
 from .pins import Pin, pinned_job
 
@@ -42,6 +43,7 @@ class Turn:
 
 class Strategy(Protocol):
     found_by: str
+    rule: Rule | None
 
     def take(self, turn: Turn) -> None: ...
 
@@ -65,6 +67,7 @@ class _NetworkStrategy:
 
     def __init__(self, builder: Builder, engine: Engine, random: np.random.Generator) -> None:
         self._builder, self._engine, self._random = builder, engine, random
+        self.rule: Rule | None = engine.parameters
         self._runs = _runs()
         self._heat, self._length = next(self._runs)
         self._job: Job | None = None
@@ -126,6 +129,7 @@ class Restart(_NetworkStrategy):
 
 class _OrderSearch:
     found_by = CONSTRUCTIVE
+    rule: Rule | None = None
 
     def __init__(self, builder: Builder, random: np.random.Generator) -> None:
         self._builder, self._random = builder, random

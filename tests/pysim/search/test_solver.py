@@ -11,9 +11,11 @@ from hystnet import TUNED, WINNER, HystnetError, InputError, InputWarning, Probl
 from hystnet.kernel import first_fit
 from hystnet.kernel.engine import Kernel
 from hystnet.network.job import Outcome, as_assignment
+from hystnet.network.winner_parameters import GENTLE
 from hystnet.problems.hexagons import random_hexagons
 from hystnet.search import clock
 from hystnet.search.construct import Builder
+from hystnet.search.periods import joined, parts_of
 from hystnet.search.pins import pinned_job
 from tests.support import jobs, paper_job, random_matrix
 
@@ -169,7 +171,8 @@ def test_the_winner_rule_finds_a_hidden_colouring_without_first_fit(monkeypatch)
     assert Builder(problem).first_plan().shape[1] > 9
     monkeypatch.delattr(first_fit, "first_fit")
     result = solve(problem, network_only=True, max_steps=100_000, **PATIENT)
-    assert (result.channels, result.status, result.found_by, result.parameters) == (6, "optimal", "winner", WINNER)
+    assert (result.channels, result.status, result.found_by) == (6, "optimal", "winner")
+    assert result.parameters in (WINNER, GENTLE)
 
 
 def test_learning_is_what_solves_wide_separations():
@@ -190,3 +193,13 @@ def test_a_period_that_the_neurons_find_is_repeated():
 def test_a_named_rule_and_band_give_the_plan_of_the_first_release():
     result = solve(load("paper:1"), 11, network_only=True, parameters=TUNED, seed=7, pin=0, **PATIENT)
     assert (result.assignment, result.steps) == ([[6], [10], [8], [1, 6, 11]], 88)
+
+
+def test_very_heavy_demands_are_solved_in_part_and_repeated():
+    # A third of the demands, rounded up, is 21 and 20 calls that alternate 2 apart: 81 channels, and 3 more to a copy.
+    problem = Problem([[4, 2], [2, 4]], [61, 60])
+    part = np.zeros((2, 81), bool)
+    part[0, ::4] = part[1, 2::4] = True
+    plan = as_assignment(joined(problem, part, parts_of(problem)))
+    assert (check(problem, plan), plan[0][21], plan[1][-1]) == ([], 85, 2 * 84 + 79)
+    assert solve(problem, network_only=True, max_steps=20_000, **PATIENT).channels <= 2 * 84 + 79
