@@ -161,7 +161,8 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
     job = paper_job(1)
     crowded = replace(job, problem=Problem(job.problem.pairs, [2, 2, 1, 3]), max_steps=120)
     design = design_for(job, engine=engine, width=3, parameters=LEAN if fault.startswith("lean") else TUNED)
-    report = lockstep(design, [job, crowded, replace(crowded, pinned=())], quick_simulator)
+    starved = Job(Problem(job.problem.pairs, [1, 1, 1, 3], blocked=[[], [], [], range(2, 11)]), 11, max_steps=20)
+    report = lockstep(design, [job, crowded, replace(crowded, pinned=()), starved], quick_simulator)
     assert (report.mismatch is None) == (not change)
     if fault == "upper trip point":
         assert re.search(r"cycle \d+: cell \d, channel \d+: V is 0 in the hardware but 1 in the model", report.mismatch)
