@@ -29,7 +29,8 @@ class Bound:
     possible: bool = True
 
 
-def lower_bound(problem: Problem) -> Bound:
+def lower_bound(problem: Problem, *, thorough: bool = True) -> Bound:
+    """Being `thorough` can take up to a second more."""
     graph = cliques.Graph(*neighbours_of(problem), np.array(problem.demand), cosite_of(problem))
     widest = int(np.where(graph.demand, (graph.demand - 1) * graph.cosite, -1).argmax())
     listed = has_channel_lists(problem)
@@ -53,7 +54,7 @@ def lower_bound(problem: Problem) -> Bound:
         if listed:
             bounds.append(_within_lists(problem, cells, calls, gap, reason))
     best = max(bounds, key=lambda bound: (not bound.possible, bound.channels))
-    if best.possible and (found := path_bound(problem, best.channels, clique[:size].tolist())):
+    if best.possible and (found := path_bound(problem, best.channels, clique[:size].tolist(), thorough=thorough)):
         numbers = tuple(sorted(cell + 1 for cell in found.cells))
         reason = f"the calls of cells {', '.join(map(str, numbers))} fit no fewer channels in any order"
         return Bound(found.channels, numbers, reason)

@@ -30,7 +30,7 @@ class PathBound(NamedTuple):
     cells: list[int]
 
 
-def path_bound(problem: Problem, known: int, seed: list[int]) -> PathBound | None:
+def path_bound(problem: Problem, known: int, seed: list[int], *, thorough: bool = True) -> PathBound | None:
     """A bound above `known`, if a fixed budget of work finds one. `seed` is a clique to start from."""
     demand, floor = np.array(problem.demand), int(_PROMISING * known)
     looks = []
@@ -40,7 +40,7 @@ def path_bound(problem: Problem, known: int, seed: list[int]) -> PathBound | Non
         looks.append((_fewest_channels(following, demand[cells], floor, _FIRST_LOOK[1]), cells, separations))
     channels, cells, separations = max(looks, key=lambda look: look[0], default=(0, seed, np.empty(0, np.int64)))
     # A look is worth its time only if the one before came close, and the last only if that has won already.
-    for (states, work), needed in ((_SECOND_LOOK, floor), (_LAST_LOOK, known)):
+    for (states, work), needed in [(_SECOND_LOOK, floor)] + [(_LAST_LOOK, known)] * thorough:
         if channels > needed:
             following = _finest_states(separations, states)
             following = _states(separations, states, remember=False) if following is None else following

@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 # Seconds past the time limit: what is not worth planning for, and what a first plan may take.
 _GRACE, _MOST_OVERRUN = 0.2, 0.8
 _SIGNAL_POLL = 0.1  # seconds; a signal that lands on another thread does not wake a wait
+_THOROUGH_SECONDS = 3  # a shorter search has no time to spare for the tightest bound
 _HEAVY_DEMAND = 12  # channels per cell on average, from which the array and first-fit still have something to add
 
 
@@ -105,7 +106,7 @@ def solve(
 
     clock = Clock(time_limit)
     with event.install_listener("numba:compile", clock):
-        bound = lower_bound(problem)
+        bound = lower_bound(problem, thorough=time_limit >= _THOROUGH_SECONDS)
         goal = int(channels or max(bound.channels, 1))
         require_array_fits(problem.cells, goal)
         effort = effort_of(problem, goal)

@@ -48,3 +48,8 @@ def test_no_plan_is_below_the_bound_of_a_crowded_clique(seed):
     upper = np.triu(random.integers(1, random.integers(3, 5), (4, 4)), 1)
     problem = Problem(upper + upper.T + np.diag(random.integers(2, 7, 4)), random.integers(2, 4, 4))
     assert cp_sat_plan(problem, lower_bound(problem).channels - 1, seconds=60, cores=1) is None
+
+
+def test_a_quick_bound_is_lower_but_still_true():
+    problem = load("philadelphia:8")
+    assert 484 <= lower_bound(problem, thorough=False).channels < lower_bound(problem).channels == 525
