@@ -2,6 +2,7 @@
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ class Neurons(NamedTuple):
     Attributes:
         array: An engine with a hysteresis rule.
         winners: The first also makes the first plan. They take turns at narrowing the band.
-        narrows: Whether the array also takes turns at narrowing the band, or only tries one that is given.
+        narrows: Whether the array and first-fit take turns at narrowing the band beside the winners.
     """
 
     array: Engine | None
@@ -68,16 +69,17 @@ class BandSearch:
     def try_the_goal(self, time_share: float) -> None:
         """Cold starts in exactly the band that was asked for."""
         limit = min(_COLD_STEPS, self._max_steps)
+        cancelled = partial(self._clock.expired, time_share)
         if not self._neurons.array:
-            return self._run_cold(self._goal, limit, lambda: self._clock.expired(time_share))
+            self._run_cold(self._goal, limit, cancelled)
+            return
         restart = Restart(self._builder, self._neurons.array, self._random, self._pin)
         nothing = np.empty((0, self._goal + 1), bool)
-        turn = Turn(nothing, self._goal, 2**62, limit, lambda: self._clock.expired(time_share))
+        turn = Turn(nothing, self._goal, 2**62, limit, cancelled)
         restart.take(turn)
         self.steps += turn.steps
         if turn.best is not nothing:
             self._accept(turn.best, NETWORK, restart.rule)
-        return None
 
     def construct(self) -> None:
         if (plan := self._builder.first_plan(self._clock.expired)) is not None:
