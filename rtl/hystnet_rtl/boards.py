@@ -14,7 +14,7 @@ class Board:
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
     clocks_mhz: The default clock of each engine.
-    full_grid_mhz: That of a grid beyond the comfortable size.
+    spread: For an engine with registers on its long wires: its clock, and the size up to which it routes.
     bridge_mbaud: The rates of its USB serial chip, fastest first.
     load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
     held_high: Pins that have to be driven high.
@@ -30,7 +30,7 @@ class Board:
     oscillator_mhz: int
     pll: str
     clocks_mhz: Mapping[str, int]
-    full_grid_mhz: int
+    spread: Mapping[str, tuple[int, int]]
     bridge_mbaud: tuple[int, ...]
     load_command: tuple[str, ...]
     load_note: str = ""
@@ -67,7 +67,7 @@ _ICEBREAKER = Board(
     oscillator_mhz=12,
     pll="SB_PLL40_PAD",
     clocks_mhz={"grid": 12, "folded": 12, "programmable": 12},
-    full_grid_mhz=12,
+    spread={},
     bridge_mbaud=_FT2232H,
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
@@ -84,7 +84,7 @@ _HX8K = Board(
     oscillator_mhz=12,
     pll="SB_PLL40_CORE",
     clocks_mhz={"grid": 18, "folded": 54, "programmable": 36},
-    full_grid_mhz=18,
+    spread={},
     bridge_mbaud=_FT2232H,
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
@@ -100,7 +100,7 @@ _ULX3S = Board(
     oscillator_mhz=25,
     pll="EHXPLLL",
     clocks_mhz={"grid": 25, "folded": 75, "programmable": 60},
-    full_grid_mhz=15,
+    spread={"folded": (70, 32000)},
     bridge_mbaud=_FT231X,
     load_command=("openFPGALoader", "-b", "ulx3s"),
     # GPIO0 is L2 up to v3.0 and F1 from v3.1.6. Low, it has the ESP32 reboot the board.

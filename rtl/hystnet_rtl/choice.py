@@ -39,16 +39,16 @@ def fastest_design(problem: Problem, channels: int, board: Board, parameters: Ru
     if problem.cells * _FEWEST_LUTS_PER_CELL + pairs * _FEWEST_LUTS_PER_PAIR > board.luts:
         return None
     blueprints = list(_blueprints(problem, channels, parameters))
-    for luts in (board.comfortable_luts, board.luts):
+    for choose in (_widest_comfortable, _narrowest):
         for blueprint in blueprints:
-            if fitting := _widest(blueprint, board, luts):
+            if fitting := choose(blueprint, board):
                 return Design.of(fitting)
     return None
 
 
 def widest_design(design: Design, board: Board) -> Design | None:
     """The same engine, as wide as leaves room to route."""
-    fitting = _widest(design.blueprint, board, board.comfortable_luts) or _widest(design.blueprint, board, board.luts)
+    fitting = _widest_comfortable(design.blueprint, board) or _narrowest(design.blueprint, board)
     return Design.of(fitting) if fitting else None
 
 
@@ -59,11 +59,14 @@ def _blueprints(problem: Problem, channels: int, parameters: Rule) -> Iterator[B
                 yield blueprint
 
 
-def _widest(blueprint: Blueprint, board: Board, luts: int) -> Blueprint | None:
-    """Within `luts`. Beyond the comfortable size, the narrowest is taken instead."""
-    small_enough = takewhile(lambda each: each.size(board).luts <= luts, blueprint.widths())
-    fitting = [each for each in small_enough if each.size(board).rams <= board.rams]
-    return fitting[-1 if luts <= board.comfortable_luts else 0] if fitting else None
+def _widest_comfortable(blueprint: Blueprint, board: Board) -> Blueprint | None:
+    small_enough = takewhile(lambda each: each.is_comfortable_on(board), blueprint.widths())
+    return next((each for each in reversed(list(small_enough)) if each.size(board).rams <= board.rams), None)
+
+
+def _narrowest(blueprint: Blueprint, board: Board) -> Blueprint | None:
+    small_enough = takewhile(lambda each: each.size(board).luts <= board.luts, blueprint.widths())
+    return next((each for each in small_enough if each.size(board).rams <= board.rams), None)
 
 
 def require_fit(design: Design, board: Board, synthesized: Size | None = None) -> None:

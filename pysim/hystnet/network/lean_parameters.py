@@ -52,7 +52,7 @@ class Lean(HysteresisRule):
 
     push: Levels = (1, 3, 4, 5)
     hold_short: Levels = (-1, -1, 0, 1)
-    hold: Levels = (0, 0, 1, 2)
+    hold: Levels = (0, 0, 1, 3)
     hold_over: Levels = (-1, -1, 0, 3)
     b: float = 2
     k_max: int = 3

@@ -1,5 +1,7 @@
 """hystnet.network.lean as logic."""
 
+from itertools import product
+
 from amaranth import Cat, Const, Module, Mux, Signal, Value, unsigned
 from amaranth.lib import data
 
@@ -14,45 +16,51 @@ class Lean(Circuit):
     """Every sum is kept positive by a lift, a whole multiple of the range of U.
 
     So the low bits of the last sum are the new U, and its high bits say whether it has overflowed or gone below 0.
+
+    A row's wires run to every channel, and it is wire that fills a chip first. So a row sends only the number of its
+    pair of terms, for an idle neuron and for a firing one. The usual coefficients have eight pairs.
     """
 
-    locks_potential = False
+    draw_bits, locks_potential = 1, False
 
     def __init__(self, blueprint: Blueprint) -> None:
         self._rule = rule = LeanCoefficients(*blueprint.parameters.coefficients())
         self.k_max, self.potential = rule.k_max, unsigned(blueprint.parameters.word_bits)
         self.hunger = range(LEVELS << HUNGER_FRAC_BITS)
-        idle, firing = (rule.rest, *rule.push), (*rule.hold_short, *rule.hold, *rule.hold_over)
+        self._pairs = sorted({self._pair(*case) for case in product(range(LEVELS), (0, 1), (0, 1))})
+        self.terms = data.StructLayout({"pair": range(max(len(self._pairs), 2))})
+        terms = [term for pair in self._pairs for term in pair]
         span, self._most_penalty = 2**self.potential.width, rule.b * rule.k_max
-        self._lift = -((min(idle + firing) - self._most_penalty) // span) * span
-        self._most_term = max(*idle, *firing, 1) + self._lift - self._most_penalty
-        term = range(self._most_term + 1)
-        self.terms = data.StructLayout({"idle": term, "firing": term, "short": 1, "satisfied": 1})
+        self._lift = -((min(terms) - self._most_penalty) // span) * span
+        self._most_term = max(*terms, 1) + self._lift - self._most_penalty
 
-    def make_terms(self, m: Module, excess: Value, hunger: Value, heat: Value) -> data.View:
-        """A term is lifted, and has the largest penalty taken off. Each neuron gives back what it is spared."""
-        rule, terms, lift = self._rule, Signal(self.terms), int(self._lift - self._most_penalty)
+    def _pair(self, level: int, short: int, satisfied: int) -> tuple[int, int]:
+        rule = self._rule
+        if short:
+            return rule.push[level], rule.hold_short[level]
+        return rule.rest, (rule.hold if satisfied else rule.hold_over)[level]
 
-        def idle(level: int, short: int) -> int:
-            return lift + (rule.push[level] if short else rule.rest)
-
-        def firing(level: int, short: int, satisfied: int) -> int:
-            return lift + (rule.hold_short if short else rule.hold if satisfied else rule.hold_over)[level]
-
-        short, satisfied, level = excess[-1], excess == 0, hunger[HUNGER_FRAC_BITS:]
-        m.d.comb += [
-            terms.idle.eq(tabulated(idle, level, short)),
-            terms.firing.eq(tabulated(firing, level, short, satisfied)),
-            Cat(terms.short, terms.satisfied).eq(Cat(short, satisfied)),
-        ]
+    def make_terms(
+        self, m: Module, excess: Value, short: Value, satisfied: Value, hunger: Value, heat: Value
+    ) -> data.View:
+        terms, level = Signal(self.terms), hunger[HUNGER_FRAC_BITS:]
+        m.d.comb += terms.pair.eq(
+            tabulated(lambda *case: self._pairs.index(self._pair(*case)), level, short, satisfied)
+        )
         return terms
+
+    def _term(self, m: Module, terms: data.View, v: Value) -> Value:
+        """It is lifted, and has the largest penalty taken off. Each neuron gives back what it is spared."""
+        pairs, lift = self._pairs, self._lift - self._most_penalty
+        term = tabulated(lambda pair, v: lift + pairs[pair % len(pairs)][v], terms.pair, v)
+        return wires(m)(term, 0, self._most_term, "term")
 
     def first_hunger(self, heat: Value) -> Value:
         return clamp(heat, 0, LEVELS - 1) << HUNGER_FRAC_BITS
 
-    def next_hunger(self, hunger: Value, terms: data.View) -> Value:
+    def next_hunger(self, hunger: Value, row: data.View) -> Value:
         rule = self._rule
-        change = Mux(terms.short, rule.hunger_rise, Mux(terms.satisfied, -rule.hunger_fall, -rule.hunger_fall_over))
+        change = Mux(row.short, rule.hunger_rise, Mux(row.satisfied, -rule.hunger_fall, -rule.hunger_fall_over))
         return clamp(hunger + change, 0, self.hunger[-1])
 
     def first_potential(self, v: Value, draw: Draw) -> Value:
@@ -64,7 +72,7 @@ class Lean(Circuit):
         """The lifted change in U."""
         rule = self._rule
         noise = Mux(draw.byte[-1], rule.noise, 0)
-        lifted = Mux(v, terms.firing, terms.idle) + (rule.k_max - k) * rule.b + noise
+        lifted = self._term(m, terms, v) + (rule.k_max - k) * rule.b + noise
         return (stage(lifted, 0, self._most_term + self._most_penalty + rule.noise, "lifted"),)
 
     def integrate(self, m: Module, *, u: Value, v: Value, motion: tuple[Value, ...]) -> tuple[Value, Value]:
@@ -76,9 +84,8 @@ class Lean(Circuit):
     @property
     def fits_sixteen_luts(self) -> bool:
         rule = self._rule
-        return (rule.u_max, rule.b, rule.k_max, rule.noise, self._lift) == (7, 2, 3, 1, 8) and self._most_term in range(
-            4, 8
-        )
+        usual = (rule.u_max, rule.b, rule.k_max, rule.noise, self._lift) == (7, 2, 3, 1, 8)
+        return usual and self._most_term in range(4, 8)
 
 
 class SixteenLuts(Lean):
@@ -91,8 +98,7 @@ class SixteenLuts(Lean):
     def motion(
         self, m: Module, stage: Stage, *, v: Value, k: Value, draw: Draw, terms: data.View, muted: Value
     ) -> tuple[Value, ...]:
-        chosen = (tabulated(lambda v, a, b: a if v else b, v, terms.firing[at], terms.idle[at]) for at in range(3))
-        term = wires(m)(Cat(chosen), 0, 7, "term")
+        term = self._term(m, terms, v)
         lifted = Cat(term[0], tabulated(lambda halved, k: halved + 3 - k, term[1:], k))
         return stage(lifted, 0, 15, "lifted"), stage(Cat(draw.row[-1], draw.column[-1]), 0, 3, "noise")
 

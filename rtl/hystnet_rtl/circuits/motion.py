@@ -25,7 +25,7 @@ def _trimmed(blueprint: Blueprint) -> Coefficients:
 class Motion(Circuit):
     """The terms `idle` and `firing` are the part of dU that depends neither on noise nor on conflicts."""
 
-    locks_potential = True
+    draw_bits, locks_potential = 8, True
 
     def __init__(self, blueprint: Blueprint) -> None:
         self._rule = rule = _trimmed(blueprint)
@@ -39,10 +39,11 @@ class Motion(Circuit):
         self.terms = data.StructLayout({"idle": term, "firing": term, "short": 1, "satisfied": 1})
         self._change_range = low - rule.shake - max(rule.b, rule.b_firing) * rule.k_max, high + rule.c_span
 
-    def make_terms(self, m: Module, excess: Value, hunger: Value, heat: Value) -> data.View:
+    def make_terms(
+        self, m: Module, excess: Value, short: Value, satisfied: Value, hunger: Value, heat: Value
+    ) -> data.View:
         rule, wire = self._rule, wires(m)
         terms = Signal(self.terms)
-        short, satisfied = excess[-1], excess == 0
         limited = wire(clamp(excess, -rule.a_max, rule.a_max), -rule.a_max, rule.a_max, "limited")
         drive = hunger >> rule.hunger_shift
         # Hunger and heat are known long before x, so they are added first.
@@ -57,9 +58,9 @@ class Motion(Circuit):
     def first_hunger(self, heat: Value) -> Value:
         return Const(0)
 
-    def next_hunger(self, hunger: Value, terms: data.View) -> Value:
+    def next_hunger(self, hunger: Value, row: data.View) -> Value:
         rule = self._rule
-        return clamp(hunger + Mux(terms.short, rule.hunger_rise, -rule.hunger_fall), 0, rule.hunger_max)
+        return clamp(hunger + Mux(row.short, rule.hunger_rise, -rule.hunger_fall), 0, rule.hunger_max)
 
     def first_potential(self, v: Value, draw: Draw) -> Value:
         rule = self._rule

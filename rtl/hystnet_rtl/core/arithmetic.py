@@ -6,8 +6,6 @@ from itertools import product
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-OWN_COPY = "own_copy"  # synthesis does not merge registers of this name with their twins
-
 # Makes a named signal of a value: at once, or a clock later.
 Stage = Callable[[Value, int, int, str], Value]
 

@@ -109,7 +109,19 @@ class Blueprint(ABC):
         """With the registers and the serial link: a linear fit to the builds in docs/fpga.md."""
 
     def clock_mhz(self, board: Board) -> int:
-        return board.clocks_mhz[self.name]
+        return self._limits(board)[0]
+
+    def is_comfortable_on(self, board: Board) -> bool:
+        return self.size(board).luts <= self._limits(board)[1]
+
+    def _limits(self, board: Board) -> tuple[int, int]:
+        usual = board.clocks_mhz[self.name], board.comfortable_luts
+        return board.spread.get(self.name, usual) if self.is_spread_out else usual
+
+    @property
+    @abstractmethod
+    def is_spread_out(self) -> bool:
+        """It covers so much of a chip that what goes to or from all of it needs help on the way."""
 
     def widths(self) -> Iterator[Self]:
         """The same engine at each width that is worth building, narrowest first."""

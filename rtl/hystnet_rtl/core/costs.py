@@ -26,7 +26,7 @@ class Counting(Protocol):
 # By equation, from the bits of U and of K.
 _COSTS: dict[str, Callable[[int, int], Cost]] = {
     "motion": lambda u_bits, k_bits: Cost(12 * u_bits + 6 * k_bits - 25, 40, 3.5, 4.3, 0),
-    "lean": lambda u_bits, k_bits: Cost(19 if u_bits == 3 else 12 * u_bits, 45, 0.6, 1.5, 11),
+    "lean": lambda u_bits, k_bits: Cost(19 if u_bits == 3 else 12 * u_bits, 45, 0.6, 1.5, 7.5),
 }
 
 

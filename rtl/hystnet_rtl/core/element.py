@@ -24,7 +24,7 @@ class Element(wiring.Component):
                 **dict.fromkeys(("initialise", "step", "locked", "muted", "load", "load_v"), In(1)),
                 "k": In(range(circuit.k_max + 1)),
                 "terms": In(circuit.terms),
-                "row_byte": In(8),
+                "row_draw": In(circuit.draw_bits),
                 "column_byte": In(8),
                 "u": Out(circuit.potential),
                 "v": Out(1),
@@ -33,7 +33,7 @@ class Element(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        circuit, draw = self._circuit, Draw(self.row_byte, self.column_byte)
+        circuit, draw = self._circuit, Draw(self.row_draw, self.column_byte)
         # A reset would cost a LUT on each enable, and every run sets both anyway.
         u, v = Signal.like(self.u, name="potential", reset_less=True), Signal(name="firing", reset_less=True)
         m.d.comb += [self.u.eq(u), self.v.eq(v)]

@@ -24,7 +24,6 @@ from .top import BoardTop
 log = logging.getLogger(__name__)
 
 REPORT_FILE, _LOG_FILE = "report.json", "nextpnr.log"
-_CROWDED = 1.15  # times the comfortable size
 # Per family: nextpnr's option for the pins and for its output, the packer, and the bitstream's name.
 _FLOWS = {
     "ice40": ("--pcf", "--asc", "icepack", "hystnet.bin"),
@@ -54,9 +53,9 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     require_fit(design, board, Size(resources.luts, resources.rams))
     if board.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))
-    if resources.luts > _CROWDED * board.comfortable_luts:
-        log.warning("with %s LUTs, routing can take hours or never end", f"{resources.luts:,}")
-    routed = _place_and_route(synthesized, board, mhz)
+    if large := board.family == "ecp5" and resources.luts > board.comfortable_luts:
+        log.info("with %s LUTs, placing and routing take 15 minutes or more", f"{resources.luts:,}")
+    routed = _place_and_route(synthesized, board, mhz, large=large)
 
     report = json.loads((routed / "report.json").read_text())
     [clock] = report["fmax"].values()
@@ -105,12 +104,14 @@ def _packed_cells(synthesized: Path, board: Board) -> int:
     return int(re.findall(r"ICESTORM_LC:\s*(\d+)", output)[-1])
 
 
-def _place_and_route(synthesized: Path, board: Board, mhz: int) -> Path:
+def _place_and_route(synthesized: Path, board: Board, mhz: int, *, large: bool) -> Path:
     _, output_option, packer, name = _FLOWS[board.family]
     router, pins = f"nextpnr-{board.family}", board.constraints.read_text()
     arguments = (
         *(output_option, "routed.txt", "--seed", "1", "--timing-allow-fail"),
         *("--report", "report.json", "--log", "nextpnr.log"),
+        # It needs a sixth less wire than the usual placer, and on a large design less time.
+        *("--placer", "static") * large,
     )
 
     def build(folder: Path) -> None:

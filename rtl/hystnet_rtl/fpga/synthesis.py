@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hystnet.errors import HystnetError
 
 from ..builds import cached_build, tool_failure
-from ..core.arithmetic import OWN_COPY
+from ..core.nearby import OWN_COPY
 from ..verilog import Netlist
 from . import tools
 
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 NETLIST_FILE, GATES_FILE = "netlist.json", "gates.v"
 
 # core.arithmetic.tabulated shifts a constant. Each such shift becomes one LUT, which ABC then leaves as it is.
+# One that only passes its input on is a buffer, and is not merged with its twins.
 _TABLES_AS_LUTS = """
 (* techmap_celltype = "$shr" *)
 module table_as_lut (A, B, Y);
@@ -28,7 +29,10 @@ module table_as_lut (A, B, Y);
     wire _TECHMAP_FAIL_ = !(&_TECHMAP_CONSTMSK_A_) || B_SIGNED || B_WIDTH > 4 || Y_WIDTH > 1;
     localparam [15:0] TABLE = _TECHMAP_CONSTVAL_A_;
     wire [3:0] index = B;
-    {lut}
+    generate
+        if (B_WIDTH == 1 && TABLE == 2) (* keep *) {lut}
+        else {lut}
+    endgenerate
 endmodule
 """
 _LUTS = {

@@ -94,8 +94,9 @@ class _Comparison:
         while not over:
             solved, steps = model.solved, model.steps
             over = solved or steps == model.job.max_steps
-            if steps < model.job.max_steps:
-                self._step()
+            if steps == model.job.max_steps:
+                model._locked[:] = True  # the last sweep only checks the plan
+            self._step()
             yield from self._follow_sweep(steps)
         self._expect(busy=0, solved=solved, steps=steps)
 

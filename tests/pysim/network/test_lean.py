@@ -23,7 +23,7 @@ def test_a_step_worked_by_hand():
     sums = [
         [1 + 0 - 2, 7 + 4 - 2, 4 + 4, 7 + 4],
         [3 - 1 - 4, 6 - 1 - 2, 7 - 1 - 2, 0 - 1],
-        [7 - 1, 0 - 1, 6 + 2, 3 - 1],
+        [7 - 1, 0 - 1, 6 + 3, 3 - 1],
     ]
     bits = noise.draw() >> 7
     assert model.u.tolist() == np.clip(sums + bits, 0, 7).tolist()

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
 from amaranth.back import rtlil
 from amaranth.lib import data
 from amaranth.lib.wiring import In
@@ -52,16 +52,22 @@ def lean_element_is_its_equation(folder, parameters):
     rule, m = parameters.coefficients(), Module()
     circuit = circuit_of(Design.programmable(parameters=parameters).blueprint)
     m.submodules.element = element = Element(circuit)
-    term = Mux(element.v, element.terms.firing, element.terms.idle)
-    lift = circuit._lift - rule.b * rule.k_max
-    total = element.u + term - lift - rule.b * element.k + rule.noise * (element.row_byte ^ element.column_byte)[7]
+    # The row's terms come from the circuit too, for any excess and hunger.
+    excess, hunger, heat = Signal(signed(3)), Signal(circuit.hunger), Signal(signed(4))
+    m.d.comb += Cat(excess, hunger).eq(row := Signal(12))
+    m.d.comb += element.terms.eq(circuit.make_row(m, excess, hunger, heat).terms)
+    push, short, hold, over = (Array(terms)[hunger[7:]] for terms in rule[:4])
+    term = Mux(element.v, Mux(excess < 0, short, Mux(excess == 0, hold, over)), Mux(excess < 0, push, rule.rest))
+    total = element.u + term - rule.b * element.k + rule.noise * (element.row_draw ^ element.column_byte[7])
     stepped, u, v = Signal(), Signal.like(element.u), Signal()
     m.d.sync += [
-        stepped.eq(element.step & ~element.load & ~element.initialise & (term <= circuit._most_term)),
+        stepped.eq(element.step & ~element.load & ~element.initialise),
         u.eq(Mux(total < 0, 0, Mux(total > rule.u_max, rule.u_max, total))),
         v.eq(Mux(element.locked, element.v, (total > rule.u_max) | (element.v & (total >= 0)))),
     ]
-    return proves(folder, m, element, (element.u <= rule.u_max) & (~stepped | ((element.u == u) & (element.v == v))))
+    return proves(
+        folder, m, element, (element.u <= rule.u_max) & (~stepped | ((element.u == u) & (element.v == v))), terms=row
+    )
 
 
 def solved_implies_valid(folder, parameters=TUNED):
@@ -118,5 +124,7 @@ def test_solved_implies_a_valid_plan(tmp_path, parameters):
 
 
 def test_the_grid_proof_can_fail(tmp_path, monkeypatch):
-    plant_fault(monkeypatch, tile.Tile.elaborate, "for column in columns).any()", "for column in columns[2:]).any()")
+    plant_fault(
+        monkeypatch, tile.Tile.elaborate, "conflict for column in columns]", "conflict for column in columns[2:]]"
+    )
     assert not solved_implies_valid(tmp_path)

@@ -42,7 +42,7 @@ def test_constraints_agree_with_amaranth_boards(name):
     assert expected["led_busy"].invert == board.leds_active_low
     assert int(re.search(r'(?i)frequency.*oscillator"? (\d+)', text)[1]) == board.oscillator_mhz
     assert board.oscillator_mhz * 1e6 == platform.default_clk_frequency
-    for mhz in board.clocks_mhz.values():
+    for mhz in (*board.clocks_mhz.values(), *(clock for clock, _ in board.spread.values())):
         require_clock(board, mhz)
 
 

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from ...core.ports import Engine
 
 _USUAL_WIDTH, _MOST_LANES_NEARBY, _WIDEST = 8, 16, 64
-_MOST_ELEMENTS = 256  # that a width is chosen for; at 336, routing an ECP5 slowed to a crawl
 
 
 class FoldedBlueprint(Blueprint):
@@ -52,19 +51,13 @@ class FoldedBlueprint(Blueprint):
 
     @property
     def is_spread_out(self) -> bool:
-        """So many lanes cover much of a chip, and what goes to or from all of them needs a register on the way."""
         return self.width > _MOST_LANES_NEARBY
 
     def words(self, channels: int) -> int:
         return -(-channels // self.width)
 
     def cycles_per_step(self, channels: int) -> int:
-        return (
-            (self.words(channels) + self.lookahead - 1) * self.word_interval
-            + self.lane_latency
-            + 4
-            + self.is_spread_out
-        )
+        return (self.words(channels) + self.lookahead - 1) * self.word_interval + self.lane_latency + 4
 
     def size(self, board: Board) -> Size:
         bits, depth = self.cells * self.parameters.word_bits, self.words(self.channels)
@@ -79,7 +72,7 @@ class FoldedBlueprint(Blueprint):
 
     def widths(self) -> Iterator[Self]:
         """A width that needs as many words as a narrower one is left out."""
-        widest = min(self.channels, _WIDEST, max(_MOST_ELEMENTS // self.cells, 1))
+        widest = min(self.channels, _WIDEST)
         for width in range(1, (widest if self.parameters.schedule == "sync" else 1) + 1):
             if width == 1 or -(-self.channels // width) < -(-self.channels // (width - 1)):
                 yield self if width == self.width else replace(self, width=width)

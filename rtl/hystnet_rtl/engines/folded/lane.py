@@ -5,7 +5,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ...core.arithmetic import OWN_COPY, delayed, registers
+from ...core.arithmetic import delayed, registers
 from ...core.circuit import Circuit, Draw
 from ...core.conflicts import count_conflicts
 from ...core.ports import JobSignature, column_state, word_address
@@ -44,7 +44,7 @@ class Lane(wiring.Component):
                 "bits": In(blueprint.cells),
                 "window": In(data.ArrayLayout(blueprint.cells, 2 * blueprint.reach + 1)),
                 "terms": In(data.ArrayLayout(circuit.terms, blueprint.cells)),
-                "row_bytes": In(data.ArrayLayout(8, blueprint.cells)),
+                "row_draws": In(data.ArrayLayout(circuit.draw_bits, blueprint.cells)),
                 "column_byte": In(8),
                 "fetched": Out(blueprint.cells),
                 "state": Out(column_state(blueprint, circuit)),
@@ -64,14 +64,6 @@ class Lane(wiring.Component):
         m.d.comb += [write.addr.eq(self.write_word), write.en.eq(enable), write.data.eq(bits), read.addr.eq(address)]
         return read.data
 
-    def _nearby(self, m: Module, steady: Value) -> Value:
-        """A copy of its own of something that all lanes get, and that changes only between sweeps."""
-        if not self._blueprint.is_spread_out:
-            return steady
-        copy = Signal(len(steady), name=OWN_COPY, reset_less=True)
-        m.d.sync += copy.eq(steady)
-        return copy
-
     def count_conflicts(self, m: Module) -> list[Value]:
         return count_conflicts(m, self._blueprint, self._circuit.k_max, registers(m), list(self.window))
 
@@ -86,11 +78,6 @@ class Lane(wiring.Component):
         m.d.sync += stored_u.eq(self._memory(m, "u", u_bits, self.read_word, self.written, self.state.u))
         m.d.sync += locks.eq(self._memory(m, "locks", cells, self.read_word, self.write_locks, self.bits))
 
-        terms = [Signal(circuit.terms, name="terms") for _ in range(cells)]
-        for ours, given in zip(terms, self.terms, strict=True):
-            m.d.comb += ours.eq(given)
-            m.d.comb += [ours[name].eq(self._nearby(m, given[name])) for name in ("idle", "firing")]
-        initialise, frozen = self._nearby(m, self.initialise), self._nearby(m, self.frozen)
         counts = self.count_conflicts(m)
         early_v = delayed(m, self.window[blueprint.reach], blueprint.lane_latency - 2)
         late_v = delayed(m, early_v, 1)
@@ -103,16 +90,17 @@ class Lane(wiring.Component):
         ]
 
         for cell, k in enumerate(counts):
-            draw = Draw(self.row_bytes[cell], self.column_byte)
+            draw = Draw(self.row_draws[cell], self.column_byte)
             motion = circuit.motion(
-                m, registers(m), v=early_v[cell], k=k, draw=draw, terms=terms[cell], muted=self.muted
+                m, registers(m), v=early_v[cell], k=k, draw=draw, terms=self.terms[cell], muted=self.muted
             )
-            u, v, locked = stored_u[cell], late_v[cell], locks[cell] | frozen
+            u, v, locked = stored_u[cell], late_v[cell], locks[cell] | self.frozen
             new_u, new_v = circuit.integrate(m, u=u, v=v, motion=motion)
-            held = locked if circuit.locks_potential else frozen
+            if circuit.locks_potential:
+                new_u = Mux(locked, u, new_u)
             initial_u = circuit.first_potential(v, Draw(delayed(m, draw.byte, 1), Const(0, 8)))
             m.d.sync += [
-                self.state.u[cell].eq(Mux(initialise, initial_u, Mux(held, u, new_u))),
-                self.state.v[cell].eq(Mux(initialise | locked, v, new_v) & occupied),
+                self.state.u[cell].eq(Mux(self.initialise, initial_u, new_u)),
+                self.state.v[cell].eq(Mux(self.initialise | locked, v, new_v) & occupied),
             ]
         return m

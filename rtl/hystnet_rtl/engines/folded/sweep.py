@@ -1,15 +1,16 @@
 """The sweep of the lanes along the band."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from hystnet.network.noise import STATE_BITS
 
-from ...core.arithmetic import above, any_of, delayed, registers, total
+from ...core.arithmetic import above, delayed, registers, total
 from ...core.blueprint import SEED_CYCLES
 from ...core.circuit import excess_signal
+from ...core.nearby import any_one, count_ones, groups, registered
 from ...core.noise import unrolled
 from ...core.ports import Engine, word_address
 from ...core.replication import replicate
@@ -18,7 +19,7 @@ from . import FoldedBlueprint
 from .lane import Lane
 
 _ACCESS_CLOCKS = 4  # word, lane and memory, and two for the selection
-_GROUP = 3  # lanes, whose count takes two LUTs
+_GROUP = 7  # lanes that lie together, and whose count fills three bits
 
 
 class Folded(Engine):
@@ -45,9 +46,7 @@ class Folded(Engine):
 
         fetch_word, fetching, is_last, advance = self._fetch(m, sequencer)
         window, occupied, last_in_centre = self._slide_window(m, lanes, sweeping, fetching, is_last, advance)
-        m.d.comb += sequencer.finished.eq(
-            delayed(m, last_in_centre, latency + 1 + blueprint.is_spread_out, reset_less=False)
-        )
+        m.d.comb += sequencer.finished.eq(delayed(m, last_in_centre, latency + 1, reset_less=False))
 
         # The words pass each stage in order, so a counter there knows their addresses.
         reading = delayed(m, occupied[0], latency - 3, reset_less=False)
@@ -63,32 +62,27 @@ class Folded(Engine):
         with m.Elif(drawing):
             m.d.sync += generator.eq(column_bits[8 * blueprint.width :])
 
-        terms, satisfied = self._count_rows(m, sequencer, lanes, begin)
+        counted = delayed(m, begin, blueprint.is_spread_out, reset_less=False)
+        terms, satisfied = self._count_rows(m, sequencer, lanes, counted)
         conflict, conflicts = Signal(), [lane.conflict for lane in lanes]
-        m.d.sync += conflict.eq(~begin & (conflict | Cat(self._gathered(m, conflicts, any_of, 1)).any()))
+        m.d.sync += conflict.eq(~begin & (conflict | Cat(self._gathered(m, conflicts, any_one)).any()))
         m.d.comb += sequencer.valid_plan.eq(satisfied & ~conflict)
 
         host_word, plan_writes, lock_writes = self._serve_access(m, lanes)
-        host_bits = delayed(m, self.access.bits, 1)
         write_word = Mux(delayed(m, sweeping, 1), self.probe_word, host_word)
-        row_bytes = delayed(m, sequencer.row_bytes.as_value(), 1)
+        self._broadcast(m, sequencer, lanes, terms)
         m.d.comb += Cat(self.probe).eq(Cat(lane.state for lane in lanes))
         centre = blueprint.lookahead * blueprint.width
         for w, lane in enumerate(lanes):
             m.d.comb += [
                 lane.occupied.eq(occupied[w]),
-                lane.initialise.eq(sequencer.initialising),
-                lane.frozen.eq(sequencer.at_limit),
                 lane.muted.eq(sequencer.muted),
                 lane.write_plan.eq(plan_writes[w]),
                 lane.write_locks.eq(lock_writes[w]),
-                lane.bits.eq(host_bits),
                 lane.fetch_word.eq(Mux(self.busy, fetch_word, host_word)),
                 lane.read_word.eq(read_word),
                 lane.write_word.eq(write_word),
                 lane.window.eq(Cat(window[centre + w - blueprint.reach : centre + w + blueprint.reach + 1])),
-                lane.terms.eq(terms),
-                lane.row_bytes.eq(row_bytes),
                 lane.column_byte.eq(column_bits[8 * w : 8 * w + 8]),
                 self.probe_written[w].eq(lane.written),
                 lane.sweeping.eq(sweeping),
@@ -96,13 +90,23 @@ class Folded(Engine):
             ]
         return m
 
+    def _broadcast(self, m: Module, sequencer: Sequencer, lanes: list[Lane], terms: Value) -> None:
+        """What all lanes are told alike. If they are far apart, each group of them has its own registers for it."""
+        spread = self.blueprint.is_spread_out
+        steady = Cat(terms, sequencer.initialising, sequencer.at_limit)  # known well before a sweep needs it
+        late = Cat(self.circuit.used_bits(sequencer.row_bytes), self.access.bits)
+        for group in groups(lanes, _GROUP if spread else len(lanes)):
+            told = registered(m, Cat(steady, late)) if spread else Cat(steady, delayed(m, late, 1))
+            for lane in group:
+                m.d.comb += Cat(lane.terms, lane.initialise, lane.frozen, lane.row_draws, lane.bits).eq(told)
+
     def _gathered(
-        self, m: Module, bits: list[Value], combine: Callable[[list[Value]], Value], most: int
+        self, m: Module, bits: list[Value], combine: Callable[[Module, Sequence[Value]], Value]
     ) -> list[Value]:
         """A bit from each lane. If they are far apart, groups of them are combined first, which takes a clock."""
         if not self.blueprint.is_spread_out:
             return bits
-        return [registers(m)(combine(bits[at : at + _GROUP]), 0, most, "group") for at in range(0, len(bits), _GROUP)]
+        return [delayed(m, combine(m, group), 1) for group in groups(bits, _GROUP)]
 
     def _fetch(self, m: Module, sequencer: Sequencer) -> tuple[Value, Value, Value, Value]:
         """The word to read; and a clock later, its lanes within the band, whether it is the last, and a strobe."""
@@ -151,7 +155,7 @@ class Folded(Engine):
         satisfied = []
         for cell in range(blueprint.cells):
             excess, hunger = excess_signal(blueprint), Signal(circuit.hunger, name="hunger", reset_less=True)
-            gained = total(self._gathered(m, [lane.state.v[cell] for lane in lanes], total, _GROUP))
+            gained = total(self._gathered(m, [lane.state.v[cell] for lane in lanes], count_ones))
             if follows:
                 gained -= lanes[0].previous[cell] & lanes[0].written & sequencer.stepping
             # Under `sync` each sweep counts afresh, while the terms hold the count of the sweep before.
@@ -159,17 +163,17 @@ class Folded(Engine):
             gained = registers(m)(gained, -follows, blueprint.width, "gained")
             m.d.sync += excess.eq(Mux(recount, -self.demand[cell], excess + gained))
 
-            now = circuit.make_terms(m, excess, hunger, self.heat)
-            at_begin = Signal(circuit.terms, reset_less=True)
+            now = circuit.make_row(m, excess, hunger, self.heat)
+            at_begin = Signal(circuit.row, reset_less=True)
             with m.If(begin):
                 m.d.sync += at_begin.eq(now)
-            m.d.comb += terms[cell].eq(delayed(m, now.as_value(), 1) if follows else at_begin)
+            m.d.comb += terms[cell].eq(delayed(m, now.terms.as_value(), 1) if follows else at_begin.terms)
             satisfied.append(at_begin.satisfied)
             with m.If(sequencer.finished):
                 m.d.sync += hunger.eq(
                     Mux(sequencer.initialising, circuit.first_hunger(self.heat), circuit.next_hunger(hunger, at_begin))
                 )
-        return terms, delayed(m, Cat(satisfied).all(), 1)
+        return terms.as_value(), delayed(m, Cat(satisfied).all(), 1)
 
     def _serve_access(self, m: Module, lanes: list[Lane]) -> tuple[Value, Value, Value]:
         """The word that the host addresses, and each lane's strobes to write the plan and the locks a clock later."""

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ...core.ports import Engine
 
 _MAX_NEURONS = 100_000
+_MOST_NEURONS_NEARBY = 400
 _FLAT_NEURONS = 300  # above this, compiling one column and reusing it beats compiling them all
 
 
@@ -40,12 +41,12 @@ class GridBlueprint(Blueprint):
     def cycles_per_step(self, channels: int) -> int:
         return 1
 
-    def clock_mhz(self, board: Board) -> int:
-        """A step crosses a row twice, to count it and to tell it, so a grid that fills much of a chip is slower."""
-        return board.full_grid_mhz if self.size(board).luts > board.comfortable_luts else super().clock_mhz(board)
-
     def size(self, board: Board) -> Size:
         return Size(round(self._logic_luts()), 1)
+
+    @property
+    def is_spread_out(self) -> bool:
+        return self.cells * self.channels > _MOST_NEURONS_NEARBY
 
     @property
     def noise_columns(self) -> int:

@@ -10,10 +10,13 @@ from ...core.circuit import excess_signal
 from ...core.ports import Engine
 from ...core.replication import replicate
 from ...core.sequencer import add_sequencer
+from . import GridBlueprint
 from .tile import Tile, broadcast
 
 
 class Grid(Engine):
+    blueprint: GridBlueprint
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         blueprint, access, size = self.blueprint, self.access, self.blueprint.probe_width
@@ -23,7 +26,8 @@ class Grid(Engine):
         tiles += replicate(m, platform, "last_tile", partial(Tile, blueprint, self.circuit, rest), int(rest > 0))
 
         common = Signal(broadcast(blueprint, self.circuit))
-        satisfied = Cat(terms.satisfied for terms in common.terms).all()
+        rows = self._count_rows(m, tiles, common)
+        satisfied = Cat(row.satisfied for row in rows).all()
         writing = access.request & ~self.busy
         m.d.comb += [
             sequencer.finished.eq(1),
@@ -33,10 +37,11 @@ class Grid(Engine):
             common.muted.eq(sequencer.muted),
             common.write_plan.eq(writing & access.write_plan),
             common.write_locks.eq(writing & access.write_locks),
-            common.bits.eq(access.bits),
-            common.row_bytes.eq(sequencer.row_bytes),
+            common.row_draws.eq(self.circuit.used_bits(sequencer.row_bytes)),
         ]
-        self._count_rows(m, tiles, common)
+        for told, row, bit in zip(common.terms, rows, access.bits, strict=True):
+            terms = row.terms.as_value()
+            m.d.comb += told.eq(Cat(Mux(sequencer.stepping, terms[0], bit & ~sequencer.initialising), terms[1:]))
 
         margin = Const(0, blueprint.cells * blueprint.reach)
         outputs = Cat(margin, *(tile.outputs for tile in tiles), margin)
@@ -54,13 +59,14 @@ class Grid(Engine):
         m.d.sync += access.plan.eq(any_of([tile.read for tile in tiles]))
         return m
 
-    def _count_rows(self, m: Module, tiles: list[Tile], common: data.View) -> None:
-        circuit = self.circuit
-        for cell, terms in enumerate(common.terms):
+    def _count_rows(self, m: Module, tiles: list[Tile], common: data.View) -> list[data.View]:
+        circuit, rows = self.circuit, []
+        for cell in range(self.blueprint.cells):
             excess, hunger = excess_signal(self.blueprint), Signal(circuit.hunger, name="hunger", reset_less=True)
             m.d.comb += excess.eq(total([tile.fired[cell] for tile in tiles]) - self.demand[cell])
-            m.d.comb += terms.eq(circuit.make_terms(m, excess, hunger, self.heat))
+            rows.append(row := circuit.make_row(m, excess, hunger, self.heat))
             with m.If(common.initialise | common.step):
                 m.d.sync += hunger.eq(
-                    Mux(common.initialise, circuit.first_hunger(self.heat), circuit.next_hunger(hunger, terms))
+                    Mux(common.initialise, circuit.first_hunger(self.heat), circuit.next_hunger(hunger, row))
                 )
+        return rows

@@ -1,26 +1,44 @@
 """The grid's processing elements, gathered into columns and those into tiles."""
 
-from amaranth import Cat, Module, Mux, Signal
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...core.arithmetic import any_of, total, wires
-from ...core.blueprint import Blueprint
+from ...core.arithmetic import total, wires
 from ...core.circuit import Circuit
 from ...core.conflicts import count_conflicts
 from ...core.element import Element
+from ...core.nearby import any_one, buffered, count_ones, groups, select_one
 from ...core.ports import column_state
 from ...core.replication import replicate
+from . import GridBlueprint
+
+_COLUMNS_PER_BUFFER = 8
 
 
-def broadcast(blueprint: Blueprint, circuit: Circuit) -> data.StructLayout:
-    """What every column is told alike. `bits` is what the host writes."""
+class _Trees(NamedTuple):
+    count_ones: Callable[[Module, Sequence[Value]], Value]
+    any_one: Callable[[Module, Sequence[Value]], Value]
+    select_one: Callable[[Module, Sequence[Value], Sequence[Value]], Value]
+
+
+def _trees(blueprint: GridBlueprint) -> _Trees:
+    """In a small grid every wire is short, and synthesis saves LUTs if it may order the bits as it likes."""
+    if blueprint.is_spread_out:
+        return _Trees(count_ones, any_one, select_one)
+    return _Trees(lambda _, bits: total(bits), lambda _, bits: Cat(bits).any(), lambda _, a, b: (Cat(a) & Cat(b)).any())
+
+
+def broadcast(blueprint: GridBlueprint, circuit: Circuit) -> data.StructLayout:
+    """What every column is told alike. Between steps, the first wire of each row's `terms` has the bit to store."""
     return data.StructLayout(
         {
             **dict.fromkeys(("initialise", "step", "muted", "write_plan", "write_locks"), 1),
-            "bits": blueprint.cells,
             "terms": data.ArrayLayout(circuit.terms, blueprint.cells),
-            "row_bytes": data.ArrayLayout(8, blueprint.cells),
+            "row_draws": data.ArrayLayout(circuit.draw_bits, blueprint.cells),
         }
     )
 
@@ -35,7 +53,7 @@ class Column(wiring.Component):
         conflict: Some firing neuron here has K > 0.
     """
 
-    def __init__(self, blueprint: Blueprint, circuit: Circuit) -> None:
+    def __init__(self, blueprint: GridBlueprint, circuit: Circuit) -> None:
         self._blueprint, self._circuit = blueprint, circuit
         super().__init__(
             {
@@ -53,10 +71,13 @@ class Column(wiring.Component):
         m = Module()
         blueprint, common = self._blueprint, self.common
         locks = Signal(blueprint.cells, reset_less=True)
+        bits = Cat(terms.as_value()[0] for terms in common.terms)
         with m.If(self.addressed & common.write_locks):
-            m.d.sync += locks.eq(common.bits)
+            m.d.sync += locks.eq(bits)
         counts = count_conflicts(m, blueprint, self._circuit.k_max, wires(m), list(self.window))
-        m.d.comb += self.conflict.eq((self.state.v & Cat(k.any() for k in counts)).any())
+        m.d.comb += self.conflict.eq(
+            _trees(blueprint).any_one(m, [v & k.any() for v, k in zip(self.state.v, counts, strict=True)])
+        )
 
         loading = (self.addressed & common.write_plan) | (common.initialise & ~self.in_band)
         for cell, k in enumerate(counts):
@@ -67,10 +88,10 @@ class Column(wiring.Component):
                 element.locked.eq(locks[cell]),
                 element.muted.eq(common.muted),
                 element.load.eq(loading),
-                element.load_v.eq(common.bits[cell] & ~common.initialise),
+                element.load_v.eq(bits[cell]),
                 element.k.eq(k),
                 element.terms.eq(common.terms[cell]),
-                element.row_byte.eq(common.row_bytes[cell]),
+                element.row_draw.eq(common.row_draws[cell]),
                 element.column_byte.eq(self.column_byte),
                 self.state.u[cell].eq(element.u),
                 self.state.v[cell].eq(element.v),
@@ -89,7 +110,7 @@ class Tile(wiring.Component):
         read: The outputs of the addressed channel, if it is here.
     """
 
-    def __init__(self, blueprint: Blueprint, circuit: Circuit, count: int) -> None:
+    def __init__(self, blueprint: GridBlueprint, circuit: Circuit, count: int) -> None:
         self._blueprint, self._circuit, self._count = blueprint, circuit, count
         super().__init__(
             {
@@ -110,20 +131,25 @@ class Tile(wiring.Component):
         m = Module()
         blueprint = self._blueprint
         columns = replicate(m, platform, "column", lambda: Column(blueprint, self._circuit), self._count)
+        for group in groups(columns, -(-self._count // -(-self._count // _COLUMNS_PER_BUFFER))):
+            common = Signal(self.common.shape().size, name="common_nearby")
+            m.d.comb += common.eq(buffered(self.common.as_value()) if blueprint.is_spread_out else self.common)
+            m.d.comb += [column.common.eq(common) for column in group]
         for j, column in enumerate(columns):
             m.d.comb += [
-                column.common.eq(self.common),
                 column.window.eq(self.window[j : j + 2 * blueprint.reach + 1]),
                 column.in_band.eq(self.in_band[j]),
                 column.addressed.eq(self.addressed[j]),
                 column.column_byte.eq(self.column_bytes[j]),
             ]
         outputs = [column.state.v for column in columns]
+        trees = _trees(blueprint)
+        rows = [[bits[cell] for bits in outputs] for cell in range(blueprint.cells)]
         m.d.comb += [
             self.state.eq(Cat(column.state for column in columns)),
             self.outputs.eq(Cat(outputs)),
-            self.read.eq(any_of([Mux(self.addressed[j], bits, 0) for j, bits in enumerate(outputs)])),
-            self.conflict.eq(Cat(column.conflict for column in columns).any()),
-            *(fired.eq(total([bits[cell] for bits in outputs])) for cell, fired in enumerate(self.fired)),
+            self.read.eq(Cat(trees.select_one(m, list(self.addressed), row) for row in rows)),
+            self.conflict.eq(trees.any_one(m, [column.conflict for column in columns])),
+            *(fired.eq(trees.count_ones(m, row)) for row, fired in zip(rows, self.fired, strict=True)),
         ]
         return m
