@@ -6,7 +6,7 @@ DEMANDS ?=
 RULE ?=
 ENGINE ?=
 PYTHON ?= python3
-# For `make bench`: a folder of .col files, and the suites to run. See docs/benchmarks.md.
+# For `make bench`: a folder of .col and .scen files, and the suites to run. See docs/benchmarks.md.
 INSTANCES ?=
 SUITES ?=
 

@@ -71,7 +71,7 @@ def _boolean_model(problem: Problem, channels: int) -> tuple[Any, list[list[Any]
     return model, uses
 
 
-def _solved(model: Any, seconds: float, cores: int, seed: int) -> Any:
+def solved_model(model: Any, seconds: float, cores: int, seed: int) -> Any:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, cores
     solver.parameters.random_seed = seed
@@ -84,7 +84,7 @@ def cp_sat_plan(
 ) -> tuple[Plan, float] | None:
     """A plan in the given band from a Boolean model with clique constraints, and the solver's own seconds."""
     model, uses = _boolean_model(problem, channels)
-    if solver := _solved(model, seconds, cores, seed):
+    if solver := solved_model(model, seconds, cores, seed):
         return [[f + 1 for f, use in enumerate(row) if solver.value(use)] for row in uses], solver.wall_time
     return None
 
@@ -116,7 +116,7 @@ def cp_sat_narrowest(problem: Problem, *, seconds: float, cores: int, seed: int 
                 for g in calls[p]:
                     model.add(f - early != g - late)
     model.minimize(band)
-    solver = _solved(model, seconds, cores, seed)
+    solver = solved_model(model, seconds, cores, seed)
     return [[solver.value(call) for call in row] for row in calls] if solver else first
 
 

@@ -43,6 +43,11 @@ def _matrix_market(problem: Problem, path: Path) -> None:
     path.write_text(head + "".join(f"{p + 1} {i + 1} {c}\n" for (i, p), c in problem.pairs.items()))
 
 
+def _with_interference(problem: Problem, path: Path) -> None:
+    costs = {ends: (0.25, 0.01) for pair in problem.pairs if pair[0] != pair[1] for ends in (pair, pair[::-1])}
+    save(Problem(problem.pairs, problem.demand, band=range(1, 300), interference=costs), path)
+
+
 def reading() -> Rows:
     """Each kind of file at two sizes, the second with ten times the content of the first."""
     sparse = (5_000, 50_000)
@@ -54,6 +59,8 @@ def reading() -> Rows:
         "graph.col": (sparse, save),
         "graph.mtx": (sparse, _matrix_market),
         "problem.json": (sparse, save),
+        "interference.csv": ((1_000, 10_000), _with_interference),
+        "network.scen": ((1_000, 10_000), _with_interference),
     }
     for name, (sizes, write) in kinds.items():
         row: dict[str, object] = {"file": name}

@@ -13,7 +13,7 @@ from hystnet import __version__
 from hystnet.search.solver import available_cores
 from hystnet.storage import write_atomically
 
-from . import hardware, large_inputs, quality, speed
+from . import hardware, large_inputs, networks, optima, quality, speed
 
 
 def main() -> None:
@@ -21,8 +21,7 @@ def main() -> None:
         "paper": quality.paper,
         "lean": quality.lean,
         "philadelphia": lambda: quality.philadelphia(budget),
-        "files": lambda: quality.files(options.instances, budget),
-        "ablation": lambda: quality.ablation(options.instances, budget),
+        "strategies": lambda: optima.without_each_strategy(budget),
         "kernel": speed.kernel,
         "time-to-plan": speed.time_to_plan,
         "scaling": speed.scaling,
@@ -32,18 +31,36 @@ def main() -> None:
         "info": large_inputs.info,
         "hardware": hardware.hardware,
     }
+    # For each kind of file, the suites that need a folder of them.
+    on_files: dict[str, dict[str, Callable[[], quality.Rows]]] = {
+        ".col": {
+            "neurons": lambda: optima.neurons(options.instances, budget),
+            "moves": lambda: optima.moves(options.instances),
+            "files": lambda: quality.files(options.instances, budget),
+            "ablation": lambda: quality.ablation(options.instances, budget),
+        },
+        ".scen": {
+            "networks": lambda: networks.networks(options.instances, longer),
+            "network-peers": lambda: networks.peers(options.instances, longer),
+            "replanning": lambda: networks.replanning(options.instances, budget),
+        },
+    }
+    names = [*suites, *(name for each in on_files.values() for name in each)]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"some of {', '.join(suites)} (default: all)")
-    parser.add_argument("--instances", type=Path, help="a folder of .col files, for 'files' and 'ablation'")
-    parser.add_argument("--seconds", type=float, default=10, help="for each method on each problem")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"some of {', '.join(names)} (default: all)")
+    parser.add_argument("--instances", type=Path, help="a folder of .col and .scen files")
+    parser.add_argument("--seconds", type=float, help="for each run (default: 10, or 60 for least interference)")
     parser.add_argument("--seeds", type=int, default=5, help="the runs of each method on each problem")
     parser.add_argument("--output", type=Path, default="build/bench")
     options = parser.parse_args()
-    budget = quality.Budget(options.seconds, options.seeds)
-    if options.instances is None or not any(options.instances.rglob("*.col")):
-        if options.instances or {"files", "ablation"} & set(options.suites):
-            parser.error("--instances must name a folder with .col files in it")
-        del suites["files"], suites["ablation"]
+    budget, longer = (quality.Budget(options.seconds or usual, options.seeds) for usual in (10, 60))
+    for suffix, more in on_files.items():
+        if options.instances and any(options.instances.rglob(f"*{suffix}")):
+            suites |= more
+        elif more.keys() & set(options.suites):
+            parser.error(f"--instances must name a folder with {suffix} files in it")
+    if options.instances and not any(more.keys() <= suites.keys() for more in on_files.values()):
+        parser.error("--instances must name a folder with .col or .scen files in it")
     if unknown := set(options.suites) - set(suites):
         parser.error(f"there is no suite called {min(unknown)!r}")
 
@@ -59,7 +76,10 @@ def main() -> None:
             table += text
         context = {"version": __version__, "machine": platform.machine(), "cores": available_cores()}
         write_atomically(
-            options.output / f"{name}.json", json.dumps(context | budget._asdict() | {"rows": rows}, indent=1)
+            options.output / f"{name}.json",
+            json.dumps(
+                context | (longer if name.startswith("network") else budget)._asdict() | {"rows": rows}, indent=1
+            ),
         )
         write_atomically(options.output / f"{name}.md", table)
     print(f"\nwrote the results to {options.output}")

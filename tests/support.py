@@ -74,6 +74,31 @@ def jobs(draw, *, cells=5, channels=40, widest=6, max_steps=20):
     return random_job(random, matrix, draw(st.integers(1, channels)), max_steps)
 
 
+def random_network(random, cells=5):
+    """Interference, separations by role, lists of channels, and a band with holes that may include channel 0."""
+    band = sorted(random.choice([*range(14), *range(975, 985)], random.integers(6, 20), replace=False).tolist())
+    pairs = [(i, p) for i in range(cells) for p in range(cells) if i != p]
+    costs = {pair: random.choice([0, 0.001, 0.25, 1 / 3, 7], 2).tolist() for pair in pairs if random.random() < 0.6}
+    roles = {(i, p): random.integers(0, 4, 4).tolist() for i, p in pairs if i < p and random.random() < 0.3}
+    demand = random.integers(0, 4, cells)
+    fixed = [[band[-1]] * int(demand[0] > 0 and random.random() < 0.4)] + [[]] * (cells - 1)
+    return Problem(
+        random_matrix(random, cells, 2),
+        demand,
+        band=band,
+        interference=costs,
+        roles=roles,
+        fixed=fixed,
+        blocked=[[f for f in band[:-1] if random.random() < 0.1] for _ in range(cells)],
+        locations=[random.normal(size=2).tolist() if random.random() < 0.8 else None for _ in range(cells)],
+    )
+
+
+@st.composite
+def networks(draw, cells=5):
+    return random_network(np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.integers(1, cells)))
+
+
 def plant_fault(monkeypatch, function, right, wrong):
     """Change the source of `function` for the length of one test."""
     source = textwrap.dedent(inspect.getsource(function))

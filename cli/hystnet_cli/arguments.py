@@ -14,7 +14,7 @@ from .files import demands
 Parser = argparse.ArgumentParser
 
 _PROBLEM_HELP = "a file, paper:1 to paper:8, or philadelphia:1 to philadelphia:9"
-_PLAN_HELP = "save the plan as .json, .csv, .xlsx or a .txt table"
+_PLAN_HELP = "save the plan as .json, .csv, .xlsx, a .txt table or a COST 259 .ass"
 
 
 def _pin(text: str) -> int | str:
@@ -34,6 +34,8 @@ def _add_problem(parser: Parser, nargs: str | None = None, more: str = "") -> No
     parser.add_argument("problem", metavar="PROBLEM", nargs=nargs, help=_PROBLEM_HELP + more)
     group = parser.add_argument_group("reading the problem")
     group.add_argument("--demands", type=demands, metavar="FILE|N", help="a table of cells and demands, or one for all")
+    group.add_argument("--band", metavar="CHANNELS", help="the real channels that there are, such as 975-979,1000-1003")
+    group.add_argument("--interference", type=Path, metavar="FILE", help="a table of cell, interferer, co and adjacent")
     group.add_argument(
         "--shape", choices=("matrix", "demands-first", "edges", "neighbours"), help="of a table that could be several"
     )
@@ -46,15 +48,19 @@ def _add_rule(group: argparse._ActionsContainer) -> None:
     group.add_argument("--rule", choices=RULES, help=f"default: {USUAL_RULE}; solve chooses, or asks the board")
 
 
-def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int = 0, dt: float = 1) -> None:
-    band = "the band (default: the benchmark's, or what first-fit needs)"
-    steps = "the step limit of a run (default: %(default)s)"
-    if max_steps is None:
-        band, steps = "the band (default: as few as can be found)", "the limit on steps over all restarts"
+def _add_network(
+    parser: Parser,
+    *,
+    max_steps: int | None = 500,
+    frac_bits: int = 0,
+    dt: float = 1,
+    band: str = "the benchmark's, or what first-fit needs",
+    steps: str = "of a run (default: %(default)s)",
+) -> None:
     group = parser.add_argument_group("the network")
-    group.add_argument("--channels", type=int, metavar="M", help=band)
+    group.add_argument("--channels", type=int, metavar="M", help=f"the band (default: {band})")
     group.add_argument("--seed", type=int, default=1, help="default: 1")
-    group.add_argument("--max-steps", type=int, default=max_steps, metavar="N", help=steps)
+    group.add_argument("--max-steps", type=int, default=max_steps, metavar="N", help=f"the step limit {steps}")
     group.add_argument("--pin", type=_pin, default="auto", metavar="auto|N", help="fix the N cells of largest demand")
     _add_rule(group)
     group.add_argument("--schedule", choices=SCHEDULES, help="default: the rule's own")
@@ -69,9 +75,9 @@ def _add_network(parser: Parser, *, max_steps: int | None = 500, frac_bits: int 
     )
 
 
-def _add_sweep(parser: Parser, runs: int = 100) -> None:
+def _add_sweep(parser: Parser, runs: int | None = 100, usual: str = "%(default)s") -> None:
     group = parser.add_argument_group("the runs")
-    group.add_argument("--runs", type=int, default=runs, metavar="N", help="default: %(default)s")
+    group.add_argument("--runs", type=int, default=runs, metavar="N", help=f"default: {usual}")
     group.add_argument("--jobs", type=int, metavar="N", help="workers (default: all cores)")
     group.add_argument("--dask", metavar="ADDRESS", help="run on a Dask scheduler, or on a 'local' cluster")
 
@@ -94,22 +100,25 @@ def _add_report(parser: Parser) -> None:
 
 
 def _solve(parser: Parser) -> None:
-    """find a checked plan, in as few channels as possible"""
+    """find a checked plan, in as few channels or with as little interference as possible"""
     _add_problem(parser)
-    _add_network(parser, max_steps=None)
+    _add_network(parser, max_steps=None, band="as few as can be found", steps="over all restarts")
     parser.add_argument("--time-limit", type=float, metavar="S", help="default: 10, or 120 with --backend rtl")
     parser.add_argument("--network-only", action="store_true", help="leave the first-fit searches out")
     parser.add_argument("--backend", choices=("model", "rtl", "board"), help="where the network runs")
     parser.add_argument("--port", help="the board's serial port")
     parser.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    parser.add_argument("--best-effort", action="store_true", help="failing a valid plan, give the fewest violations")
+    parser.add_argument("--start", type=Path, metavar="PLAN", help="the plan in service, whose fixed carriers stay")
+    parser.add_argument("--change-cost", type=float, metavar="X", help="the price of a retune, as interference")
     _add_output(parser, "FILE", _PLAN_HELP)
     _add_report(parser)
 
 
 def _check(parser: Parser) -> None:
-    """list each requirement that a plan breaks"""
+    """list each requirement that a plan breaks, and score its interference"""
     _add_problem(parser)
-    parser.add_argument("plan", metavar="PLAN", type=Path, help="as JSON, CSV, .xlsx or a table")
+    parser.add_argument("plan", metavar="PLAN", type=Path, help="as JSON, CSV, .xlsx, a table or a COST 259 assignment")
     parser.add_argument(
         "--channels", type=int, metavar="M", help="the band (default: what the problem or the plan states)"
     )
@@ -126,7 +135,9 @@ def _info(parser: Parser) -> None:
 def _convert(parser: Parser) -> None:
     """save a problem in another format"""
     _add_problem(parser)
-    parser.add_argument("output", metavar="FILE", type=Path, help=".json, .toml, .col, .csv, .tsv, .txt or .xlsx")
+    parser.add_argument(
+        "output", metavar="FILE", type=Path, help=".json, .toml, .col, .csv, .tsv, .txt, .xlsx or .scen"
+    )
     parser.set_defaults(files_in_output=[])
 
 
@@ -141,10 +152,12 @@ def _trials(parser: Parser) -> None:
 def _compare(parser: Parser) -> None:
     """run fixed point beside float"""
     _add_problem(parser)
-    _add_network(parser, frac_bits=4, dt=0.9)
+    _add_network(
+        parser, max_steps=None, frac_bits=4, dt=0.9, steps="of a run (default: 500, or 10,000 with interference)"
+    )
     parser.add_argument("--neuron", type=_neuron, action="append", metavar="CELL,CHANNEL", help="one to follow")
     parser.add_argument("--sweep", action="store_true", help="also try each word length over many runs")
-    _add_sweep(parser, runs=400)
+    _add_sweep(parser, runs=None, usual="400, or 12 with interference")
     _add_output(
         parser, "DIR", "save the trace, tables and pictures", holds="trace.npz trace.csv rounding.csv word-length.csv"
     )

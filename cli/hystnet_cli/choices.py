@@ -11,8 +11,8 @@ from hystnet.search.pins import single_job
 from .reading import chosen_problem
 
 
-def chosen_parameters(options: Namespace) -> Rule:
-    rule = RULES[options.rule or USUAL_RULE]
+def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
+    rule = RULES[options.rule or usual]
     rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
     for heuristic in options.without:
         rule = rule.without(heuristic.replace("-", "_"))
@@ -23,10 +23,10 @@ def names_a_rule(options: Namespace) -> bool:
     return bool(options.rule or options.schedule or options.frac_bits or options.without)
 
 
-def run_options(options: Namespace) -> dict[str, Any]:
+def run_options(options: Namespace, usual: str = USUAL_RULE) -> dict[str, Any]:
     """The keywords that `trials`, `compare` and `simulate` have in common."""
     given = {name: getattr(options, name) for name in ("channels", "seed", "max_steps", "pin")}
-    return given | {"parameters": chosen_parameters(options)}
+    return given | {"parameters": chosen_parameters(options, usual)}
 
 
 def chosen_job(options: Namespace) -> Job:

@@ -10,7 +10,8 @@ from hystnet.storage import require_writable
 
 def input_files(options: Namespace) -> list[Path]:
     problems = getattr(options, "problem", None)
-    names = [*(problems if isinstance(problems, list) else [problems]), *map(vars(options).get, ("plan", "demands"))]
+    others = map(vars(options).get, ("plan", "demands", "interference", "start"))
+    names = [*(problems if isinstance(problems, list) else [problems]), *others]
     return [Path(name) for name in names if isinstance(name, str | Path)]
 
 

@@ -7,7 +7,8 @@ from hystnet.problems.problem import Problem
 
 
 def chosen_reading(options: Namespace, source: str | None = None) -> Reading:
-    settings = {name: getattr(options, name) for name in ("encoding", "demands", "shape", "sheet", "take_larger")}
+    names = ("encoding", "demands", "shape", "sheet", "take_larger", "band", "interference")
+    settings = {name: getattr(options, name) for name in names}
     return read(source or options.problem, **settings)
 
 

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from .network.winner_parameters import WINNER
     from .problems.checker import Violation, check
     from .problems.problem import Problem
-    from .search.solver import Result, solve
+    from .problems.scoring import interference
+    from .search.replanning import Change
+    from .search.result import Result
+    from .search.solver import solve
     from .studies.compare import Comparison, compare
     from .studies.trials import Trials, trials
 
@@ -31,6 +34,7 @@ __all__ = [
     "PAPER",
     "TUNED",
     "WINNER",
+    "Change",
     "Comparison",
     "FloatModel",
     "HystnetError",
@@ -47,6 +51,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "interference",
     "load",
     "load_trace",
     "save",
@@ -66,7 +71,10 @@ _HOMES = {
     "network.winner_parameters": ("WINNER",),
     "problems.checker": ("Violation", "check"),
     "problems.problem": ("Problem",),
-    "search.solver": ("Result", "solve"),
+    "problems.scoring": ("interference",),
+    "search.replanning": ("Change",),
+    "search.result": ("Result",),
+    "search.solver": ("solve",),
     "studies.compare": ("Comparison", "compare"),
     "studies.trials": ("Trials", "trials"),
 }

@@ -11,14 +11,14 @@ MAX_TOTAL_DEMAND = 10_000_000
 MAX_NEURONS = 200_000_000
 MAX_TABLE_CELLS = 5_000  # a matrix grows with the square
 MAX_FILE_BYTES = 128 * 2**20
+MAX_COST = 10**12
+MAX_COORDINATE = 10**12
 MAX_SEED = 2**32 - 1
 MAX_STEPS = 2**32 - 1
 
 
-def whole(value: object, what: str, low: int, high: int) -> int:
-    """`value` as an int, provided that it is a whole number from `low` to `high`."""
-    if type(value) is int and low <= value <= high:
-        return value
+def real(value: object, what: str, low: int, high: int) -> float:
+    """`value` as a float, provided that it is a number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
         raise InputError(f"{what} is {value!r:.40}, not a number")
     if value < low:
@@ -26,9 +26,16 @@ def whole(value: object, what: str, low: int, high: int) -> int:
         raise InputError(f"{what} is {value!s:.40}; {cause}")
     if not value <= high:
         raise InputError(f"{what} is {value!s:.40}; the limit is {high}")
-    if value % 1:
+    return float(value)
+
+
+def whole(value: object, what: str, low: int, high: int) -> int:
+    """`value` as an int, provided that it is a whole number from `low` to `high`."""
+    if type(value) is int and low <= value <= high:
+        return value
+    if (number := real(value, what, low, high)) % 1:
         raise InputError(f"{what} is {value}, not a whole number")
-    return int(float(value))
+    return int(number)
 
 
 def require_array_fits(cells: int, channels: int) -> None:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.baselines import cp_sat_narrowest, cp_sat_plan, is_colouring, reordering_first_fit, span, tabu_colouring
-from hystnet import Problem, check
+from benchmarks.interference_baselines import cp_sat_least, plain_annealer
+from hystnet import Problem, check, interference
 from tests.support import random_matrix
 
 
@@ -23,3 +24,12 @@ def test_tabu_colours_an_odd_cycle_with_three():
     plan = tabu_colouring(problem, seconds=0.01, cores=1)
     assert (check(problem, plan), span(plan)) == ([], 3)
     assert [is_colouring(each) for each in (problem, Problem(ring | {(0, 2): 2}, [1] * 7))] == [True, False]
+
+
+def test_the_baselines_for_interference_find_the_plan_worked_by_hand():
+    # Cell 1 must take 1 and 4. Cell 2 is then next to one of them, or on it, and cell 3 takes the other middle channel.
+    costs = {(0, 1): (1, 0.25), (2, 0): (1, 0.5), (1, 2): (4, 0.125)}
+    problem = Problem({(0, 0): 3}, [2, 1, 1], band=[1, 2, 3, 4], interference=costs)
+    for method, seconds in ((cp_sat_least, 60), (plain_annealer, 0.2)):
+        plan = method(problem, seconds=seconds, cores=1)
+        assert (check(problem, plan), interference(problem, plan)) == ([], 0.875)

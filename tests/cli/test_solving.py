@@ -78,7 +78,7 @@ def test_info_and_convert(hystnet):
     assert (found["cells"], found["total_demand"], found["lower_bound"]) == (21, 481, 533)
     assert found["boards"]["icebreaker"] is None
     assert "hx8k        folded, width 1" in hystnet("info", "paper:5").out
-    assert hystnet("info", "paper:5", "--rule", "lean", "--json").json["boards"]["ulx3s"]["width"] == 12
+    assert hystnet("info", "paper:5", "--rule", "lean", "--json").json["boards"]["ulx3s"]["width"] == 30
 
 
 def test_names_stay_text_in_a_report(hystnet):

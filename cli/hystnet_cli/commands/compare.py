@@ -8,8 +8,10 @@ from hystnet.errors import require_extra
 from hystnet.formats.tables.delimited import write_records
 from hystnet.formats.traces import Trace, save_trace
 from hystnet.network.rule import HysteresisRule
+from hystnet.network.rules import USUAL_RULE, WEIGHING_RULE
 from hystnet.storage import write_atomically
 from hystnet.studies.sweep import Sample
+from hystnet.studies.synapse_bits import Width
 from hystnet.studies.word_length import Point
 
 from ..choices import provenance, run_options
@@ -21,16 +23,25 @@ log = logging.getLogger(__name__)
 
 Rows = list[dict[str, Any]]
 
+_USUAL = {"runs": 400, "max_steps": 500}
+_USUAL_WITH_INTERFERENCE = {"runs": 12, "max_steps": 10_000}
+
 
 def run(options: Namespace) -> bool:
     problem = chosen_problem(options)
+    usual_rule = WEIGHING_RULE if problem.interference else USUAL_RULE
+    for name, usual in (_USUAL_WITH_INTERFERENCE if problem.interference else _USUAL).items():
+        if getattr(options, name) is None:
+            setattr(options, name, usual)
     if options.output or options.report:
-        from ..pictures import comparison, reports, style  # before the runs, in case the extra is missing
+        from ..pictures import comparison, interference, reports, style  # before the runs, in case the extra is missing
 
     with sweep_options(options) as spread:
         runs = options.runs if options.sweep else None
         more = bool(options.sweep or options.output or options.report)
-        found = compare(problem, neurons=options.neuron, word_lengths=more, runs=runs, **run_options(options), **spread)
+        found = compare(
+            problem, neurons=options.neuron, word_lengths=more, runs=runs, **run_options(options, usual_rule), **spread
+        )
     trace = found.trace
     result, lines = _summarise(found)
     table = ""
@@ -46,17 +57,20 @@ def run(options: Namespace) -> bool:
         ]
     if found.float_sample:
         result["sweep"], table = _sweep(found.float_sample, found.formats)
+    if found.synapse_widths:
+        result["sweep"], table = _synapse_sweep(found.synapse_widths)
+    if options.sweep:
         result["narrowest_bits"] = found.narrowest_bits
         verdict = f"{result['narrowest_bits']} bits" if result["narrowest_bits"] else "none shown by these runs"
         table += f"\nthe narrowest format that is as good as float: {verdict}"
     files = []
     if options.output or options.report:
-        figures = {
-            "trajectories": comparison.draw_trace(trace),
-            "rounding": comparison.draw_rounding(result["rounding"]),
-        }
+        figures = {"trajectories": comparison.draw_trace(trace)}
+        if found.roundings:
+            figures["rounding"] = comparison.draw_rounding(result["rounding"])
         if options.sweep:
-            figures["word-length"] = comparison.draw_word_lengths(result["sweep"])
+            draw = interference.draw_synapse_bits if found.synapse_widths else comparison.draw_word_lengths
+            figures["word-length"] = draw(result["sweep"])
         if options.output:
             files += [save_trace(trace, options.output / "trace.npz")]
             files += [
@@ -109,6 +123,18 @@ def _sweep(real: Sample, points: list[Point]) -> tuple[Rows, str]:
     return rows, aligned(table)
 
 
+def _synapse_sweep(widths: list[Width]) -> tuple[Rows, str]:
+    rows: Rows = []
+    table: list[list[object]] = [["bits of a synapse", "valid", "interference", "standard error", "as good"]]
+    for width in widths:
+        bits, valid, good = width.bits or "float", len(width.interference), width.bits and width.as_good_as_float
+        scores = {"interference": width.mean, "standard_error": width.standard_error}
+        rows.append({"bits": bits, "runs": width.runs, "solved": valid, **scores, "as_good": good})
+        shown = (None if value is None else f"{value:.4g}" for value in scores.values())
+        table.append([bits, f"{valid} of {width.runs}", *shown, width.bits and ("yes" if good else "no")])
+    return rows, aligned(table)
+
+
 def _element_luts(points: list[Point]) -> list[int | None]:
     try:
         require_extra("synth", "amaranth")
@@ -131,8 +157,5 @@ def _tables(trace: Trace, result: dict[str, Any]) -> list[tuple[str, Rows]]:
             f"{name}_{kind}": getattr(trace, name)[:, at].tolist() for at, kind in enumerate(("fixed", "float"))
         }
     steps = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return [
-        ("trace", steps),
-        ("rounding", result["rounding"]),
-        *([("word-length", result["sweep"])] if "sweep" in result else []),
-    ]
+    files = {"rounding": "rounding", "word-length": "sweep"}
+    return [("trace", steps), *((name, result[key]) for name, key in files.items() if key in result)]

@@ -5,9 +5,10 @@ from hystnet import Problem, Rule
 from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
 from hystnet.network.rules import RULES, USUAL_RULE
-from hystnet.problems.problem import band_of, separations_of
-from hystnet.search.bounds import lower_bound
+from hystnet.problems.band import as_runs
+from hystnet.problems.problem import separations_of, stated_channels
 from hystnet.search.construct import Builder
+from hystnet.search.rows import Rows
 from hystnet_rtl.boards import BOARDS, Board
 from hystnet_rtl.choice import fastest_design
 
@@ -16,11 +17,14 @@ from ..reading import chosen_reading
 
 
 def run(options: Namespace) -> bool:
-    problem, read_as = chosen_reading(options)
-    builder = Builder(problem)
-    bound, plan = lower_bound(problem), builder.first_plan()
-    first_fit = None if plan is None else plan.shape[1]
-    channels = problem.channels or first_fit or builder.widest if options.channels is None else options.channels
+    problem, read_as, _ = chosen_reading(options)
+    rows = Rows(problem)
+    builder = Builder(rows.problem)
+    bound, plan = rows.bound(), builder.first_plan()
+    fits = plan is not None and plan.shape[1] <= (rows.channels or plan.shape[1])
+    first_fit = rows.number(plan.shape[1]) if plan is not None and fits else None
+    usual = rows.channels or problem.channels or first_fit or builder.widest
+    channels = usual if options.channels is None else options.channels
     require_array_fits(problem.cells, channels)
     separations = separations_of(problem).value
     result: dict[str, Any] = {
@@ -32,10 +36,13 @@ def run(options: Namespace) -> bool:
         "fixed": sum(map(len, problem.fixed)),
         "blocked": sum(map(len, problem.blocked)),
         "cells_with_allowed": problem.cells - problem.allowed.count(None),
-        "lower_bound": bound.channels,
+        "lower_bound": rows.number(bound.channels),
         "bound_cells": bound.cells,
         "first_fit": first_fit,
         "channels": channels,
+        "band": problem.band,
+        "relations": len(problem.interference),
+        "pairs_with_roles": len(problem.roles),
     }
     named = f" ({some(problem.names)})" if problem.names else ""
     lines = [
@@ -43,12 +50,21 @@ def run(options: Namespace) -> bool:
         "{cells} cells{0} need {total_demand} channels in all; {pairs} pairs interfere".format(named, **result),
         "separations up to {max_separation}; {fixed} fixed and {blocked} blocked channels".format(**result)
         + "; {cells_with_allowed} cells have allowed channels".format(**result) * bool(result["cells_with_allowed"]),
-        *([f"the band has {problem.channels} channels"] if band_of(problem) else []),
-        f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}",
-        "first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit",
     ]
+    lines += ["{relations} ordered pairs have soft interference".format(**result)] * bool(result["relations"])
+    lines += [f"{len(problem.roles)} pairs tell control carriers from traffic carriers"] * bool(problem.roles)
+    lines += [f"the band has {problem.channels} channels"] * bool(stated_channels(problem))
+    if problem.band:
+        lines.append(f"the band has {len(problem.band)} channels: {as_runs(problem.band)}")
+        lines += [f"no plan: {bound.reason}"] * (not bound.possible or bound.channels > usual)
+        lines.append(f"first-fit finds {'a valid' if fits else 'no'} plan in it")
+    else:
+        lines.append(
+            f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}"
+        )
+        lines.append("first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit")
     rule = options.rule or USUAL_RULE
-    result["boards"] = {name: _fit(problem, channels, board, RULES[rule]) for name, board in BOARDS.items()}
+    result["boards"] = {name: _fit(rows.problem, channels, board, RULES[rule]) for name, board in BOARDS.items()}
     lines.append(f"boards, estimated for {channels} channels and the {rule} rule:")
     for name, fit in result["boards"].items():
         lines.append(

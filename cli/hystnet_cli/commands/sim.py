@@ -25,6 +25,8 @@ def run(options: Namespace) -> bool:
         if len(names) > 1:
             raise InputError("-o saves the plan of one problem, not of several")
     problems = [chosen_problem(options, name) for name in names]
+    if options.output:
+        plans.require_suffix(options.output, problems[0])
     results = [_simulate(options, name, problem) for name, problem in zip(names, problems, strict=True)]
     solved, mismatches, cycles = (sum(result[key] for result in results) for key in ("solved", "mismatches", "cycles"))
     text = _table(results)
@@ -36,7 +38,7 @@ def run(options: Namespace) -> bool:
         [result], [problem] = results, problems
         if plan := result["assignment"]:
             summary = f"a valid plan in {result['channels']} channels, after {result['steps']} steps"
-            saved = options.output and plans.save(options.output, problem, result, summary)
+            saved = options.output and plans.save(options.output, problem, result, summary, title=Path(names[0]).stem)
             if not options.brief:  # the closing table goes into comments, so that what is printed is a plan
                 table = plan_text(plans.as_table(problem, plan, summary), saved)
                 text = table.rstrip("\n") + "\n" + textwrap.indent(text, "# ")

@@ -3,18 +3,20 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 
-from hystnet import InputError, Problem, Result, Rule, solve
+from hystnet import InputError, Problem, Rule, solve
 from hystnet.errors import require_extra, warnings_about
 from hystnet.formats import plans
 from hystnet.network.job import Engine
-from hystnet.network.rules import RULES, name_of
-from hystnet.search.bounds import lower_bound
+from hystnet.network.rules import USUAL_RULE, WEIGHING_RULE, name_of
+from hystnet.search.rows import Rows
 from hystnet.storage import write_atomically
 
 from ..choices import chosen_parameters, names_a_rule
 from ..output import plan_text, show
-from ..reading import chosen_problem
+from ..reading import chosen_reading
+from ..summaries import notes, summary_of
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +24,12 @@ log = logging.getLogger(__name__)
 def run(options: Namespace) -> bool:
     if options.output:
         plans.require_suffix(options.output)
-    problem, parameters = chosen_problem(options), chosen_parameters(options)
+    problem, _, title = chosen_reading(options)
+    if options.output:
+        plans.require_suffix(options.output, problem)
+    if options.change_cost is not None and not options.start:
+        raise InputError("--change-cost prices the retunes from a plan in service; name that with --start")
+    start = options.start and plans.read(options.start, problem, encoding=options.encoding, older=True)
     if (options.backend == "board") != bool(options.port):
         raise InputError("--backend board and --port go together")
     if options.report:
@@ -30,7 +37,11 @@ def run(options: Namespace) -> bool:
     # A band and a backend together promise the same plan on every backend, and so the rule that all of them have.
     is_free = not (names_a_rule(options) or options.dt != 1 or (options.backend and options.channels))
     options.backend = options.backend or "model"
-    usual_limit = 120 if options.backend == "rtl" else 10
+    usual_limit = 120 if options.backend == "rtl" else None
+    weighs_plans = bool(problem.interference or start)
+    if weighs_plans and options.backend != "model":
+        raise InputError("no hardware weighs interference or changes to a plan; leave --backend out")
+    parameters = chosen_parameters(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)
 
     with _engine(options, problem, parameters) as engine, warnings_about(options.problem):
         result = solve(
@@ -44,11 +55,17 @@ def run(options: Namespace) -> bool:
             pin=options.pin,
             threads=options.jobs,
             engine=engine,
+            best_effort=options.best_effort,
+            start=start and start.carriers,
+            keep=start and start.fixed,
+            change_cost=options.change_cost,
         )
 
-    summary = _summary(result)
+    summary = summary_of(result, problem)
     details = {
         **vars(result),
+        "violations": list(map(vars, result.violations)),
+        "changes": None if result.changes is None else [vars(change) for change in result.changes],
         "rule": name_of(result.parameters),
         "parameters": asdict(result.parameters),
         "names": problem.names,
@@ -62,15 +79,24 @@ def run(options: Namespace) -> bool:
     saved = None
     try:
         if options.output:
-            saved = plans.save(options.output, problem, details, summary)
+            saved = plans.save(
+                options.output,
+                problem,
+                details,
+                summary,
+                title=title or Path(options.problem).stem,
+                kept=start and start.fixed,
+            )
             log.info("wrote %s", saved)
         if options.report:
             page = reports.solve_page(options.problem, problem, result, summary)
             log.info("wrote %s", write_atomically(options.report, page))
     finally:  # a full disk must not cost the user the plan
-        table = "" if options.json else plans.as_table(problem, result.assignment, summary)
+        table = "" if options.json else plans.as_table(problem, result.assignment, summary) + notes(result, problem)
         show(options, plans.as_document(details), plan_text(table, saved) if saved or not options.output else table)
-    return True
+    if not result.solved:
+        log.warning("hystnet: %s", summary)
+    return result.solved
 
 
 @contextmanager
@@ -78,7 +104,8 @@ def _engine(options: Namespace, problem: Problem, parameters: Rule) -> Iterator[
     if options.backend == "model":
         yield None
         return
-    channels = max(options.channels or 1, lower_bound(problem).channels)
+    rows = Rows(problem, options.channels)
+    problem, channels = rows.problem, max(rows.channels or 1, rows.bound().channels)
     if options.backend == "rtl":
         require_extra("sim", "amaranth")
         from hystnet_rtl.sim.shared_library import SimulatedEngine
@@ -96,22 +123,3 @@ def _engine(options: Namespace, problem: Problem, parameters: Rule) -> Iterator[
         log.info("the %s rule, at %d baud", name_of(driver.parameters) or "given", bus.baud)
         require_fit(device, problem, channels)
         yield driver
-
-
-def _summary(result: Result) -> str:
-    if result.status == "infeasible":
-        if result.channels is None or result.channels >= result.lower_bound:
-            return f"there is no plan: {result.bound_reason}"
-        return f"no plan fits in {result.channels} channels, as {result.lower_bound} are needed: {result.bound_reason}"
-    effort = f"{result.steps} steps, {result.seconds:.2f} s{', interrupted' * result.interrupted}, seed {result.seed}"
-    if result.span is None:
-        band = f" in {result.channels} channels" if result.channels else ""
-        return f"no plan found{band}; the lower bound is {result.lower_bound} ({effort})"
-    gap = result.span - result.lower_bound
-    verdict = f"gap {gap} to the lower bound of {result.lower_bound}" if gap else "optimal"
-    band = f"{result.channels} channels"
-    if result.span != result.channels:
-        band, verdict = f"spans {result.span} of the {band}", verdict if gap else "which is the lower bound"
-    return (
-        f"{band}, {verdict}, found by the {result.found_by} {'rule' if result.found_by in RULES else 'step'} ({effort})"
-    )

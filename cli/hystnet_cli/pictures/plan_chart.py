@@ -1,7 +1,9 @@
 """A plan as a chart of cells by channels."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -10,18 +12,40 @@ from matplotlib.ticker import MaxNLocator
 from hystnet import Problem, Violation
 from hystnet.problems.problem import Assignment
 
-from .style import BLUE, RED, new_figure
+from .style import BLUE, GREY, RED, new_figure
 
-_MOST_LABELS = 40
+_MOST_LABELS, _MOST_TICKS, _WIDEST_HOLE = 40, 20, 3
 
 
 def chart_height(problem: Problem) -> float:
     return min(1.3 + 0.16 * problem.cells, 8)
 
 
-def label_array(axes: Axes, problem: Problem, channels: int) -> None:
-    axes.set(xlim=(0.5, channels + 0.5), ylim=(problem.cells + 0.5, 0.5), xlabel="channel", ylabel="cell")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+def label_channels(axes: Axes, problem: Problem, highest: int, *, squeeze: bool, used: Sequence[int] = ()) -> None:
+    """The holes of a band are shaded. With `squeeze`, wide ones are drawn narrow."""
+    band = np.array(problem.band or (1, highest))
+    shown = np.unique([*band, *used]).astype(float)
+    if problem.band and squeeze and np.diff(shown, prepend=shown[0]).max() > _WIDEST_HOLE:
+        # The scale goes on beyond both ends, and each channel keeps its width.
+        knots = np.unique([shown[0] - 1e6, *(shown - 0.5), *(shown + 0.5), shown[-1] + 1e6])
+        widths = np.diff(knots, prepend=0)
+        widths[2:-1] = widths[2:-1].clip(max=_WIDEST_HOLE - 1)
+        places = widths.cumsum()
+        axes.set_xscale(
+            "function", functions=(lambda f: np.interp(f, knots, places), lambda x: np.interp(x, places, knots))
+        )
+        axes.set_xticks(band[:: -(-len(band) // _MOST_TICKS)])
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for low, high in pairwise(problem.band or ()):
+        if high > low + 1:
+            axes.axvspan(low + 0.5, high - 0.5, color=GREY, alpha=0.15, linewidth=0)
+    axes.set(xlim=(shown[0] - 0.5, shown[-1] + 0.5), xlabel="channel")
+
+
+def label_array(axes: Axes, problem: Problem, channels: int, used: Sequence[int] = ()) -> None:
+    label_channels(axes, problem, channels, squeeze=bool(used), used=used)
+    axes.set(ylim=(problem.cells + 0.5, 0.5), ylabel="cell")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     if problem.names and problem.cells <= _MOST_LABELS:
         axes.set_yticks(range(1, problem.cells + 1), [name[:24] for name in problem.names])
@@ -36,12 +60,12 @@ def draw_plan(problem: Problem, assignment: Assignment, violations: Sequence[Vio
     ]
     axes.add_collection(PolyCollection(boxes, facecolor=BLUE, linewidth=0, snap=False, label="assigned"))
     span = max((f for f, _ in calls), default=1)
-    label_array(axes, problem, max(span, 1))
+    label_array(axes, problem, max(span, 1), sorted({f for f, _ in calls}) if problem.band else ())
     for violation in violations:
         if violation.channels:
             axes.plot(violation.channels, violation.cells, "x-", color=RED, markersize=9, markeredgewidth=2)
         else:  # a demand that is not met
             axes.axhspan(violation.cells[0] - 0.5, violation.cells[0] + 0.5, color=RED, alpha=0.15, linewidth=0)
     faults = f"; violations: {len(violations)} (crosses; a shaded cell misses its demand)" if violations else ""
-    axes.set_title(f"{len(calls)} assignments in {span} channels{faults}")
+    axes.set_title(f"{len(calls)} assignments in {len(problem.band) if problem.band else span} channels{faults}")
     return figure

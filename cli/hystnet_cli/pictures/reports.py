@@ -1,16 +1,23 @@
 """Self-contained HTML pages."""
 
 import base64
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from hystnet import Model, Problem, Result, __version__
 from hystnet.network.rule import HysteresisRule
+from hystnet.problems.labels import numbered
+from hystnet.problems.scoring import relation_costs
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
+from hystnet.search.rows import Rows
 
+from ..summaries import describe
+from .interference import draw_channel_use, draw_history, draw_map
 from .plan_chart import draw_plan
 from .settling import draw_convergence
 from .style import rendered
@@ -27,6 +34,7 @@ footer { color: #666; margin-top: 2rem; font-size: 14px }
 """
 # Beyond this the model would take longer than the search did.
 _MOST_PRODUCTS_PER_STEP, _MOST_PAIR_TURNS = 50_000_000, 100_000
+_WORST = 10
 
 
 def _page(title: str, parts: Iterable[str], footer: str = "") -> str:
@@ -48,24 +56,73 @@ def _row(tag: str, fields: Iterable[object]) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(str(field))}</{tag}>" for field in fields) + "</tr>"
 
 
+def _table(heading: str, titles: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    return "\n".join([f"<h2>{heading}</h2><table>", _row("th", titles), *(_row("td", row) for row in rows), "</table>"])
+
+
+def _list(heading: str, lines: Sequence[str]) -> str:
+    return f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>" if lines else ""
+
+
 def solve_page(name: str, problem: Problem, result: Result, summary: str) -> str:
-    plan = result.assignment or []
-    parts = [
-        f"<p>{escape(summary)}. The plan has passed the checker.</p>",
-        f"<p>No plan has fewer than {result.lower_bound} channels: {escape(result.bound_reason)}.</p>",
-        _picture("The plan", draw_plan(problem, plan)),
-    ]
-    if result.channels and problem.cells**2 * result.channels <= _MOST_PRODUCTS_PER_STEP:
+    plan, names = result.assignment or [], problem.names or numbered(problem.cells)
+    parts = [f"<p>{escape(summary)}. The plan has {'passed' if result.solved else 'FAILED'} the checker.</p>"]
+    if not (problem.interference or problem.band):
+        parts.append(f"<p>No plan has fewer than {result.lower_bound} channels: {escape(result.bound_reason)}.</p>")
+    parts.append(_list("What is broken", [violation.message for violation in result.violations]))
+    if problem.interference:
+        parts += _interference(problem, result, names)
+    parts.append(_picture("The plan", draw_plan(problem, plan, result.violations)))
+    if result.solved and not problem.interference and result.changes is None:
+        parts += _convergence(Rows(problem, result.channels or None), result)
+    parts.append(_list("What changed", [describe(change, problem) for change in result.changes or ()]))
+    rows = ((cell, len(row), " ".join(map(str, row))) for cell, row in zip(names, plan, strict=True))
+    parts.append(_table("Channels by cell", ("Cell", "Demand", "Channels"), rows))
+    return _page(f"Channel plan for {name}", parts, repr(result.parameters))
+
+
+def _convergence(rows: Rows, result: Result) -> Iterator[str]:
+    problem, channels = rows.problem, rows.channels
+    if channels and problem.cells**2 * channels <= _MOST_PRODUCTS_PER_STEP:
         # The winner rule's model works through its rows one by one, so it gets fewer steps on a large network.
         steps = (
             500 if isinstance(result.parameters, HysteresisRule) else min(_MOST_PAIR_TURNS // len(problem.pairs), 500)
         )
-        job = pinned_job(Builder(problem), result.channels, "auto", seed=result.seed, max_steps=steps)
-        parts.append(_picture("Convergence", draw_convergence(Model(job, result.parameters))))
-    names = problem.names or range(1, problem.cells + 1)
-    rows = [_row("td", (cell, len(row), " ".join(map(str, row)))) for cell, row in zip(names, plan, strict=True)]
-    parts += ["<h2>Channels by cell</h2><table>", _row("th", ("Cell", "Demand", "Channels")), *rows, "</table>"]
-    return _page(f"Channel plan for {name}", parts, repr(result.parameters))
+        job = pinned_job(Builder(problem), channels, "auto", seed=result.seed, max_steps=steps)
+        yield _picture("Convergence", draw_convergence(Model(job, result.parameters)))
+
+
+def _interference(problem: Problem, result: Result, names: Sequence[str]) -> Iterator[str]:
+    plan = result.assignment or []
+    costs, (cells, interferers) = relation_costs(problem, plan), np.array(list(problem.interference)).T
+    suffered, caused = (np.bincount(end, costs, problem.cells) for end in (cells, interferers))
+    by_pair = Counter[tuple[int, int]]()
+    for at in np.flatnonzero(costs):
+        by_pair[min(cells[at], interferers[at]), max(cells[at], interferers[at])] += costs[at]
+    worst_cells = [cell for cell in np.argsort(-suffered, kind="stable")[:_WORST] if suffered[cell]]
+
+    def between(first: int, second: int, apart: int) -> str:
+        close = ((f, g) for f in plan[first] for g in plan[second] if abs(f - g) == apart)
+        return ", ".join(f"{f} and {g}" if apart else str(f) for f, g in close)
+
+    if result.history:
+        yield _picture("Interference over time", draw_history(result.history, result.interference or 0))
+    yield _table(
+        "The worst cells",
+        ("Cell", "Suffers", "Causes", "Channels"),
+        ((names[i], f"{suffered[i]:.4g}", f"{caused[i]:.4g}", " ".join(map(str, plan[i]))) for i in worst_cells),
+    )
+    yield _table(
+        "The worst pairs",
+        ("Cell", "Cell", "Both ways", "Shared channels", "Adjacent channels"),
+        (
+            (names[i], names[p], f"{v:.4g}", between(i, p, 0), between(i, p, 1))
+            for (i, p), v in by_pair.most_common(_WORST)
+        ),
+    )
+    yield _picture("Channel use", draw_channel_use(problem, plan, result.channels or 1))
+    if problem.locations:
+        yield _picture("Map", draw_map(problem, suffered, [pair for pair, _ in by_pair.most_common(_WORST)]))
 
 
 def compare_page(name: str, findings: Sequence[str], table: str, figures: Mapping[str, Figure]) -> str:

@@ -31,7 +31,7 @@ def _record(model: Model) -> tuple[list[Array], list[float]]:
     while True:
         frames.append((model.v * (1 + (model.conflicts > 0))).astype(np.int8))
         energy.append(model.energy)
-        if model.solved or model.steps == model.job.max_steps:
+        if model.finished:
             return frames, energy
         model.step()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +11,10 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..limits import MAX_CELLS, whole
+from ..problems.interference import Interference
 from ..problems.labels import Roster, numbered
-from ..problems.problem import Problem, separations_of
+from ..problems.problem import Problem, interference_of, separations_of
+from ..problems.roles import Roles
 from ..problems.separations import Separations, merged
 
 TAKE_LARGER = "give --take-larger to use the larger of the two"
@@ -55,12 +57,19 @@ class Draft:
     properties: Properties = field(default_factory=dict)
     lists_every_cell: bool = True
     channels: int | None = None
+    band: Iterable[int] | None = None
+    interference: Interference | None = None
+    roles: Roles = field(default_factory=dict)
+    locations: dict[int, Sequence[float] | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem, read_as: str) -> Draft:
         properties = {role: dict(enumerate(getattr(problem, role))) for role in ("demand", *LISTS)}
         names = list(problem.names or numbered(problem.cells))
-        return cls(read_as, names, separations_of(problem), properties, channels=problem.channels)
+        draft = cls(read_as, names, separations_of(problem), properties, channels=problem.channels, band=problem.band)
+        draft.interference, draft.roles = interference_of(problem), problem.roles
+        draft.locations = dict(enumerate(problem.locations or ()))
+        return draft
 
     def add(self, table: CellTable, *, overrule: bool) -> None:
         """Take a table's properties, which may `overrule` those that are already here or else must agree."""
@@ -117,7 +126,15 @@ class Draft:
             role: [self.properties[role].get(cell) for cell in cells] for role in LISTS if role in self.properties
         }
         return Problem(
-            separations, [demand.get(cell, 1) for cell in cells], names=self.names, channels=self.channels, **lists
+            separations,
+            [demand.get(cell, 1) for cell in cells],
+            names=self.names,
+            channels=self.channels,
+            band=self.band,
+            interference=self.interference,
+            roles=self.roles,
+            locations=[self.locations.get(cell) for cell in cells] if self.locations else None,
+            **lists,
         )
 
 

@@ -2,18 +2,23 @@
 
 import json
 import tomllib
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, located
-from ..limits import MAX_CELLS, MAX_SEPARATION, whole
+from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_SEPARATION, whole
+from ..problems import interference, roles
+from ..problems.band import as_runs
 from ..problems.hexagons import Position, hexagon_pairs
+from ..problems.interference import Interference
 from ..problems.labels import Roster
 from ..problems.problem import Problem
+from ..problems.roles import Roles
 from .draft import LISTS
-from .text import require_version
+from .text import parse_channels, require_version
 
 FORMAT = "hystnet-problem"
-VERSION = 1
+VERSION = 2  # a problem that needs nothing of it is written as version 1
 _MAX_REACH = 100  # squared distance; each cell then has about 360 neighbours
 
 
@@ -28,7 +33,9 @@ def from_document(document: Any) -> Problem:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this is not a hystnet problem: it lacks the key "format" with the value "{FORMAT}"')
     require_version(document.get("version"), "problem", VERSION)
-    _require_keys(document, {"format", "version", "cells"}, {"channels", "separations", "hexagons"})
+    _require_keys(
+        document, {"format", "version", "cells"}, {"channels", "band", "separations", "hexagons", "interference"}
+    )
     cells = _list(document, "cells")
     whole(len(cells), "the number of cells", 1, MAX_CELLS)
     hexagonal = "hexagons" in document
@@ -36,17 +43,18 @@ def from_document(document: Any) -> Problem:
         raise InputError("there are neither 'separations' nor 'hexagons'; is the file cut off?")
     positions = []
     pairs: dict[tuple[int, int], int] = {}
-    for index, cell in enumerate(cells):
-        with located(f"cell {index + 1}"):
-            _require_keys(cell, {"demand", "at"} if hexagonal else {"demand"}, {"name", "cosite", *LISTS})
+    for at, cell in enumerate(cells):
+        with located(f"cell {at + 1}"):
+            _require_keys(cell, {"demand", "at"} if hexagonal else {"demand"}, {"name", "cosite", "location", *LISTS})
             for key in LISTS:
                 _list(cell, key)
             if hexagonal:
                 positions.append(_position(_list(cell, "at")))
             if "cosite" in cell:
-                pairs[index, index] = whole(cell["cosite"], "'cosite'", 0, MAX_SEPARATION)
+                pairs[at, at] = whole(cell["cosite"], "'cosite'", 0, MAX_SEPARATION)
     names = [cell.get("name", str(number)) for number, cell in enumerate(cells, 1)]
-    _add_separations(pairs, _list(document, "separations"), names)
+    index = _finder(names)
+    by_role = _add_separations(pairs, _list(document, "separations"), index)
     with located("hexagons"):
         layout = _layout(document["hexagons"], positions) if hexagonal else {}
     return Problem(
@@ -57,6 +65,10 @@ def from_document(document: Any) -> Problem:
         blocked=[cell.get("blocked", ()) for cell in cells],
         allowed=[cell.get("allowed") for cell in cells],
         channels=document.get("channels"),
+        band=parse_channels(band, 0, MAX_CHANNELS) if isinstance(band := document.get("band"), str) else band,
+        interference=_interference(_list(document, "interference"), index),
+        roles=by_role,
+        locations=[cell.get("location") for cell in cells],
     )
 
 
@@ -92,32 +104,68 @@ def _layout(hexagons: Any, positions: list[Position]) -> dict[tuple[int, int], i
     return dict(hexagon_pairs(positions, **settings))
 
 
-def _add_separations(pairs: dict[tuple[int, int], int], entries: list[Any], names: list[Any]) -> None:
+def _finder(names: list[Any]) -> Callable[[object], int]:
     roster = Roster(str(name).strip() for name in names)
 
     def index(cell: object) -> int:
         return roster.index(cell) if isinstance(cell, str) else whole(cell, "a cell number", 1, len(names)) - 1
 
+    return index
+
+
+def _interference(entries: list[Any], index: Callable[[object], int]) -> Interference:
+    rows = []
+    for number, entry in enumerate(entries, 1):
+        with located(f"interference {number}"):
+            if not isinstance(entry, list) or len(entry) not in (3, 4):
+                raise InputError(f"expected [cell, interferer, co, adjacent], not {entry!r:.40}")
+            rows.append(interference.entry(index(entry[0]), index(entry[1]), entry[2:]))
+
+    def disagree(earlier: int, later: int) -> None:
+        raise InputError(f"interference {later + 1}: this pair has other costs in entry {earlier + 1}")
+
+    return interference.in_order(rows, disagree)
+
+
+def _add_separations(pairs: dict[tuple[int, int], int], entries: list[Any], index: Callable[[object], int]) -> Roles:
+    """Returns those that depend on the carriers' roles."""
+    by_role = Roles()
     for number, entry in enumerate(entries, 1):
         with located(f"separation {number}"):
             if not isinstance(entry, list) or len(entry) != 3:
                 raise InputError(f"expected [cell, cell, separation], not {entry!r:.40}")
+            if isinstance(entry[2], list):
+                roles.add(by_role, index(entry[0]), index(entry[1]), entry[2])
+                continue
             first, second = sorted(map(index, entry[:2]))
             value = whole(entry[2], "the separation", 0, MAX_SEPARATION)
             if (earlier := pairs.setdefault((first, second), value)) != value:
                 raise InputError(f"cells {first + 1} and {second + 1} have separations {earlier} and {value}")
+    for first, second in sorted(by_role.keys() & pairs.keys())[:1]:
+        raise InputError(f"cells {first + 1} and {second + 1} have one separation, and also four by role")
+    return by_role
+
+
+def needs_version_2(problem: Problem) -> bool:
+    return bool(problem.band or problem.roles or problem.interference or problem.locations)
 
 
 def _parts(problem: Problem) -> tuple[dict[str, Any], dict[str, list[Any]]]:
-    head = {"format": FORMAT, "version": VERSION} | ({"channels": problem.channels} if problem.channels else {})
+    head: dict[str, Any] = {"format": FORMAT, "version": VERSION if needs_version_2(problem) else 1}
+    head |= {"channels": problem.channels} if problem.channels else {}
+    head |= {"band": as_runs(problem.band)} if problem.band else {}
     cells = []
     for index, demand in enumerate(problem.demand):
         cell: dict[str, Any] = {"name": problem.names[index]} if problem.names else {}
         cell |= {"demand": demand, "cosite": problem.pairs[index, index]}
         cell |= {key: list(channels) for key in ("fixed", "blocked") if (channels := getattr(problem, key)[index])}
+        if problem.locations and (place := problem.locations[index]):
+            cell["location"] = place
         cells.append(cell if (allowed := problem.allowed[index]) is None else cell | {"allowed": list(allowed)})
-    separations = [[i + 1, p + 1, value] for (i, p), value in problem.pairs.items() if i != p]
-    return head, {"cells": cells, "separations": separations}
+    separations = [[i + 1, p + 1, problem.roles.get((i, p), c)] for (i, p), c in problem.pairs.items() if i != p]
+    costs = [[i + 1, p + 1, *values] for (i, p), values in problem.interference.items()]
+    # The separations come last, and must be there, so that a file which is cut off between two lists is refused.
+    return head, {"cells": cells, **({"interference": costs} if costs else {}), "separations": separations}
 
 
 def _json(value: object) -> str:
@@ -140,5 +188,6 @@ def write_toml(problem: Problem) -> str:
     lines = [f"{key} = {_json(value)}" for key, value in head.items()]
     cells = (", ".join(f"{key} = {_json(value)}" for key, value in cell.items()) for cell in lists["cells"])
     lines += ["cells = [", *(f"  {{ {cell} }}," for cell in cells), "]"]
-    lines += ["separations = [", *(f"  {_json(entry)}," for entry in lists["separations"]), "]"]
+    for key in list(lists)[1:]:
+        lines += [f"{key} = [", *(f"  {_json(entry)}," for entry in lists[key]), "]"]
     return "\n".join(lines) + "\n"

@@ -5,24 +5,30 @@ import numbers
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError, located, warn
 from ..limits import MAX_CHANNELS, whole
+from ..problems.band import checked_band
 from ..problems.labels import Roster
 from ..problems.library import built_in
-from ..problems.problem import Problem, band_of, require_problem
+from ..problems.problem import Problem, require_problem, stated_channels
 from ..storage import PathLike, write_atomically
 from . import dimacs, matrix_market, native
+from .cost259 import scenario, writing
+from .cost259.syntax import OPENING
 from .draft import CellTable, Draft, Hints
-from .tables import matrix, per_cell, shapes, sheets
+from .tables import matrix, per_cell, relations, shapes, sheets
 from .tables.delimited import read_delimited, write_delimited
-from .tables.rows import Row, Table, guard
+from .tables.rows import Row, Table, Values, guard
+from .tables.titles import cost_columns
 from .tables.workbook import is_workbook, read_workbook, write_workbook
-from .text import decode, parse_json, read_bytes, require_version_line
+from .text import decode, parse_channels, parse_json, read_bytes, require_version_line
 
 _HEAD = 2**16  # characters that tell the format
 _NOT_READ = {
@@ -32,27 +38,56 @@ _NOT_READ = {
     "XML": r"<(\?xml|graphml|gexf)\b",
     "a matrix as R prints it": r"\[,1\]",
 }
-_MATRIX_COMMENT = f"hystnet-matrix {matrix.VERSION}"
 
 
-def _delimited(delimiter: str) -> Callable[[Problem], str]:
-    return lambda problem: write_delimited(matrix.to_table(problem), delimiter, comment=_MATRIX_COMMENT)
+def _table(problem: Problem) -> tuple[Values, str]:
+    """The rows, and the comment above them."""
+    if native.needs_version_2(problem):
+        return relations.to_table(problem), relations.comment(problem)
+    if any(problem.fixed + problem.blocked):
+        raise InputError("a matrix cannot hold fixed or blocked channels; use .json or .toml")
+    if problem.allowed.count(None) < problem.cells:
+        raise InputError("a matrix cannot hold allowed channels; use .json, .toml or .col")
+    return matrix.to_table(problem), f"hystnet-matrix {matrix.VERSION}"
 
 
-_WRITERS: dict[str, Callable[[Problem], str | bytes]] = {
-    ".json": native.write_json,
-    ".toml": native.write_toml,
-    ".col": dimacs.write,
-    ".csv": _delimited(","),
-    ".tsv": _delimited("\t"),
-    ".txt": _delimited(" "),
-    ".xlsx": lambda problem: write_workbook(matrix.to_table(problem), title="problem", comment=_MATRIX_COMMENT),
+def _delimited(delimiter: str, problem: Problem, _: str) -> str:
+    rows, comment = _table(problem)
+    return write_delimited(rows, delimiter, comment=comment)
+
+
+def _workbook(problem: Problem, _: str) -> bytes:
+    rows, comment = _table(problem)
+    return write_workbook(rows, title="problem", comment=comment)
+
+
+def _dimacs(problem: Problem, _: str) -> str:
+    if any(problem.fixed + problem.blocked):
+        raise InputError(".col cannot hold fixed or blocked channels; use .json or .toml")
+    if problem.band or problem.roles or problem.interference:
+        raise InputError(".col cannot hold interference, roles or a band; use .json, .toml, .scen or a table")
+    return dimacs.write(problem)
+
+
+# Each is given the problem and the file's name.
+_WRITERS: dict[str, Callable[[Problem, str], str | bytes]] = {
+    ".json": lambda problem, _: native.write_json(problem),
+    ".toml": lambda problem, _: native.write_toml(problem),
+    ".col": _dimacs,
+    ".csv": partial(_delimited, ","),
+    ".tsv": partial(_delimited, "\t"),
+    ".txt": partial(_delimited, " "),
+    ".xlsx": _workbook,
+    ".scen": writing.write,
 }
 
 
 class Reading(NamedTuple):
+    """`title` is the name that the file gives the network."""
+
     problem: Problem
     read_as: str
+    title: str | None = None
 
 
 def load(
@@ -63,6 +98,8 @@ def load(
     shape: str | None = None,
     sheet: str | None = None,
     take_larger: bool = False,
+    band: str | Iterable[int] | None = None,
+    interference: PathLike | None = None,
 ) -> Problem:
     """Read a problem from a file, or get a built-in one such as "paper:1" or "philadelphia:3".
 
@@ -74,8 +111,10 @@ def load(
         shape: For a table that could be several: "matrix", "demands-first", "edges" or "neighbours".
         sheet: For a workbook that holds several problems.
         take_larger: Where a pair of cells is given two separations, take the larger.
+        band: The real channels that there are, as numbers or as in "975-979,1000". It overrules that of `source`.
+        interference: A table of cell, interferer, co and adjacent. It overrules that of `source`.
     """
-    return read(source, encoding, demands, shape, sheet, take_larger).problem
+    return read(source, encoding, demands, shape, sheet, take_larger, band, interference).problem
 
 
 def read(
@@ -85,6 +124,8 @@ def read(
     shape: str | None,
     sheet: str | None,
     take_larger: bool,
+    band: str | Iterable[int] | None = None,
+    interference: PathLike | None = None,
 ) -> Reading:
     if shape not in (None, *shapes.SHAPES):
         raise InputError(f"the shape is {shape!r}, not one of {', '.join(shapes.SHAPES)}")
@@ -92,6 +133,14 @@ def read(
         raise InputError(f"a problem is loaded from a path, not from a {type(source).__name__}")
     if not isinstance(demands, str | os.PathLike | numbers.Number | None):
         raise InputError("`demands` is a path or one number; give a list or a dict of demands to Problem itself")
+    if not isinstance(interference, str | os.PathLike | None):
+        raise InputError("`interference` is a path; give a dict of costs to Problem itself")
+    with located("the band") if isinstance(band, str) else nullcontext():
+        band = (
+            None
+            if band is None
+            else checked_band(parse_channels(band, 0, MAX_CHANNELS) if isinstance(band, str) else band)
+        )
     hints = Hints(shape=shape, take_larger=take_larger, has_demands=demands is not None)
     demand_file = None
     if isinstance(demands, str | os.PathLike):
@@ -103,10 +152,11 @@ def read(
     else:
         with located(source):
             found = _read_file(Path(source), encoding, sheet, hints)
+    title = None
     if isinstance(found, Reading):
-        if demands is None:
+        if demands is None and band is None and interference is None:
             return found
-        found = Draft.of(*found)
+        title, found = found.title, Draft.of(found.problem, found.read_as)
     if demand_file:
         table = demand_file.read(Roster(found.names))
         with located(demands):
@@ -116,8 +166,24 @@ def read(
         each = whole(demands, "the demand of every cell", 0, MAX_CHANNELS)
         found.properties["demand"] = dict.fromkeys(range(len(found.names)), each)
         found.read_as += f", and a demand of {each} for every cell"
+    if interference is not None:
+        with located(interference):
+            relations.add_to(found, _interference_table(Path(interference), encoding))
+        found.read_as += f", and interference from {interference}"
+    if band is not None:
+        found.band, found.channels = band, None
     with located(source):
-        return Reading(found.finish(), found.read_as)
+        return Reading(found.finish(), found.read_as, title)
+
+
+def _interference_table(path: Path, encoding: str | None) -> Table:
+    if not is_workbook(data := read_bytes(path)):
+        return read_delimited(decode(data, encoding))
+    tables = list(read_workbook(data).values())
+    titled = [table for table in tables if any(cost_columns(row.fields) for row in table.rows[: per_cell.HEADER_ROWS])]
+    if len(titled) > 1:
+        raise InputError("several sheets hold interference; keep one")
+    return (titled or tables)[0]
 
 
 def save(problem: Problem, path: PathLike) -> None:
@@ -127,14 +193,9 @@ def save(problem: Problem, path: PathLike) -> None:
     with located(path):
         if suffix not in _WRITERS:
             raise InputError(f"the name must end in one of {', '.join(_WRITERS)}")
-        if suffix not in (".json", ".toml"):
-            if any(problem.fixed + problem.blocked):
-                raise InputError(f"{suffix} cannot hold fixed or blocked channels; use .json or .toml")
-            if suffix != ".col" and problem.allowed.count(None) < problem.cells:
-                raise InputError(f"{suffix} cannot hold allowed channels; use .json, .toml or .col")
-            if band := band_of(problem):
-                warn(f"{suffix} cannot hold the band of {band} channels; .json and .toml can")
-        content = _WRITERS[suffix](problem)
+        content = _WRITERS[suffix](problem, Path(path).name.partition(".")[0])
+        if suffix not in (".json", ".toml", ".scen") and (band := stated_channels(problem)):
+            warn(f"{suffix} cannot hold the band of {band} channels; .json and .toml can")
     if Path(path).suffix.lower() == ".gz":
         content = gzip.compress(content.encode() if isinstance(content, str) else content, mtime=0)
     write_atomically(path, content)
@@ -154,6 +215,9 @@ def _read_file(path: Path, encoding: str | None, sheet: str | None, hints: Hints
         return dimacs.read_binary(data)
     text = decode(data, encoding)
     head = text[:_HEAD]
+    if suffix == ".scen" or OPENING.match(head):
+        problem, title = scenario.read(text)
+        return Reading(problem, "a COST 259 scenario", title)
     if suffix == ".toml" or re.search(r"^ *format *= *[\"']hystnet", head, re.MULTILINE):
         return Reading(native.from_document(native.parse_toml(text)), "a hystnet problem in TOML")
     if suffix == ".json" or head.lstrip().startswith("{"):
@@ -165,7 +229,7 @@ def _read_file(path: Path, encoding: str | None, sheet: str | None, hints: Hints
     for name, opening in _NOT_READ.items():
         if re.match(opening, head.lstrip(), re.IGNORECASE):
             raise InputError(f"line 1: this is {name}, which is not read; save the graph as an edge list")
-    require_version_line(text, "matrix", matrix.VERSION)
+    require_version_line(text, "matrix", relations.VERSION)
     return shapes.read(read_delimited(text), hints)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, warn
-from ..limits import MAX_CHANNELS, MAX_FILE_BYTES, whole
+from ..limits import MAX_CHANNELS, MAX_FILE_BYTES, real, whole
 
 TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
 NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
@@ -101,6 +101,13 @@ def parse_whole(field: str, what: str, low: int, high: int) -> int:
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", field) and number * 1000 < high:
         raise InputError(f"{what} is {field}, which could be {int(number)} or {int(number) * 1000}; write one of those")
     return whole(int(number) if number == int(number) else float(number), what, low, high)
+
+
+def parse_real(field: str, what: str, low: int, high: int) -> float:
+    """A number written as 0.25, 0,25 or 2.5e-1."""
+    if not NUMBER.fullmatch(field):
+        raise InputError(f"{what} is {field!r:.40}, not a number" if field else f"{what} is missing")
+    return value if low <= (value := float(field.replace(",", "."))) <= high else real(value, what, low, high)
 
 
 def parse_channels(field: str, low: int, high: int) -> list[int]:

@@ -28,7 +28,7 @@ class Kernel:
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
         run = getattr(self.parameters.implementation(__package__), "RUN", KernelRun)(job, self.parameters)
-        while not run.solved and run.steps < job.max_steps and not cancelled():
+        while not run.is_at_rest and run.steps < job.max_steps and not cancelled():
             run.advance(job.max_steps)
         return Outcome(run.solved, run.steps, run.v)
 
@@ -100,6 +100,8 @@ class KernelRun:
     @property
     def solved(self) -> bool:
         return not (self.state.totals[steps.CONFLICTS] or self.state.totals[steps.UNSATISFIED])
+
+    is_at_rest = solved
 
     @property
     def u(self) -> NDArray[Any]:

@@ -18,15 +18,15 @@ VECTOR_BYTES = 32
 
 
 class Lanes(types.Type):
-    """`count` signed integers of `bits` each. Lanes of one bit are the results of comparisons."""
+    """`count` signed integers of `bits` each, or `real` numbers. Lanes of one bit are the results of comparisons."""
 
-    def __init__(self, bits: int, count: int) -> None:
-        self.bits, self.count = bits, count
-        super().__init__(f"Lanes({bits}, {count})")
+    def __init__(self, bits: int, count: int, real: bool = False) -> None:
+        self.bits, self.count, self.real = bits, count, real
+        super().__init__(f"Lanes({bits}, {count}, {real})")
 
     @property
     def llvm(self) -> Any:
-        return ir.VectorType(ir.IntType(self.bits), self.count)
+        return ir.VectorType(ir.DoubleType() if self.real else ir.IntType(self.bits), self.count)
 
 
 @register_model(Lanes)
@@ -35,8 +35,8 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, lanes.llvm)
 
 
-def _lanes_of(array: Any) -> Lanes:
-    return Lanes(array.dtype.bitwidth, 8 * VECTOR_BYTES // array.dtype.bitwidth)
+def _lanes_of(array: Any, count: int = 0) -> Lanes:
+    return Lanes(array.dtype.bitwidth, count or 8 * VECTOR_BYTES // array.dtype.bitwidth, array.dtype == types.float64)
 
 
 def _first_lanes(*kinds: Any) -> Any:
@@ -49,7 +49,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, target: Any) -> A
         return context.cast(builder, value, kind, target)
     if isinstance(kind, Lanes):
         return value
-    element = builder.trunc(context.cast(builder, value, kind, types.int64), target.llvm.element)
+    element = context.cast(builder, value, kind, types.float64 if target.real else types.int64)
+    element = element if target.real else builder.trunc(element, target.llvm.element)
     first = builder.insert_element(ir.Constant(target.llvm, None), element, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), target.count), None))
 
@@ -76,18 +77,30 @@ def _define(symbol: Callable[..., Any], emit: Callable[[Any, Any, Any], Any], *,
         return (lambda left, right: operation(left, right)) if _first_lanes(left, right) else None
 
 
-_define(operator.add, ir.IRBuilder.add)
-_define(operator.sub, ir.IRBuilder.sub)
-_define(operator.mul, ir.IRBuilder.mul)
+def _is_real(value: Any) -> bool:
+    return isinstance(getattr(value.type, "element", value.type), ir.DoubleType)
+
+
+def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, a, b: getattr(builder, "f" * _is_real(a) + name)(a, b)
+
+
+def _comparison(sign: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, a, b: (builder.fcmp_ordered if _is_real(a) else builder.icmp_signed)(sign, a, b)
+
+
+_define(operator.add, _arithmetic("add"))
+_define(operator.sub, _arithmetic("sub"))
+_define(operator.mul, _arithmetic("mul"))
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
 _define(operator.xor, ir.IRBuilder.xor)
-_define(operator.gt, lambda builder, a, b: builder.icmp_signed(">", a, b), compares=True)
-_define(operator.lt, lambda builder, a, b: builder.icmp_signed("<", a, b), compares=True)
-_define(operator.eq, lambda builder, a, b: builder.icmp_signed("==", a, b), compares=True)
+_define(operator.gt, _comparison(">"), compares=True)
+_define(operator.lt, _comparison("<"), compares=True)
+_define(operator.eq, _comparison("=="), compares=True)
 
-minimum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
-maximum = _elementwise(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
+minimum = _elementwise(lambda builder, a, b: builder.select(_comparison("<")(builder, a, b), a, b))
+maximum = _elementwise(lambda builder, a, b: builder.select(_comparison(">")(builder, a, b), a, b))
 
 
 def _scale(builder: Any, draws: Any, count: Any) -> Any:
@@ -115,10 +128,10 @@ def select(_: Any, condition: Any, chosen: Any, otherwise: Any, like: Any) -> An
     return result(condition, chosen, otherwise, like), generate
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: Lanes) -> Any:
     array = signature.args[0]
     data = context.make_array(array)(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), _lanes_of(array).llvm.as_pointer())
+    return builder.bitcast(builder.gep(data, [values[1]]), lanes.llvm.as_pointer())
 
 
 @intrinsic
@@ -127,20 +140,27 @@ def lane_count(_: Any, array: Any) -> Any:
     return types.int64(array), lambda *_: ir.IntType(64)(_lanes_of(array).count)
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The vector that starts at `array[index]`. Nothing checks that it ends inside the array."""
+def _loading(count: int) -> Any:
+    @intrinsic
+    def load(_: Any, array: Any, index: Any) -> Any:
+        lanes = _lanes_of(array, count)
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=1, typ=_lanes_of(array).llvm)
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_address(context, builder, signature, values, lanes), align=1, typ=lanes.llvm)
 
-    return _lanes_of(array)(array, types.int64), generate
+        return lanes(array, types.int64), generate
+
+    return load
+
+
+# load(array, index): the vector that starts at `array[index]`. Nothing checks that it ends inside the array.
+load, load_four = _loading(0), _loading(4)
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values), align=1)
+        builder.store(values[2], _address(context, builder, signature, values, vector), align=1)
 
     return types.void(array, types.int64, vector), generate
 
@@ -167,13 +187,11 @@ def lowest_bit(_: Any, bits: Any) -> Any:
 def least(_: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(vector.llvm.element, [vector.llvm])
-        reduce = cgutils.get_or_insert_function(
-            builder.module, kind, f"llvm.vector.reduce.smin.v{vector.count}i{vector.bits}"
-        )
-        found = builder.call(reduce, values)
+        name = f"fmin.v{vector.count}f64" if vector.real else f"smin.v{vector.count}i{vector.bits}"
+        found = builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.{name}"), values)
         return found if vector.bits == 64 else builder.sext(found, ir.IntType(64))
 
-    return types.int64(vector), generate
+    return (types.float64 if vector.real else types.int64)(vector), generate
 
 
 @intrinsic

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from ..network import turn_noise
 from ..network.turn_noise import PICK_BITS, PICK_SHIFT, TABLE_SHIFT
-from ..network.winner_parameters import IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
+from ..network.winner_parameters import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
 from .compiler import compiled, inlined
+from .costs import Costs, place
 from .lanes import lane_count, least, load, select, store, unsigned
 
 # The entries of State.totals. WORK counts roughly nanoseconds, and WITNESS is a cell that last had a conflict.
 STEPS, TURN, MOVES, LESSONS, FORGETFUL, WORK, WITNESS, SOLVED = range(8)
 
-_mixed = inlined(turn_noise.mixed)
+mixed = inlined(turn_noise.mixed)
 
 
 class State(NamedTuple):
@@ -75,10 +76,12 @@ def _shift(s: State, edge: Any, old: int, new: int, rule: WinnerCoefficients) ->
 
 
 @inlined
-def _tell(s: State, cell: Any, channel: int, sign: int, rule: WinnerCoefficients) -> None:
+def _tell(s: State, c: Costs | None, cell: Any, channel: int, sign: int, rule: WinnerCoefficients) -> None:
     for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
         _add(s, edge, channel, sign * s.weight[edge], rule)
     s.fields[unsigned(s.origins[cell] + channel)] += sign * s.closed
+    if c is not None:
+        place(c, cell, s.origins[cell], channel, sign)
 
 
 @inlined
@@ -94,13 +97,20 @@ def _reweigh(s: State, edge: Any, change: int, rule: WinnerCoefficients) -> None
 
 
 @inlined
-def _winner(s: State, cell: Any, word: int, band: int) -> int:
+def _noisy(s: State, c: Costs | None, at: int, draw: int) -> Any:
+    if c is None:
+        return load(s.fields, at) * 2**NOISE_FRAC_BITS - load(s.noise, draw)
+    return load(s.fields, at) * 2**CONFLICT_BITS + load(c.fields, at) - load(s.noise, draw)
+
+
+@inlined
+def _winner(s: State, c: Costs | None, cell: Any, word: int, band: int) -> int:
     origin, start = s.origins[cell], word >> TABLE_SHIFT
     ramp = load(s.ramp, 0)
-    best, where = load(s.fields, origin) * 2**NOISE_FRAC_BITS - load(s.noise, start), ramp
+    best, where = _noisy(s, c, origin, start), ramp
     at = lane_count(s.fields)
     while at < band:
-        noisy = load(s.fields, origin + at) * 2**NOISE_FRAC_BITS - load(s.noise, start + at)
+        noisy = _noisy(s, c, origin + at, start + at)
         lower = noisy < best
         best, where = select(lower, noisy, best, ramp), select(lower, ramp + at, where, ramp)
         at += lane_count(s.fields)
@@ -108,14 +118,24 @@ def _winner(s: State, cell: Any, word: int, band: int) -> int:
 
 
 @inlined
-def _calm_field(s: State, cell: Any, rule: WinnerCoefficients) -> int:
+def calm_field(s: State, cell: Any, rule: WinnerCoefficients) -> int:
     """The field at a call that has no conflict, which is all its own doing."""
     own = s.own_edge[cell]
     return int(s.closed + s.weight[own] * (rule.base + s.separation[own]))
 
 
 @inlined
-def _learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
+def forget(s: State, pairs: int, rule: WinnerCoefficients) -> None:
+    for _ in range(pairs):
+        pair = s.totals[FORGETFUL]
+        edge = s.pair_edge[unsigned(pair)]
+        if s.weight[edge] > rule.rest:
+            _reweigh(s, edge, (rule.rest - s.weight[edge]) >> rule.forgetting_shift, rule)
+        s.totals[FORGETFUL] = pair + 1 if pair + 1 < len(s.pair_edge) else 0
+
+
+@inlined
+def learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
     channel = s.channel[call]
     for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
         other, close = s.neighbour[edge], 0
@@ -124,13 +144,19 @@ def _learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
         if close > int(other == cell) and s.weight[edge] < rule.most:
             _reweigh(s, edge, min(rule.lesson, rule.most - s.weight[edge]), rule)
         s.totals[WORK] += 1 + (s.first_call[unsigned(other + 1)] - s.first_call[other]) // 2
-    for _ in range(rule.forgetting_pairs):
-        pair = s.totals[FORGETFUL]
-        edge = s.pair_edge[unsigned(pair)]
-        if s.weight[edge] > rule.rest:
-            _reweigh(s, edge, (rule.rest - s.weight[edge]) >> rule.forgetting_shift, rule)
-        s.totals[FORGETFUL] = pair + 1 if pair + 1 < len(s.pair_edge) else 0
+    forget(s, rule.forgetting_pairs, rule)
     s.totals[LESSONS] += 1
+
+
+@inlined
+def relocate(s: State, cell: Any, call: Any, new: int, rule: WinnerCoefficients) -> None:
+    old, origin = s.channel[call], s.origins[cell]
+    for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
+        _shift(s, edge, old, new, rule)
+    s.fields[unsigned(origin + old)] -= s.closed
+    s.fields[unsigned(origin + new)] += s.closed
+    s.channel[call] = new
+    s.totals[WORK] += 4 * (s.offsets[unsigned(cell + 1)] - s.offsets[cell])
 
 
 @inlined
@@ -141,7 +167,7 @@ def _move(s: State, cell: Any, call: Any, word: int, troubled: bool, band: int, 
     _add(s, own, held, -s.weight[own], rule)
     before = s.fields[here] - s.closed
     s.fields[here] = before - rule.hysteresis
-    winner = _winner(s, cell, word, band)
+    winner = _winner(s, None, cell, word, band)
     s.fields[here] = before
     after = s.fields[unsigned(origin + winner)]
     s.fields[here] = before + s.closed
@@ -149,16 +175,11 @@ def _move(s: State, cell: Any, call: Any, word: int, troubled: bool, band: int, 
     s.totals[MOVES] += 1
     s.totals[WORK] += 20 + band // 8
     if winner != held:
-        for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
-            _shift(s, edge, held, winner, rule)
-        s.fields[here] -= s.closed
-        s.fields[unsigned(origin + winner)] += s.closed
-        s.channel[call] = winner
-        s.totals[WORK] += 4 * (s.offsets[unsigned(cell + 1)] - s.offsets[cell])
+        relocate(s, cell, call, winner, rule)
     if after:
         s.totals[WITNESS] = cell
     if troubled and after >= before:
-        _learn(s, cell, call, rule)
+        learn(s, cell, call, rule)
 
 
 @inlined
@@ -173,11 +194,11 @@ def _troubled_call(s: State, cell: Any, begin: Any, end: Any, calm: int) -> int:
 @inlined
 def _has_conflict(s: State, cell: Any, rule: WinnerCoefficients) -> bool:
     begin, end = s.first_call[cell], s.first_call[unsigned(cell + 1)]
-    return bool(_troubled_call(s, cell, begin, end, _calm_field(s, cell, rule)) >= 0)
+    return bool(_troubled_call(s, cell, begin, end, calm_field(s, cell, rule)) >= 0)
 
 
 @inlined
-def _check(s: State, rule: WinnerCoefficients) -> None:
+def check(s: State, rule: WinnerCoefficients) -> None:
     s.totals[SOLVED] = 0
     if _has_conflict(s, unsigned(s.totals[WITNESS]), rule):
         return
@@ -189,22 +210,22 @@ def _check(s: State, rule: WinnerCoefficients) -> None:
 
 
 @compiled
-def settle_in(s: State, rule: WinnerCoefficients, band: int, is_new: bool) -> None:
+def settle_in(s: State, c: Costs | None, rule: WinnerCoefficients, band: int, is_new: bool) -> None:
     """Land the calls that have no channel yet, which is marked by -1, or one beyond the band."""
     cells = unsigned(len(s.origins))
     for cell in range(cells if is_new else unsigned(0)):
         for call in range(s.first_call[cell], s.first_call[unsigned(cell + 1)]):
             if s.channel[call] >= 0:
-                _tell(s, cell, s.channel[call], 1, rule)
+                _tell(s, c, cell, s.channel[call], 1, rule)
     for cell in range(cells):
         for call in range(s.first_call[cell], s.first_fixed[cell]):
             if s.channel[call] >= band:
-                _tell(s, cell, s.channel[call], -1, rule)
+                _tell(s, c, cell, s.channel[call], -1, rule)
             if not 0 <= s.channel[call] < band:
                 s.totals[TURN] += 1
-                s.channel[call] = _winner(s, cell, _mixed(s.totals[TURN]), band)
-                _tell(s, cell, s.channel[call], 1, rule)
-    _check(s, rule)
+                s.channel[call] = _winner(s, c, cell, mixed(s.totals[TURN]), band)
+                _tell(s, c, cell, s.channel[call], 1, rule)
+    check(s, rule)
 
 
 @compiled
@@ -215,9 +236,9 @@ def take_turns(
         turn = s.totals[TURN]
         for cell in range(unsigned(len(s.origins))):
             turn += 1
-            word, begin, end = _mixed(turn), s.first_call[cell], s.first_fixed[cell]
+            word, begin, end = mixed(turn), s.first_call[cell], s.first_fixed[cell]
             first = begin + ((word >> PICK_SHIFT & (2**PICK_BITS - 1)) * (end - begin) >> PICK_BITS)
-            calm = _calm_field(s, cell, rule)
+            calm = calm_field(s, cell, rule)
             call = _troubled_call(s, cell, first, end, calm)
             if call < 0:
                 call = _troubled_call(s, cell, begin, first, calm)
@@ -226,4 +247,4 @@ def take_turns(
         s.totals[TURN] = turn
         s.totals[STEPS] += 1
         s.totals[WORK] += 5 * len(s.origins) + len(s.channel)
-        _check(s, rule)
+        check(s, rule)

@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from ..network.job import Job, Plane, starting_calls
 from ..network.rule import Rule
+from ..network.synapses import Synapses, cooled, cooling_of, fading_pairs, level_at, synapses_of
 from ..network.turn_noise import TABLE_SIZE, gumbel_table, mixed
-from ..network.winner_parameters import NOISE_FRAC_BITS, WinnerCoefficients
+from ..network.winner_parameters import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
 from ..problems.problem import Problem, neighbours_of, pair_of_edge
-from . import turns
+from . import cooling_turns, turns
+from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, costs_of
 from .lanes import VECTOR_BYTES
 
 _WORK_BETWEEN_POLLS = 20_000_000
@@ -26,19 +28,28 @@ def field_bits(problem: Problem, demand: NDArray[np.int64], channels: int, rule:
 
 
 class WinnerRun:
-    """One job, which can be advanced in stretches, inspected and narrowed in between."""
+    """One job, which can be advanced in stretches, inspected and narrowed in between.
 
-    def __init__(self, job: Job, parameters: Rule) -> None:
-        problem, cells = job.problem, job.problem.cells
+    With `real`, the synapses of interference and the noise are float64. The weights that learn stay whole.
+    """
+
+    def __init__(self, job: Job, parameters: Rule, *, real: bool = False) -> None:
+        problem, cells, self._max_steps = job.problem, job.problem.cells, job.max_steps
         self._rule = rule = WinnerCoefficients(*parameters.coefficients())
         self.band = self._channels = int(job.channels)
         firing, locked, missing = starting_calls(job)
         counts = firing.sum(axis=1)
         self._holds_demands = np.array_equal(counts + missing, problem.demand)
-        noise = gumbel_table(rule.noise).round()
+        noise = np.append(gumbel_table(rule.noise), rule.hysteresis * 2**NOISE_FRAC_BITS)
+        self._noise = noise if real else noise.round().astype(np.int64)
+        cooling = cooling_of(job)
+        rounding = WinnerCoefficients(*parameters.coefficients(real=real))._replace(hot=rule.hot)
+        synapses = cooling and synapses_of(problem, self.band, cooling, rounding, exact=not real)
+        shift = CONFLICT_BITS if synapses else NOISE_FRAC_BITS
+        others = 3 * abs(cooled(self._noise, 0)).max() + _widest_cost(synapses) if synapses else 3 * abs(noise).max()
         # It must outweigh the fields, the noise and the hysteresis together. A field can hold it twice.
-        closed = 2 ** field_bits(problem, counts + missing, self.band, rule) + int(np.ptp(noise)) + rule.hysteresis
-        dtype = np.int32 if 4 * closed << NOISE_FRAC_BITS < 2**31 else np.int64
+        closed = 2 ** field_bits(problem, counts + missing, self.band, rule) + (int(others) >> shift) + 1
+        dtype: Any = np.float64 if real else np.int32 if 4 * closed << shift < 2**31 else np.int64
         lanes = VECTOR_BYTES // np.dtype(dtype).itemsize
 
         offsets, neighbour, separation = neighbours_of(problem)
@@ -47,7 +58,7 @@ class WinnerRun:
         order = np.argsort(owner * 2**10 + separation, kind="stable") if separation.max() > 1 else slice(None)
         neighbour, pairs = neighbour[order], pair_of_edge(problem)[order]
         separation = np.minimum(separation[order], self.band, dtype=np.int32)
-        margin, width = int(separation.max()) - 1, -(-self.band // lanes) * lanes
+        margin, width = max(int(separation.max()) - 1, bool(synapses)), -(-self.band // lanes) * lanes
         stride = -(-(width + margin) // lanes) * lanes
         origins = stride - width + stride * np.arange(cells)
         fields: NDArray[Any] = np.zeros(stride * (cells + 1) + lanes, dtype)
@@ -90,16 +101,77 @@ class WinnerRun:
             mirror=mirror.astype(np.uint32),
             pair_edge=pair_edge.astype(np.uint32),
             shapes=shapes.astype(dtype),
-            noise=np.resize(noise, TABLE_SIZE + width).astype(dtype),
+            noise=np.resize(self._noise[:-1], TABLE_SIZE + width).astype(dtype),
             ramp=np.arange(lanes, dtype=dtype),
             totals=totals,
         )
-        turns.settle_in(self.state, rule, self.band, True)
+        self._costs = synapses and costs_of(synapses, self.state, rule.base, width)
+        if cooling and synapses:
+            self._bonus, self._unit, self._level = synapses.bonus, cooling.hottest / rule.hot, -1
+            self._cool(0)
+        turns.settle_in(self.state, self._costs, rule, self.band, True)
+        if self._costs:
+            self.advance_at(0, 0)  # the first plan may be the best
 
     def advance(self, until: int, work: int = _WORK_BETWEEN_POLLS, *, stop_when_solved: bool = True) -> None:
-        """Step until solved, until `until` steps have been taken in all, or for about `work` more nanoseconds."""
-        stop = stop_when_solved and self._holds_demands
-        turns.take_turns(self.state, self._rule, self.band, int(until), self.work + work, stop)
+        """Step until solved, until `until` steps have been taken in all, or for about `work` more nanoseconds.
+
+        With interference it does not stop when solved, but does at the end of each level of the job's cooling.
+        """
+        if not self._costs:
+            stop = stop_when_solved and self._holds_demands
+            turns.take_turns(self.state, self._rule, self.band, int(until), self.work + work, stop)
+            return
+        self._cool(level := level_at(self.steps, self._max_steps))
+        if level < LEVELS - 1:
+            until = min(until, -(-(level + 1) * max(self._max_steps, 1) // LEVELS))
+        cooling_turns.take_turns(self.state, self._costs, self._rule, self.band, int(until), self.work + work)
+
+    def advance_at(self, level: int, steps: int) -> None:
+        """With interference: so many steps at this level of cooling, whatever the job's own schedule."""
+        self._cool(level)
+        cooling_turns.take_turns(self.state, self._costs, self._rule, self.band, self.steps + steps, 2**62)
+
+    def _cool(self, level: int) -> None:
+        assert self._costs
+        if level == self._level:
+            return
+        self._level, noise = level, cooled(self._noise, level)
+        self.state.noise[:], self._costs.totals[HYSTERESIS] = np.resize(noise[:-1], len(self.state.noise)), noise[-1]
+        self._costs.totals[FADING] = fading_pairs(self._rule, len(self.state.pair_edge), level)
+
+    @property
+    def cost(self) -> float:
+        assert self._costs
+        return float(self._costs.totals[COST])
+
+    @property
+    def call_costs(self) -> NDArray[np.float64]:
+        """The interference that each call has a part in, as the synapses have it but in the problem's units."""
+        assert self._costs
+        channel = self.state.channel
+        felt = self._costs.fields[self.state.origins[self._owner] + channel] + self._bonus[self._owner, channel]
+        return np.asarray(felt * self._unit, float)
+
+    @property
+    def interference(self) -> float:
+        return float(self.call_costs.sum() / 2)
+
+    def shared_with(self, channel: NDArray[Any]) -> NDArray[np.bool_]:
+        """For each call, whether its cell also has its channel in this other plan."""
+        shared: NDArray[np.bool_] = self.plane(channel, self._channels)[self._owner, self.state.channel]
+        return shared
+
+    @property
+    def best_cost(self) -> float | None:
+        """The least `cost` of a valid plan at the end of a step."""
+        assert self._costs
+        return float(best) if (best := self._costs.totals[BEST]) < NO_PLAN and self._holds_demands else None
+
+    @property
+    def best(self) -> Plane | None:
+        assert self._costs
+        return None if self.best_cost is None else self.plane(self._costs.best, self._channels)
 
     def can_narrow(self, channels: int) -> bool:
         """Whether every cell still has room for its calls, and none that is fixed lies beyond."""
@@ -113,7 +185,7 @@ class WinnerRun:
         self._room -= closing.sum(axis=1)
         self._fields[:, channels : self.band][closing] += self.state.closed
         self.band = channels
-        turns.settle_in(self.state, self._rule, channels, False)
+        turns.settle_in(self.state, self._costs, self._rule, channels, False)
 
     @property
     def steps(self) -> int:
@@ -132,6 +204,10 @@ class WinnerRun:
         return bool(self.state.totals[turns.SOLVED] and self._holds_demands)
 
     @property
+    def is_at_rest(self) -> bool:
+        return self.solved and not self._costs
+
+    @property
     def weights(self) -> NDArray[Any]:
         weights: NDArray[Any] = self.state.weight[self.state.pair_edge]
         return weights
@@ -139,6 +215,8 @@ class WinnerRun:
     @property
     def u(self) -> NDArray[Any]:
         u: NDArray[Any] = -(self._fields[:, : self._channels] % self.state.closed)
+        if self._costs:
+            u = u * 2**CONFLICT_BITS - self._costs.fields[self.state.origins[:, None] + np.arange(self._channels)]
         return u
 
     @property
@@ -150,6 +228,12 @@ class WinnerRun:
         plane = np.zeros((len(self._fields), channels), bool)
         plane[self._owner, channel] = True
         return plane
+
+
+def _widest_cost(synapses: Synapses) -> float:
+    """How far apart two of a row's costs can be. Of each neighbour, three calls can be near enough to count."""
+    before = np.concatenate([[0], (synapses.co + 2 * synapses.adjacent).cumsum()])
+    return float(np.diff(before[synapses.offsets]).max() + synapses.bonus.max())
 
 
 def _shapes(separations: NDArray[np.int32], base: int, lanes: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:

@@ -39,8 +39,10 @@ def as_assignment(plane: Plane) -> list[list[int]]:
 
 
 def closed_plane(problem: Problem, channels: int) -> Plane:
-    """The channels that each cell may not use: those blocked, and those not allowed."""
+    """The channels that each cell may not use: those blocked, not allowed, or outside the band."""
     closed = as_plane(problem.blocked, channels)
+    if problem.band is not None:
+        closed |= ~as_plane([problem.band], channels)
     if limited := [cell for cell, row in enumerate(problem.allowed) if row is not None]:
         closed[limited] |= ~as_plane([problem.allowed[cell] or () for cell in limited], channels)
     return closed
@@ -48,6 +50,19 @@ def closed_plane(problem: Problem, channels: int) -> Plane:
 
 def never() -> bool:
     return False
+
+
+class Cooling(NamedTuple):
+    """How the winner rule weighs a plan.
+
+    Attributes:
+        hottest: The scale of the noise at first, in the units of the problem's interference.
+        in_service, change_cost: Neurons that fire in an earlier plan, and what each is worth.
+    """
+
+    hottest: float
+    in_service: Plane | None = None
+    change_cost: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +74,7 @@ class Job:
         pinned: Cells (from 1) that keep their row of `start` throughout.
         heat: Added to the push on cells that are short of channels; from -7 to 7. `LEAN` takes it as its
             first hunger, and `WINNER` does not use it.
+        cooling: For the search's own use.
     """
 
     problem: Problem
@@ -69,6 +85,7 @@ class Job:
     start: Plane | None = None
     pinned: tuple[int, ...] = ()
     heat: int = 0
+    cooling: Cooling | None = None
 
     def __post_init__(self) -> None:
         require_problem(self.problem)
@@ -81,8 +98,9 @@ class Job:
             whole(cell, "a pinned cell", 1, self.problem.cells)
         if self.start is not None and np.shape(self.start) != shape:
             raise InputError(f"the starting plan has shape {np.shape(self.start)}, not {shape}")
-        if any(self.problem.fixed):
-            whole(max(max(row, default=1) for row in self.problem.fixed), "a fixed channel", 1, self.channels)
+        for row in filter(None, self.problem.fixed):
+            for channel in (row[0], row[-1]):
+                whole(channel, "a fixed channel", 1, self.channels)
 
 
 def initial_planes(job: Job) -> tuple[Plane, Plane]:

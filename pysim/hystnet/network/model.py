@@ -69,6 +69,11 @@ class Model:
         return not self.excess.any() and not self.conflicts[self.v].any()
 
     @property
+    def finished(self) -> bool:
+        """Solved, or out of steps."""
+        return self.solved or self.steps >= self.job.max_steps
+
+    @property
     def energy(self) -> float:
         """The paper's equation (5), with each conflict counted once so that (4) is its gradient."""
         a, b = self.parameters.a, self.parameters.b
@@ -80,8 +85,8 @@ class Model:
         return as_assignment(self.v)
 
     def run(self) -> bool:
-        """Step until solved or out of steps, and say whether it is solved."""
-        while not self.solved and self.steps < self.job.max_steps:
+        """Step until `finished`, and say whether it is solved."""
+        while not self.finished:
             self.step()
         return self.solved
 

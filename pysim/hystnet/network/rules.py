@@ -9,7 +9,7 @@ from .rule import Rule
 from .winner_parameters import WINNER
 
 RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER, "lean": LEAN, "winner": WINNER}
-USUAL_RULE = "tuned"
+USUAL_RULE, WEIGHING_RULE = "tuned", "winner"  # the second is for interference and replanning
 HEURISTICS = tuple(dict.fromkeys(heuristic for rule in RULES.values() for heuristic in rule.heuristics))
 CLASSES = {rule.equation: type(rule) for rule in RULES.values()}
 

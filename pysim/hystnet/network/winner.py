@@ -7,12 +7,13 @@ from .equation import Array, Numbers
 from .job import starting_calls
 from .model import Model
 from .reference import FloatModel
+from .synapses import cooled, cooling_of, fading_pairs, level_at, synapses_of
 from .turn_noise import PICK_BITS, PICK_SHIFT, TABLE_SHIFT, TABLE_SIZE, gumbel_table, mixed
-from .winner_parameters import IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
+from .winner_parameters import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
 
 
 class WinnerModel(Model):
-    """A step is a turn for each row, in order.
+    """A step is a turn for each row, in order. With interference, the noise cools over the job's steps.
 
     Attributes:
         calls: For each cell, the channel (from 0) of each call that can move.
@@ -25,6 +26,8 @@ class WinnerModel(Model):
         job, exact = self.job, self._numbers is Numbers.FIXED
         self._rule = rule = WinnerCoefficients(*self.parameters.coefficients(real=not exact))
         self._table = gumbel_table(rule.noise).round().astype(int) if exact else gumbel_table(rule.noise)
+        cooling = cooling_of(job)
+        self._synapses = cooling and synapses_of(job.problem, job.channels, cooling, rule, exact=exact)
         self._graph = neighbours_of(job.problem)
         self._pair_of = pair_of_edge(job.problem)
         self.weights = np.full(len(job.problem.pairs), rule.rest)
@@ -38,7 +41,31 @@ class WinnerModel(Model):
     @property
     def u(self) -> Array:
         """The neurons' potentials: the negative of their fields."""
-        return -np.array([self.field(cell) for cell in range(len(self.v))])
+        fields = np.array([self.field(cell) for cell in range(len(self.v))])
+        if self._synapses:
+            fields = fields * 2**CONFLICT_BITS + [self.costs(cell) for cell in range(len(self.v))]
+        return -fields
+
+    @property
+    def finished(self) -> bool:
+        """With interference, a valid plan is no reason to stop."""
+        return self.steps >= self.job.max_steps if self._synapses else super().finished
+
+    @property
+    def cost(self) -> float:
+        """The plan's interference less its bonuses, in the units of the synapses."""
+        assert self._synapses
+        felt = np.array([self.costs(cell) for cell in range(len(self.v))]) - self._synapses.bonus
+        return float(felt[self.v].sum() / 2)
+
+    def costs(self, cell: int) -> Array:
+        """For each channel, what one more call of `cell` there would add to `cost`."""
+        assert self._synapses
+        offsets, cells, co, adjacent, bonus = self._synapses
+        row = slice(*offsets[cell : cell + 2])
+        firing = np.pad(self.v[cells[row]], ((0, 0), (1, 1))).astype(int)
+        total: Array = co[row] @ firing[:, 1:-1] + adjacent[row] @ (firing[:, :-2] + firing[:, 2:]) - bonus[cell]
+        return total
 
     def field(self, cell: int) -> Array:
         """For each channel, the weighted depth of the conflicts that one more call of `cell` would have there."""
@@ -51,6 +78,10 @@ class WinnerModel(Model):
 
     def step(self) -> None:
         for cell, calls in enumerate(self.calls):
+            if self._synapses:  # where there is interference no call is at rest, so each has a turn
+                for call, channel in enumerate(calls):
+                    self._move(cell, call, self._next_word(), learn=bool(self._violated(cell, channel)))
+                continue
             word = self._next_word()
             first = (word >> PICK_SHIFT) % 2**PICK_BITS * len(calls) >> PICK_BITS
             order = [*range(first, len(calls)), *range(first)]
@@ -59,6 +90,8 @@ class WinnerModel(Model):
                 self._move(cell, troubled, word, learn=True)
             elif calls and word % 2**IDLE_BITS < self._rule.idle_limit:
                 self._move(cell, first, word, learn=False)
+        if self._synapses:
+            self._forget(fading_pairs(self._rule, len(self.weights), self._level))
         self.steps += 1
 
     def narrow(self, channels: int) -> None:
@@ -87,10 +120,17 @@ class WinnerModel(Model):
     def _land(self, cell: int, word: int, held: int | None = None) -> int:
         """The maximum neuron: of the row's open channels, the lowest with the least field less noise fires."""
         channels = np.arange(self.v.shape[1])
-        field = self.field(cell) - self._rule.hysteresis * (channels == held)
-        noisy = field * 2**NOISE_FRAC_BITS - self._table[((word >> TABLE_SHIFT) + channels) % TABLE_SIZE]
+        noise = self._table[((word >> TABLE_SHIFT) + channels) % TABLE_SIZE]
+        hysteresis = self._rule.hysteresis * 2**NOISE_FRAC_BITS * (channels == held)
+        if self._synapses:
+            felt = self.field(cell) * 2**CONFLICT_BITS + self.costs(cell)
+            noisy = felt - cooled(noise, self._level) - cooled(hysteresis, self._level)
+        else:
+            noisy = self.field(cell) * 2**NOISE_FRAC_BITS - noise - hysteresis
         candidates = channels[~self.v[cell] & ~self._locked[cell]]
         winner = int(candidates[noisy[candidates].argmin()])
+        if self._synapses and held is not None and noisy[held] == noisy[winner]:
+            winner = held
         self.v[cell, winner] = True
         return winner
 
@@ -99,7 +139,11 @@ class WinnerModel(Model):
         self.lessons += 1
         self.saturations += int(np.count_nonzero(self.weights[pairs] + rule.lesson > rule.most))
         self.weights[pairs] = np.minimum(self.weights[pairs] + rule.lesson, rule.most)
-        for _ in range(rule.forgetting_pairs):
+        self._forget(rule.forgetting_pairs)
+
+    def _forget(self, pairs: int) -> None:
+        rule = self._rule
+        for _ in range(pairs):
             gained, shift = self.weights[self._forgetful] - rule.rest, rule.forgetting_shift
             self.weights[self._forgetful] -= (
                 -(-gained >> shift) if self._numbers is Numbers.FIXED else gained / 2**shift
@@ -122,13 +166,17 @@ class WinnerModel(Model):
             zip(self._graph.cells[row].tolist(), separations.tolist(), self._pair_of[row].tolist(), strict=True)
         )
 
+    @property
+    def _level(self) -> int:
+        return level_at(self.steps, self.job.max_steps)
+
     def _next_word(self) -> int:
         self._turn += 1
         return mixed(self._turn)
 
 
 class FloatWinnerModel(WinnerModel, FloatModel):
-    """The same turns and random words, with real weights, real noise, and forgetting that is not rounded up."""
+    """The same turns and random words, with real weights, synapses and noise, and forgetting that is not rounded."""
 
 
 MODELS = {Model: WinnerModel, FloatModel: FloatWinnerModel}

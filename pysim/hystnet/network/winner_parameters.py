@@ -9,6 +9,9 @@ from .rule import Rule
 
 NOISE_FRAC_BITS = 4  # beyond those of the fields, so that noise breaks ties fairly however weak it is
 IDLE_BITS = 8
+# With interference, in bits: the first temperature, a unit of conflict, and the limits of a synapse and of a bonus.
+HOT_BITS, CONFLICT_BITS, SYNAPSE_BITS, BONUS_BITS = 11, 8, 17, 17
+LEVELS = 256  # of cooling
 
 
 class WinnerCoefficients(NamedTuple):
@@ -23,6 +26,9 @@ class WinnerCoefficients(NamedTuple):
     idle_limit: int
     hysteresis: int
     noise: float
+    hot: int
+    synapse_step: int
+    fading: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +44,8 @@ class Winner(Rule):
         idle_share: How often a row without a conflict moves a call all the same.
         hysteresis: What the channel that a call holds is worth to it, beyond its field.
         noise: The scale of the Gumbel noise, in the units of the fields.
+        fading: With interference: the share of the pairs that also forget after each step, until the last levels.
+        synapse_bits: Of a pair's co-channel and adjacent-channel interference.
         frac_bits: Of the weights and the fields.
     """
 
@@ -58,6 +66,8 @@ class Winner(Rule):
     idle_share: float = 0.25
     hysteresis: float = 1
     noise: float = 2
+    fading: float = 0
+    synapse_bits: int = 14
     dt: float = 1
     schedule: str = "sequential"
     frac_bits: int = 0
@@ -69,6 +79,7 @@ class Winner(Rule):
         for name, low, high in (
             ("base", 0, 64),
             ("weight_bits", 3, 16),
+            ("synapse_bits", 1, SYNAPSE_BITS),
             ("forgetting_pairs", 0, 64),
             ("forgetting_shift", 0, 12),
         ):
@@ -77,6 +88,7 @@ class Winner(Rule):
             ("rest", 2**self.weight_bits - 1),
             ("lesson", 64),
             ("idle_share", 1),
+            ("fading", 1),
             ("hysteresis", 256),
             ("noise", 256),
         ):
@@ -89,6 +101,11 @@ class Winner(Rule):
     def word_bits(self) -> int:
         """The width of a weight. That of a field follows from it and from the problem."""
         return self.weight_bits + self.frac_bits
+
+    @property
+    def restless(self) -> Self:
+        """Where separations and not interference hold a plan fast, light weights that keep fading let it move on."""
+        return replace(self, rest=max(self.rest / 4, 2.0**-self.frac_bits), forgetting_pairs=0, fading=0.003)
 
     def with_format(self, frac_bits: int) -> Self:
         return replace(self, frac_bits=frac_bits)
@@ -107,6 +124,9 @@ class Winner(Rule):
             idle_limit=round(self.idle_share * 2**IDLE_BITS),
             hysteresis=number(self.hysteresis),
             noise=self.noise * 2.0 ** (NOISE_FRAC_BITS + (0 if real else self.frac_bits)),
+            hot=number(2**HOT_BITS),
+            synapse_step=0 if real else max(number(2 ** (SYNAPSE_BITS - self.synapse_bits)), 1),
+            fading=float(self.fading),
         )
 
 

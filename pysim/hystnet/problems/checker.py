@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .labels import in_cell_order, is_frame
-from .problem import Assignment, Problem, band_of, require_problem, separations_of
+from .problem import Assignment, Problem, require_problem, separations_of, stated_channels
 from .separations import Separations
 
 _CALLS_AT_ONCE = 2**16
@@ -35,18 +35,26 @@ def check(problem: Problem, assignment: Assignment, *, channels: int | None = No
     """Everything that is wrong with a plan. A valid plan gives [].
 
     The plan has a list of channels for each cell, in order or by name. It has to keep within `channels`, or
-    else within the band that the problem states.
+    else within the band that the problem states. A cell's first channel is its control carrier.
     """
     require_problem(problem)
-    plan = _as_exact_rows(problem, assignment)
-    band = band_of(problem) if channels is None else channels
+    plan = as_exact_rows(problem, assignment)
+    band = stated_channels(problem) if channels is None else channels
     cells, pairs = _suspects(problem, plan, band)
-    violations = [v for cell in cells for v in _check_cell(problem, cell, sorted(plan[cell]), band)]
-    for first, second, needed in pairs:
+    usable = None if problem.band is None else set(problem.band)
+    violations = [v for cell in cells for v in _check_cell(problem, cell, sorted(plan[cell]), band, usable)]
+    for first, second, widest in pairs:
+        by_role = problem.roles.get((first, second))
         others = sorted(plan[second])
-        for position, f in enumerate(sorted(plan[first])):
-            begin = position + 1 if first == second else bisect_right(others, f - needed)
-            for g in others[begin : bisect_left(others, f + needed)]:
+        calls = sorted(plan[first])
+        for position, f in enumerate(calls):
+            begin = position + 1 if first == second else bisect_right(others, f - widest)
+            for at in range(begin, bisect_left(others, f + widest)):
+                g, needed = others[at], widest
+                if by_role:
+                    is_traffic = position != calls.index(plan[first][0]), at != others.index(plan[second][0])
+                    if abs(f - g) >= (needed := by_role[2 * is_traffic[0] + is_traffic[1]]):
+                        continue
                 message = (
                     f"channel {f} of {problem.label(first)} and channel {g} of {problem.label(second)} "
                     f"are {abs(f - g)} apart but need {needed}"
@@ -55,7 +63,7 @@ def check(problem: Problem, assignment: Assignment, *, channels: int | None = No
     return violations
 
 
-def _as_exact_rows(problem: Problem, assignment: Any) -> list[list[int]]:
+def as_exact_rows(problem: Problem, assignment: Any) -> list[list[int]]:
     """Rows of Python's own numbers, whose differences cannot wrap around."""
     if assignment is None:
         raise InputError("there is no plan to check: the assignment is None")
@@ -84,14 +92,16 @@ def _exact(channel: Any, owner: str) -> Any:
     return int(float(channel)) if float(channel).is_integer() else float(channel)
 
 
-def _check_cell(problem: Problem, cell: int, row: list[int], band: int | None) -> Iterator[Violation]:
+def _check_cell(
+    problem: Problem, cell: int, row: list[int], band: int | None, usable: set[int] | None
+) -> Iterator[Violation]:
     def violation(kind: str, involved: tuple[int, ...], text: str) -> Violation:
         return Violation(kind, (cell + 1,), involved, f"{problem.label(cell)} {text}")
 
     if len(row) != problem.demand[cell]:
         yield violation("demand", (), f"has {len(row)} channels but needs {problem.demand[cell]}")
     for f in row:
-        if f < 1 or f % 1 or (band is not None and f > band):
+        if (f < 1 or f % 1 if usable is None else f not in usable) or (band is not None and f > band):
             yield violation("band", (f,), f"uses channel {f}, which is outside the band")
     for f in sorted(set(problem.fixed[cell]) - set(row)):
         yield violation("fixed", (f,), f"lacks its fixed channel {f}")
@@ -112,6 +122,8 @@ def _suspects(problem: Problem, plan: list[list[int]], band: int | None) -> tupl
     owner = np.repeat(np.arange(problem.cells), counts)
     suspect = counts != problem.demand
     suspect[owner[(channel < 1) | (channel > (np.inf if band is None else band))]] = True
+    if problem.band is not None:
+        suspect[owner[~np.isin(channel, problem.band)]] = True
     suspect |= [lists != ((), (), None) for lists in zip(problem.fixed, problem.blocked, problem.allowed, strict=True)]
     # All calls on one ascending scale, on which the cells lie far apart.
     scale = np.append(np.sort((owner << _CELL_SHIFT) + channel, kind="stable"), 2**62)

@@ -3,11 +3,12 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
 from typing import Any
 
 from ..errors import InputError
+from ..limits import whole
 
 _WHOLE = re.compile(r"\+?0*([0-9]{1,30}?)([.,]0*)?")
 _SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?[eE]\+[01][0-9]")
@@ -55,6 +56,12 @@ class Roster:
         """Where each label is in the roster, if they are the same names in some order."""
         found = [-1 if (index := self.find(str(label))) is None else index for label in labels]
         return found if sorted(found) == list(range(len(self.names))) else None
+
+
+def cell_finder(cells: int, names: Sequence[str] | None) -> Callable[[object], int]:
+    """From a cell's name or index to its index."""
+    roster = Roster(names or ())
+    return lambda cell: roster.index(cell) if isinstance(cell, str) else whole(cell, "a cell index", 0, cells - 1)
 
 
 def numbered(cells: int, first: int = 1) -> list[str]:

@@ -13,8 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_TOTAL_DEMAND, whole
+from ..limits import MAX_CELLS, MAX_CHANNELS, MAX_COORDINATE, MAX_TOTAL_DEMAND, real, whole
+from . import interference as costs
+from . import roles as by_role
 from . import separations
+from .band import checked_band
+from .interference import Costs, Interference
 from .labels import Roster, in_cell_order, is_frame, is_series, names_in, numbered, tidy
 from .separations import Separations
 
@@ -46,6 +50,12 @@ class Problem:
         blocked: For each cell, channels (from 1) that it must not have.
         allowed: For each cell, the only channels (from 1) that it may have, or None if it may have any.
         channels: The band that there is, if any. `check` holds plans to it, and `solve` warns beyond it.
+        band: In its place, the real numbers of the channels that there are. Lists of channels and plans use them.
+        interference: For a cell and its interferer, what a pair of their calls costs on the same channel, and
+            on adjacent ones. `solve` then looks for the plan that costs least.
+        roles: For pairs of cells, four separations in place of one: control to control, control to traffic,
+            traffic to control, and traffic to traffic. In a plan, a cell's first channel is its control carrier.
+        locations: For each cell, (x, y) or None. They serve only for maps.
     """
 
     def __init__(
@@ -58,6 +68,10 @@ class Problem:
         blocked: Assignment | None = None,
         allowed: Sequence[Sequence[int] | None] | None = None,
         channels: int | None = None,
+        band: Iterable[int] | None = None,
+        interference: Costs | Interference | None = None,
+        roles: Mapping[tuple[Any, Any], Sequence[int]] | None = None,
+        locations: Sequence[Sequence[float] | None] | None = None,
     ) -> None:
         labels = list(names) if names is not None else _labels_of(separation, demand)
         self.names = _checked_names(labels)
@@ -69,11 +83,20 @@ class Problem:
         whole(sum(self.demand), "the total demand", 0, MAX_TOTAL_DEMAND)
         if labels is not None and len(labels) != self.cells:
             raise InputError(f"there are {len(labels)} names for {self.cells} cells")
-        self._separations = separations.with_diagonal(separations.read(separation, self.cells, labels), self.cells)
+        given = by_role.read(roles or {}, self.cells, labels)
+        widest = {pair: max(values) for pair, values in given.items()}
+        self.roles = {pair: values for pair, values in given.items() if min(values) < widest[pair]}
+        stated = by_role.replaced(separations.read(separation, self.cells, labels), widest)
+        self._separations = separations.with_diagonal(stated, self.cells)
+        self._interference = costs.read({} if interference is None else interference, self.cells, labels)
+        self.band = None if band is None else checked_band(band)
+        self.locations = self._checked_locations(locations)
         self.fixed = tuple(row or () for row in self._checked_channels(fixed, "fixed"))
         self.blocked = tuple(row or () for row in self._checked_channels(blocked, "blocked"))
         self.allowed = self._checked_channels(allowed, "allowed")
         self.channels = None if channels is None else whole(channels, "the number of channels", 1, MAX_CHANNELS)
+        if self.band and self.channels:
+            raise InputError("a problem has either a number of channels or a band, but not both")
         if any(self.fixed):
             self._require_consistent_fixed_channels()
 
@@ -102,8 +125,14 @@ class Problem:
 
     @cached_property
     def pairs(self) -> Pairs:
-        """The separations that are not 0."""
+        """The separations that are not 0. A pair that has `roles` shows its widest."""
         return separations.as_pairs(self._separations)
+
+    @cached_property
+    def interference(self) -> Mapping[tuple[int, int], tuple[float, float]]:
+        """The co-channel and adjacent-channel costs that are not both 0, by the indices of cell and interferer."""
+        columns = (column.tolist() for column in self._interference)
+        return {(cell, other): (co, adjacent) for cell, other, co, adjacent in zip(*columns, strict=True)}
 
     @property
     def separation(self) -> NDArray[np.int32]:
@@ -133,7 +162,7 @@ class Problem:
         return f"cell {cell + 1} ({self.names[cell]})" if self.names else f"cell {cell + 1}"
 
     def __eq__(self, other: object) -> bool:
-        parts = ("demand", "names", "fixed", "blocked", "allowed")
+        parts = ("demand", "names", "fixed", "blocked", "allowed", "band", "roles", "locations", "interference")
         return (
             isinstance(other, Problem)
             and all(getattr(self, part) == getattr(other, part) for part in parts)
@@ -159,11 +188,21 @@ class Problem:
 
         def checked(cell: int, row: Iterable[int]) -> tuple[int, ...]:
             what = f"a channel {kind} for {self.label(cell)}"
-            return tuple(sorted({whole(f, what, 1, MAX_CHANNELS) for f in row}))
+            return tuple(sorted({whole(f, what, 0 if self.band else 1, MAX_CHANNELS) for f in row}))
 
         return tuple(None if row is None else checked(cell, row) for cell, row in enumerate(rows))
 
+    def _checked_locations(self, locations: Any) -> tuple[tuple[float, ...] | None, ...] | None:
+        rows = [] if locations is None else in_cell_order(locations, self.names, "the locations")
+        places = [row if row is None else list(row) if isinstance(row, Iterable) else [] for row in rows]
+        if rows and (len(rows) != self.cells or any(place is not None and len(place) != 2 for place in places)):
+            raise InputError(f"the locations must be {self.cells} pairs of numbers, one for each cell")
+        ends = (-MAX_COORDINATE, MAX_COORDINATE)
+        checked = tuple(tuple(real(at, "a coordinate", *ends) for at in place) if place else None for place in places)
+        return checked if any(checked) else None
+
     def _require_consistent_fixed_channels(self) -> None:
+        band = set(self.band or ())
         for cell, fixed in enumerate(self.fixed):
             if len(fixed) > self.demand[cell]:
                 raise InputError(
@@ -173,9 +212,12 @@ class Problem:
                 raise InputError(f"channel {min(both)} of {self.label(cell)} is both fixed and blocked")
             if (allowed := self.allowed[cell]) is not None and (stray := set(fixed) - set(allowed)):
                 raise InputError(f"channel {min(stray)} of {self.label(cell)} is fixed but not allowed")
+            if band and (stray := set(fixed) - band):
+                raise InputError(f"channel {min(stray)} of {self.label(cell)} is fixed but not in the band")
         has_fixed = np.array([bool(row) for row in self.fixed])
         both_fixed = has_fixed[self._separations.first] & has_fixed[self._separations.second]
-        for first, second, needed in np.transpose(self._separations)[both_fixed].tolist():
+        for first, second, widest in np.transpose(self._separations)[both_fixed].tolist():
+            needed = min(self.roles.get((first, second), [widest]))
             calls = sorted((f, cell) for cell in {first, second} for f in self.fixed[cell])
             for (low, a), (high, b) in pairwise(calls):
                 if {a, b} == {first, second} and high - low < needed:
@@ -189,13 +231,17 @@ class Benchmark(Problem):
     """A built-in problem. Its `channels` is the published optimum, which a valid plan may exceed."""
 
 
-def band_of(problem: Problem) -> int | None:
+def stated_channels(problem: Problem) -> int | None:
     """The number of channels that a plan has to keep within, if the problem states one."""
     return None if isinstance(problem, Benchmark) else problem.channels
 
 
 def separations_of(problem: Problem) -> Separations:
     return problem._separations
+
+
+def interference_of(problem: Problem) -> Interference | None:
+    return problem._interference if len(problem._interference.cell) else None
 
 
 def neighbours_of(problem: Problem) -> Neighbours:
@@ -214,7 +260,8 @@ def cosite_of(problem: Problem) -> NDArray[np.int32]:
 
 
 def has_channel_lists(problem: Problem) -> bool:
-    return any(problem.fixed) or any(problem.blocked) or problem.allowed.count(None) < problem.cells
+    listed = any(problem.fixed) or any(problem.blocked) or problem.allowed.count(None) < problem.cells
+    return listed or problem.band is not None
 
 
 def require_problem(problem: object) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..limits import MAX_SEPARATION, whole
-from .labels import Roster, in_cell_order, is_frame, names_in
+from .labels import Roster, cell_finder, in_cell_order, is_frame, names_in
 
 Column = NDArray[np.int32]
 
@@ -123,12 +123,7 @@ def _from_entries(rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any
 
 
 def _from_mapping(pairs: Mapping[Any, Any], cells: int, names: Sequence[str] | None) -> Separations:
-    roster = Roster(names or ())
-
-    def index(cell: object) -> int:
-        return roster.index(cell) if isinstance(cell, str) else whole(cell, "a cell index", 0, cells - 1)
-
-    entries = []
+    index, entries = cell_finder(cells, names), []
     for key, value in pairs.items():
         if not isinstance(key, tuple | frozenset) or len(key) != 2:
             raise InputError(f"the separations must be keyed by pairs of cells, such as (0, 1), not by {key!r:.40}")

@@ -49,27 +49,38 @@ class BandSearch:
     """
 
     def __init__(
-        self, builder: Builder, neurons: Neurons, clock: Clock, *, goal: int, pin: Pin, seed: int, max_steps: int
+        self,
+        builder: Builder,
+        neurons: Neurons,
+        clock: Clock,
+        *,
+        goal: int,
+        pin: Pin,
+        seed: int,
+        max_steps: int,
+        time_share: float = 1,
+        is_a_part: bool = False,
     ) -> None:
         self._builder, self._neurons, self._clock = builder, neurons, clock
         self._goal, self._pin, self._max_steps = goal, pin, max_steps
         self._random = np.random.default_rng(seed)
-        self._first_engine = Kernel(neurons.winners[0]) if neurons.winners else neurons.array or Kernel()
+        self._first_engine = neurons.array if neurons.array and not neurons.winners else Kernel(neurons.winners[0])
         self.best: Plane | None = None
         self.found_by: str | None = None
         self.rule: Rule = neurons.array.parameters if neurons.array else neurons.winners[0]
         self.steps = 0
-        self._time_share = 1.0
+        self._time_share, self.is_a_part = time_share, is_a_part
+        self._expired = partial(clock.expired, time_share)
 
     @property
     def finished(self) -> bool:
         reached = self.best is not None and self.best.shape[1] <= self._goal
-        return reached or self.steps >= self._max_steps or self._clock.expired(self._time_share)
+        return reached or self.steps >= self._max_steps or self._expired()
 
     def try_the_goal(self, time_share: float) -> None:
         """Cold starts in exactly the band that was asked for."""
         limit = min(_COLD_STEPS, self._max_steps)
-        cancelled = partial(self._clock.expired, time_share)
+        cancelled = partial(self._clock.expired, time_share * self._time_share)
         if not self._neurons.array:
             self._run_cold(self._goal, limit, cancelled)
             return
@@ -82,7 +93,7 @@ class BandSearch:
             self._accept(turn.best, NETWORK, restart.rule)
 
     def construct(self) -> None:
-        if (plan := self._builder.first_plan(self._clock.expired)) is not None:
+        if (plan := self._builder.first_plan(self._expired)) is not None:
             self._accept(plan, CONSTRUCTIVE, None)
 
     def repeat_a_part(self, *, lanes: int, threads: int) -> None:
@@ -91,12 +102,22 @@ class BandSearch:
         if self.best is not None or not self._neurons.winners or (parts := parts_of(problem)) == 1:
             return
         part = Problem(problem.pairs, [-(-demand // parts) for demand in problem.demand])
-        goal, seed = lower_bound(part).channels, int(self._random.integers(2**32))
+        goal, seed = (
+            lower_bound(part, thorough=self._clock.has_time_to_spare).channels,
+            int(self._random.integers(2**32)),
+        )
         steps = min(_PART_STEPS, (self._max_steps - self.steps) // 2)
         search = BandSearch(
-            Builder(part), self._neurons, self._clock, goal=goal, pin="auto", seed=seed, max_steps=steps
+            Builder(part),
+            self._neurons,
+            self._clock,
+            goal=goal,
+            pin="auto",
+            seed=seed,
+            max_steps=steps,
+            time_share=_PART_TIME * self._time_share,
+            is_a_part=True,
         )
-        search._time_share = _PART_TIME
         search.widen()
         search.narrow(lanes=lanes, threads=threads, network_only=True)
         self.steps += search.steps
@@ -110,7 +131,7 @@ class BandSearch:
         channels, steps, more_steps = (self._goal, few, few // 2) if self._neurons.winners else (self._goal, 500, 100)
         while self.best is None and not self.finished:
             steps = min(steps, self._max_steps - self.steps)
-            self._run_cold(channels, steps, self._clock.expired)
+            self._run_cold(channels, steps, self._expired)
             widest = min(self._builder.widest, self._first_engine.max_channels)
             channels, steps = max(min(channels + channels // 6 + 1, widest), channels), steps + more_steps
 
@@ -138,7 +159,7 @@ class BandSearch:
             while self.best is not None and not self.finished:
                 chosen = [min(wait, key=wait.__getitem__) for wait in waits]
                 limits = [(self._max_steps - self.steps + lane) // lanes for lane in range(lanes)]
-                turns = [Turn(self.best, self._goal, work, limit, self._clock.expired) for limit in limits]
+                turns = [Turn(self.best, self._goal, work, limit, self._expired) for limit in limits]
                 list(pool.map(lambda strategy, turn: strategy.take(turn), chosen, turns))
                 for strategy, turn, share, wait in zip(chosen, turns, shares, waits, strict=True):
                     self.steps += turn.steps
@@ -161,6 +182,6 @@ class BandSearch:
         better = self.best is None or plan.shape[1] < self.best.shape[1]
         if better:
             self.best, self.found_by, self.rule = plan, found_by, rule or self.rule
-            if self._time_share == 1:  # or it is a plan for a part
+            if not self.is_a_part:
                 log.info("%6.2f s  %d channels (%s)", self._clock.seconds, plan.shape[1], found_by)
         return better

@@ -6,7 +6,7 @@ the span (Gamst 1986). Finding the heaviest clique is hard, so the search has a 
 whatever it finds is a true bound, and the same on every machine. path_bound.py may raise it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,13 +29,17 @@ class Bound:
     possible: bool = True
 
 
-def lower_bound(problem: Problem, *, thorough: bool = True) -> Bound:
-    """Being `thorough` can take up to a second more."""
+def lower_bound(problem: Problem, *, thorough: bool = True, number: Callable[[int], int] = int) -> Bound:
+    """For a problem without roles or a band. Being `thorough` can take up to a second more.
+
+    `number` gives what the reason calls a channel.
+    """
     graph = cliques.Graph(*neighbours_of(problem), np.array(problem.demand), cosite_of(problem))
     widest = int(np.where(graph.demand, (graph.demand - 1) * graph.cosite, -1).argmax())
     listed = has_channel_lists(problem)
     bounds = [
-        _single_cell_bound(problem, graph, cell) for cell in (_with_lists(problem, widest) if listed else [widest])
+        _single_cell_bound(problem, graph, cell, number)
+        for cell in (_with_lists(problem, widest) if listed else [widest])
     ]
     # Lists of channels can raise the bound of a clique far more than that of one cell, so any clique is of interest.
     plain = max(int((graph.demand[widest] - 1) * graph.cosite[widest]) + 1, 0)
@@ -85,14 +89,14 @@ def _with_lists(problem: Problem, widest: int) -> Iterable[int]:
     return [cell for cell, lists in enumerate(rows) if cell == widest or lists != ((), (), None)]
 
 
-def _single_cell_bound(problem: Problem, graph: cliques.Graph, cell: int) -> Bound:
+def _single_cell_bound(problem: Problem, graph: cliques.Graph, cell: int, number: Callable[[int], int]) -> Bound:
     demand, cosite = problem.demand[cell], int(graph.cosite[cell])
     reason = f"{problem.label(cell)} needs " + (
         f"{demand} channels that are {cosite} apart" if demand != 1 else "a channel"
     )
     bound = _within_lists(problem, [cell], demand, cosite, reason)
     if bound.possible and (highest := max(problem.fixed[cell], default=0)) > bound.channels:
-        return Bound(highest, (cell + 1,), f"{problem.label(cell)} has channel {highest} fixed")
+        return Bound(highest, (cell + 1,), f"{problem.label(cell)} has channel {number(highest)} fixed")
     return bound
 
 

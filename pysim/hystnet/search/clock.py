@@ -26,6 +26,11 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
     def seconds(self) -> float:
         return (self._paused_at if self._compiling else time.monotonic()) - self._origin
 
+    @property
+    def has_time_to_spare(self) -> bool:
+        """For the tightest bound, which can take a second."""
+        return self.limit >= 3
+
     def expired(self, share: float = 1.0) -> bool:
         return self.interrupted or self.seconds >= min(share * self.limit, self.limit - self.reserve)
 

@@ -29,7 +29,9 @@ class Builder:
         floor = max((row[-1] for row in problem.fixed if row), default=0)
         roomy = max(int(self.difficulty.max()) + max(map(len, problem.blocked)) + 1, floor) * (None in problem.allowed)
         roomy = max([roomy, 1, *(row[-1] for row in problem.allowed if row)])
-        self.widest = min(roomy, MAX_CHANNELS, MAX_NEURONS // problem.cells)
+        self.widest = min(
+            max(problem.band[-1], 1) if problem.band else roomy, MAX_CHANNELS, MAX_NEURONS // problem.cells
+        )
 
         self.demand = demand - np.array([len(row) for row in problem.fixed], np.int64)
         self._first_call = np.cumsum(self.demand) - self.demand
@@ -86,7 +88,7 @@ class Builder:
                 best = plan
             if enough():
                 break
-        if best is None and self.problem.allowed.count(None) == self.problem.cells:
+        if best is None and self.problem.allowed.count(None) == self.problem.cells and not self.problem.band:
             raise InputError(f"first-fit needs more than {self.widest} channels, the limit for this many cells")
         return best
 

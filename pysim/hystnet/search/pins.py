@@ -49,7 +49,8 @@ def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, m
     """One cold start, in the band that is given, that the problem is posed with, or that first-fit needs."""
     require_problem(problem)
     builder = Builder(problem)
-    channels = problem.channels if channels is None else channels
+    if channels is None:
+        channels = max(problem.band[-1], 1) if problem.band else problem.channels
     if channels is None:
         channels = builder.band_for_a_run()
         log.info("no band is given, so it is %d channels, which first-fit needs or the lists allow", channels)

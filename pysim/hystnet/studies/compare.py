@@ -2,21 +2,25 @@
 
 import math
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
+from ..errors import InputError
 from ..formats.traces import Trace
 from ..network.equation import Array
 from ..network.job import Job
 from ..network.parameters import TUNED
 from ..network.rule import Rule
-from ..problems.problem import Problem
+from ..network.winner_parameters import Winner
+from ..problems.problem import Problem, interference_of
 from ..search.pins import Pin, single_job
 from .sweep import Progress, Sample, sweep
+from .synapse_bits import Width, recommended, sweep_synapse_bits
 from .trajectories import Rounding, error_before_divergence, follow, rounding
 from .word_length import Point, narrowest_as_good, sweep_word_length
 
 _ROUNDING_FRAC_BITS = (0, 1, 2, 3, 4, 6, 8, 10)
+_FOLLOWED_TURNS = 3000
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Comparison:
     trace: The fixed-point run and the float run, step by step.
     roundings: With `word_lengths`: the error of one step in each format.
     float_sample, formats: With `runs`: the steps that float took, and those of each word length.
+        synapse_widths: In their place for a network with interference: what float and each width of synapse reach.
     """
 
     job: Job
@@ -32,6 +37,7 @@ class Comparison:
     roundings: list[Rounding]
     float_sample: Sample | None
     formats: list[Point]
+    synapse_widths: list[Width] = field(default_factory=list)
 
     @property
     def max_error(self) -> float:
@@ -51,14 +57,24 @@ class Comparison:
     def _of_each_step(self, values: Array | None) -> Array:
         assert values is not None  # only an old saved trace lacks them
         solved = self.trace.solved[:, 0]
-        steps = int(solved.argmax()) if solved.any() else len(solved) - 1
+        steps = (
+            int(solved.argmax())
+            if solved.any() and not _weighs(self.job.problem, self.trace.parameters)
+            else len(solved) - 1
+        )
         return values[1 : steps + 1] if steps else values[:1]
 
     @property
     def narrowest_bits(self) -> int | None:
         """The shortest word from which all longer ones are as good as float."""
+        if self.synapse_widths:
+            return recommended(self.synapse_widths)
         narrowest = narrowest_as_good(self.formats)
         return narrowest.parameters.word_bits if narrowest else None
+
+
+def _weighs(problem: Problem, parameters: Rule) -> bool:
+    return isinstance(parameters, Winner) and interference_of(problem) is not None
 
 
 def compare(
@@ -80,8 +96,19 @@ def compare(
 
     `neurons` are (cell, channel) pairs to follow. `word_lengths` adds a shadow run in each format, and `runs` as
     many whole runs in each.
+
+    The winner rule on a network with interference is followed for only a few thousand turns, as the models are slow.
+    Its `runs` are of `max_steps` each, at each width of its synapses.
     """
     job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
+    if isinstance(parameters, Winner) and _weighs(problem, parameters):
+        if dask:
+            raise InputError("the widths of a synapse are swept on this machine's cores; leave --dask out")
+        short = replace(job, max_steps=min(max(_FOLLOWED_TURNS // max(sum(problem.demand), 1), 2), max_steps))
+        usual = replace(parameters, frac_bits=0, dt=1)
+        sweep_them = partial(sweep_synapse_bits, seed=seed, steps=max_steps, workers=workers, progress=progress)
+        widths = [] if runs is None else sweep_them(problem, job.channels, usual, runs=runs)
+        return Comparison(job, follow(short, parameters, neurons), [], None, [], widths)
     trace = follow(job, parameters, neurons)
     roundings = [rounding(job, parameters.with_format(bits)) for bits in _ROUNDING_FRAC_BITS if word_lengths]
     if runs is None:

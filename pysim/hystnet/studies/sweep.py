@@ -70,6 +70,8 @@ class Experiment:
             problem.fixed,
             problem.blocked,
             problem.allowed,
+            problem.band,
+            problem.interference,
             start,
             job.pinned,
             job.heat,

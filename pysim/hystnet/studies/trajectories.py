@@ -47,7 +47,7 @@ class Rounding(NamedTuple):
 def rounding(job: Job, parameters: Rule) -> Rounding:
     """A shadow run alone, for as long as the fixed-point run lasts."""
     fixed, shadow, steps = Model(job, parameters), _Shadow(job, parameters), []
-    while not fixed.solved and fixed.steps < job.max_steps:
+    while not fixed.finished:
         steps.append(shadow.step_beside(fixed))
     errors, decisions = np.array(steps or [(0, 0)]).T
     return Rounding(parameters, float(np.sqrt((errors**2).mean())), float(decisions.mean() / fixed.v.size))
@@ -79,7 +79,7 @@ def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = N
                 "potentials": np.stack([fixed_u[followed], real.u[followed]], axis=1),
             }
         )
-        if all(solved) or fixed.steps == job.max_steps:
+        if fixed.finished and real.finished:
             break
         step_error, step_decisions = shadow.step_beside(fixed)
         real.step()
@@ -98,7 +98,7 @@ def _liveliest(job: Job, parameters: Rule) -> list[tuple[int, int]]:
     """The free neurons that flip most often, each from another cell."""
     model = Model(job, parameters)
     flips: Array = np.where(initial_planes(job)[1], -1, 0)
-    while not model.solved and model.steps < job.max_steps:
+    while not model.finished:
         before = model.v.copy()
         model.step()
         flips += before != model.v

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hystnet import InputError, Problem, load, load_trace, save
 from hystnet.formats import plans
 from hystnet.network.job import as_assignment
-from tests.support import EXAMPLES, FIXTURES, jobs
+from tests.support import EXAMPLES, FIXTURES, jobs, networks
 
 SUFFIXES = (".json", ".toml", ".col", ".col.gz", ".csv", ".tsv", ".txt", ".xlsx")
 AWKWARD = ["=1+1", "-2", "@x", "'=a", "#3", "demand", "cell", "7", 'a "b", c;', "x: 1 2", "p edge 1 1", "{", "1,5"]
@@ -34,6 +34,17 @@ def problems(draw, with_locks):
 @given(data=st.data())
 def test_problems_round_trip(tmp_path, suffix, data):
     problem = data.draw(problems(with_locks=suffix in (".json", ".toml")))
+    save(problem, tmp_path / f"a{suffix}")
+    assert load(tmp_path / f"a{suffix}") == problem
+
+
+@pytest.mark.parametrize("suffix", [suffix for suffix in SUFFIXES if "col" not in suffix])
+@given(networks(), st.lists(names, min_size=5, unique_by=lambda name: unicodedata.normalize("NFC", name)))
+def test_networks_round_trip(tmp_path, suffix, network, chosen):
+    parts = {
+        part: getattr(network, part) for part in ("band", "interference", "roles", "fixed", "blocked", "locations")
+    }
+    problem = Problem(network.pairs, network.demand, names=chosen[: network.cells], **parts)
     save(problem, tmp_path / f"a{suffix}")
     assert load(tmp_path / f"a{suffix}") == problem
 
@@ -78,7 +89,7 @@ def mutated(draw, paths):
     path = draw(st.sampled_from(sorted(paths)))
     data = bytearray(path.read_bytes())
     tokens = st.sampled_from(
-        [b"", b"\n", b",", b'"', b"-", b"9" * 30, b"[", b"null", b"1e999", b"\0", b"demand", b"{}"]
+        [b"", b"\n", b",", b'"', b"-", b"9" * 30, b"[", b"null", b"1e999", b"\0", b"demand", b"{}", b";", b"|", b"}"]
     )
     for _ in range(draw(st.integers(1, 4))):
         at = draw(st.integers(0, len(data)))
@@ -91,6 +102,9 @@ def mutated(draw, paths):
     [
         *(([path], load) for path in sorted(EXAMPLES.iterdir())),
         (list(FIXTURES.glob("plan-v1.*")), lambda path: plans.read(path, load(FIXTURES / "problem-v1.json"))),
+        (sorted(FIXTURES.glob("*-v2.[jtc]*")), load),
+        ([FIXTURES / "valley.ass"], lambda path: plans.read(path, load(EXAMPLES / "valley.scen"))),
+        ([FIXTURES / "costs.csv"], lambda path: load(FIXTURES / "problem-v1.json", interference=path)),
         (sorted(FIXTURES.glob("trace-v*.npz")), load_trace),
     ],
 )

@@ -35,6 +35,21 @@ def test_allowed_channels_1():
     assert load(FIXTURES / "allowed-v1.json") == Problem([[1, 1], [1, 1]], [1, 1], allowed=[[1, 6, 11], None])
 
 
+@pytest.mark.parametrize(
+    "name", ["problem-v2.json", "problem-v2.toml", "matrix-v2.csv", "matrix-v2.txt", "matrix-v2.xlsx"]
+)
+def test_problem_and_table_2(name):
+    assert load(FIXTURES / name) == Problem(
+        **CONTENT,
+        band=[0, 1, 2, 3, 975, 976],
+        fixed=[[0], []],
+        blocked=[[], [976]],
+        interference={(0, 1): (0.25, 1e-5), (1, 0): 0.5},
+        roles={(0, 1): (2, 1, 2, 0)},
+        locations=[(1.5, -2), None],
+    )
+
+
 def test_trace_1():
     trace = load_trace(FIXTURES / "trace-v1.npz")
     assert (trace.seed, trace.channels, trace.parameters.frac_bits) == (7, 11, 4)
@@ -45,6 +60,10 @@ def test_trace_1():
 
 def test_trace_2():
     trace = load_trace(FIXTURES / "trace-v2.npz")
-    assert (trace.seed, trace.channels, trace.parameters) == (7, 11, replace(LEAN, frac_bits=4, dt=0.9))
+    assert (trace.seed, trace.channels, trace.parameters) == (
+        7,
+        11,
+        replace(LEAN, frac_bits=4, dt=0.9, hold=(0, 0, 1, 2)),
+    )
     assert trace.step_rms_error.shape == trace.step_decisions.shape == trace.hamming.shape
     assert 0 < trace.step_rms_error.max() < 2.5 / 16

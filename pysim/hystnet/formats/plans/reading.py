@@ -7,9 +7,13 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError, located, warn
 from ...limits import MAX_CHANNELS, whole
+from ...problems.band import checked_band
 from ...problems.labels import Roster, numbered
 from ...problems.problem import Problem
 from ...storage import PathLike
+from ..cost259 import assignment
+from ..cost259.syntax import OPENING
+from ..draft import some
 from ..tables.delimited import read_delimited
 from ..tables.per_cell import HEADER_ROWS, require_width
 from ..tables.rows import Row, Table, data_rows, is_number, unguard
@@ -26,8 +30,16 @@ _NO_CHANNEL = ("-", "na", "n/a", "nan")
 
 
 class SavedPlan(NamedTuple):
-    assignment: list[list[int]]
+    """In `carriers`, None holds the place of one that has no channel. `fixed` are the channels that may not change."""
+
+    carriers: list[list[int | None]]
+    fixed: list[list[int]]
     channels: int | None = None
+    band: tuple[int, ...] | None = None
+
+    @property
+    def assignment(self) -> list[list[int]]:
+        return [[f for f in row if f is not None] for row in self.carriers]
 
 
 class _Entry(NamedTuple):
@@ -35,17 +47,24 @@ class _Entry(NamedTuple):
 
     place: str
     labels: tuple[str, ...]
-    channels: list[int]
+    channels: Sequence[int | None]
+    fixed: Sequence[int] = ()
 
 
-def read(path: PathLike, problem: Problem, *, encoding: str | None = None) -> SavedPlan:
+def read(path: PathLike, problem: Problem, *, encoding: str | None = None, older: bool = False) -> SavedPlan:
+    """A plan that is `older` than the problem may lack some of its cells, and have others that are gone."""
     with located(path):
         data = read_bytes(Path(path))
         if is_workbook(data):
-            return _from_workbook(read_workbook(data), problem)
+            return _from_workbook(read_workbook(data), problem, older)
         text = decode(data, encoding)
+        if Path(path).suffix.lower() == ".ass" or OPENING.match(text):
+            cells = assignment.read(text)
+            return _assemble(
+                [_Entry(f"line {c.line}", (c.name,), c.channels, c.fixed) for c in cells], problem, older, True
+            )
         if text.lstrip().startswith(("{", "[")):
-            return _from_document(parse_json(text), problem)
+            return _from_document(parse_json(text), problem, older)
         require_version_line(text, "plan", VERSION)
         lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith("#")]
         if (
@@ -53,14 +72,24 @@ def read(path: PathLike, problem: Problem, *, encoding: str | None = None) -> Sa
             and not _CSV_HEADER.search(lines[0][1])
             and 2 * sum(bool(_TEXT_LINE.fullmatch(line)) for _, line in lines) >= len(lines)
         ):
-            return SavedPlan(_assemble(_text_entries(lines, problem), problem))
-        return SavedPlan(_assemble(list(_table_entries(read_delimited(text), problem)), problem))
+            return _assemble(_text_entries(lines, problem), problem, older)
+        return _assemble(list(_table_entries(read_delimited(text), problem)), problem, older)
 
 
-def _assemble(entries: Sequence[_Entry], problem: Problem) -> list[list[int]]:
-    plan: list[list[int]] = [[] for _ in range(problem.cells)]
+def _assemble(entries: Sequence[_Entry], problem: Problem, older: bool, by_name: bool = False) -> SavedPlan:
+    """`by_name` says that the labels are names, even if they could all be the cells' numbers."""
+    names = Roster(problem.names or numbered(problem.cells))
+    gone = [entry for entry in entries if names.find(entry.labels[0]) is None]
+    if older and 0 < len(gone) < len(entries):
+        left_out = list(dict.fromkeys(entry.labels[0] for entry in gone))
+        warn(f"{gone[0].place}: the problem has no cell named {some(left_out)}, so that part of the plan is left out")
+        entries = [entry for entry in entries if names.find(entry.labels[0]) is not None]
+    elif gone and by_name:
+        raise InputError(f"{gone[0].place}: the problem has no cell named {gone[0].labels[0]!r:.40}")
+    plan = SavedPlan([[] for _ in range(problem.cells)], [[] for _ in range(problem.cells)])
     for entry, cell in zip(entries, _cells(entries, problem), strict=True):
-        plan[cell] += entry.channels
+        plan.carriers[cell] += entry.channels
+        plan.fixed[cell] += entry.fixed
     return plan
 
 
@@ -171,17 +200,17 @@ def _channel_columns(titles: list[str], labels: list[int]) -> list[int]:
     return [at for at in columns if role_of(titles[at]) != "demand"] or columns
 
 
-def _from_workbook(sheets: dict[str, Table], problem: Problem) -> SavedPlan:
+def _from_workbook(sheets: dict[str, Table], problem: Problem, older: bool) -> SavedPlan:
     titles = [title for title, table in sheets.items() if _header(table) is not None] or list(sheets)[:1]
     if len(titles) > 1:
         raise InputError(f"sheets {' and '.join(map(repr, titles))} could each hold the plan; keep one")
     with located(f"sheet {titles[0]!r}"):
         for comment in sheets[titles[0]].comments[:1]:
             require_version_line(comment.at(0), "plan", VERSION)
-        return SavedPlan(_assemble(list(_table_entries(sheets[titles[0]], problem)), problem))
+        return _assemble(list(_table_entries(sheets[titles[0]], problem)), problem, older)
 
 
-def _from_document(document: Any, problem: Problem) -> SavedPlan:
+def _from_document(document: Any, problem: Problem, older: bool) -> SavedPlan:
     """Our own object, a list with an entry for each cell, or an object keyed by name."""
     if isinstance(document, list) or not ("assignment" in document or isinstance(document.get("format"), str)):
         document = {"assignment": document}
@@ -194,7 +223,7 @@ def _from_document(document: Any, problem: Problem) -> SavedPlan:
         rows = [row if isinstance(row, list) else [row] for row in rows.values()]
     elif not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise InputError("there is no 'assignment' with a list of channels for each cell, such as [[1, 5], [3]]")
-    elif len(rows) != problem.cells:
+    elif len(rows) != problem.cells and not (older and (names or len(rows) < problem.cells)):
         raise InputError(f"the plan has {len(rows)} cells but the problem has {problem.cells}")
     elif names is not None and (not isinstance(names, list) or len(set(map(str, names))) != len(rows) != 0):
         raise InputError(f"'names' must be a list of {len(rows)} different names")
@@ -206,8 +235,12 @@ def _from_document(document: Any, problem: Problem) -> SavedPlan:
         for at, (label, row) in enumerate(zip(labels, rows, strict=True), 1)
     ]
     in_order = isinstance(document["assignment"], list) and "names" not in document
-    channels = document.get("channels")
-    return SavedPlan(
-        [entry.channels for entry in entries] if in_order else _assemble(entries, problem),
-        None if channels is None else whole(channels, "'channels'", 0, MAX_CHANNELS),
+    if in_order:
+        entries = [
+            entry._replace(labels=(name,)) for entry, name in zip(entries, problem.names or numbers, strict=False)
+        ]
+    channels, band = document.get("channels"), document.get("band") if "format_version" in document else None
+    return _assemble(entries, problem, older)._replace(
+        channels=None if channels is None else whole(channels, "'channels'", 0, MAX_CHANNELS),
+        band=None if band is None else checked_band(band),
     )

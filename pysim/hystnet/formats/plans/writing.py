@@ -5,30 +5,50 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, located
 from ...problems.problem import Assignment, Problem
 from ...storage import write_atomically
+from ..cost259 import assignment as cost259
 from ..tables.delimited import write_delimited
 from ..tables.workbook import write_workbook
 
 FORMAT = "hystnet-plan"
 VERSION = 1
-SUFFIXES = (".json", ".csv", ".xlsx", ".txt")
+SUFFIXES = (".json", ".csv", ".xlsx", ".txt", ".ass")
 
 
-def require_suffix(path: Path) -> None:
+def require_suffix(path: Path, problem: Problem | None = None) -> None:
+    """Whether a plan can be saved under this name. It is asked before the search."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a plan's name must end in one of {', '.join(SUFFIXES)}")
+    if problem and path.suffix.lower() == ".ass":
+        with located(path):
+            cost259.ids_of(problem)
 
 
-def save(path: Path, problem: Problem, details: Mapping[str, Any], summary: str) -> Path:
-    """`details` has the `assignment`, and whatever else a JSON file should say."""
-    assignment = details["assignment"]
+def save(
+    path: Path,
+    problem: Problem,
+    details: Mapping[str, Any],
+    summary: str,
+    *,
+    title: str = "",
+    kept: Assignment | None = None,
+) -> Path:
+    """`details` has the `assignment`, and whatever else a JSON file should say.
+
+    Every format says if there are `violations`. A COST 259 file also has the network's `title`, and marks the
+    channels that were `kept` as fixed.
+    """
+    assignment, remark = details["assignment"], f": {summary}" if details.get("violations") else ""
     writers: dict[str, Callable[[], str | bytes]] = {
         ".json": lambda: as_json(details),
-        ".csv": lambda: as_csv(problem, assignment),
-        ".xlsx": lambda: write_workbook(_rows(problem, assignment), title="plan", comment=f"{FORMAT} {VERSION}"),
+        ".csv": lambda: as_csv(problem, assignment, remark),
+        ".xlsx": lambda: write_workbook(
+            _rows(problem, assignment), title="plan", comment=f"{FORMAT} {VERSION}{remark}"
+        ),
         ".txt": lambda: as_table(problem, assignment, summary),
+        ".ass": lambda: cost259.write(problem, assignment, kept, title, summary),
     }
     return write_atomically(path, writers[path.suffix.lower()]())
 
@@ -50,8 +70,8 @@ def _rows(problem: Problem, assignment: Assignment) -> list[list[object]]:
     return rows
 
 
-def as_csv(problem: Problem, assignment: Assignment) -> str:
-    return write_delimited(_rows(problem, assignment), comment=f"{FORMAT} {VERSION}")
+def as_csv(problem: Problem, assignment: Assignment, remark: str = "") -> str:
+    return write_delimited(_rows(problem, assignment), comment=f"{FORMAT} {VERSION}{remark.replace(',', '')}")
 
 
 def as_table(problem: Problem, assignment: Assignment, summary: str) -> str:

@@ -50,7 +50,7 @@ class CellIndex(dict[str, int]):
     def draft(self, read_as: str, edges: Edges, properties: Properties) -> Draft:
         """Cells come in the order in which they are first mentioned, unless all are numbers."""
         names = self.names
-        if all(name.isascii() and name.isdigit() for name in names):
+        if all(name.isascii() and name.isdigit() for name in names) and not self._hints.written_by_us:
             names = sorted(
                 {
                     *names,

@@ -6,6 +6,7 @@ from ...errors import InputError, warn
 from ...limits import MAX_SEPARATION
 from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
+from . import relations
 from .cell_index import CellIndex
 from .per_cell import (
     note_unused,
@@ -16,16 +17,7 @@ from .per_cell import (
     require_width,
 )
 from .rows import Row, Table, is_number
-from .titles import PHYSICAL_UNIT, columns_for, names_channels, role_of
-
-
-def end_columns(titles: Sequence[str]) -> list[int]:
-    """The two columns that name the cells of a pair, if the titles say which they are."""
-    for first, second in ((("from", "cell"), ("to",)), (("cell 1", "cell"), ("cell 2",))):
-        ends = columns_for(titles, *first)[:1] + columns_for(titles, *second)[:1]
-        if len(ends) == 2:
-            return ends
-    return []
+from .titles import PHYSICAL_UNIT, columns_for, cost_columns, end_columns, names_channels, role_of
 
 
 def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hints: Hints) -> int | None:
@@ -64,6 +56,8 @@ def is_footer(row: Row, rows: Sequence[Row], hints: Hints) -> bool:
 
 
 def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
+    if header and cost_columns(header.fields):
+        return relations.read(table, header, rows, hints)
     if header:
         first, second = ends = end_columns(header.fields) or [0, 1]
         columns = property_columns(header, ends)

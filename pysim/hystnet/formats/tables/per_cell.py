@@ -27,28 +27,30 @@ def property_columns(header: Row, taken: Sequence[int] = ()) -> dict[str, int]:
     return columns
 
 
-def read_properties(rows: Sequence[Row], cells: Sequence[int], columns: Mapping[str, int]) -> Properties:
+def read_properties(
+    rows: Sequence[Row], cells: Sequence[int], columns: Mapping[str, int], *, lowest: int = 1
+) -> Properties:
     """Row k is about `cells[k]`. Blanks say nothing, and rows about the same cell have to agree."""
     properties: Properties = {}
     for role, column in columns.items():
         values = properties[role] = {}
         for row, cell in zip(rows, cells, strict=True):
             try:
-                if (field := row.at(column)) and values.setdefault(cell, value := _parse(role, field)) != value:
+                if (field := row.at(column)) and values.setdefault(cell, value := _parse(role, field, lowest)) != value:
                     raise InputError(f"this cell has {role} {value} here but {values[cell]} further up")
             except InputError as error:
                 raise InputError(f"line {row.line}: {error}") from None
     return properties
 
 
-def _parse(role: str, field: str) -> Any:
+def _parse(role: str, field: str, lowest: int) -> Any:
     if role == "demand":
         return parse_whole(field, "the demand", 0, MAX_CHANNELS)
     if role == "cosite":
         return parse_whole(field, "the co-site separation", 0, MAX_SEPARATION)
     if field.casefold() in ("-", "all", "any") if role == "allowed" else field.casefold() in ("-", "none"):
         return None
-    return parse_channels(field, 1, MAX_CHANNELS)
+    return parse_channels(field, lowest, MAX_CHANNELS)
 
 
 def require_whole_last_row(table: Table, column: int, what: str) -> None:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ..draft import CellTable, Draft, Hints
-from . import edges, labelled, matrix, neighbours, per_cell
+from ..text import require_version_line
+from . import edges, labelled, matrix, neighbours, per_cell, relations
 from .layout import as_numbers, is_entry
 from .per_cell import HEADER_ROWS
 from .rows import Row, Table, counts_rows, data_rows, is_number
-from .titles import PER_CELL, columns_for, role_of
+from .titles import PER_CELL, columns_for, cost_columns, end_columns, role_of
 
 SHAPES = ("matrix", "demands-first", "edges", "neighbours")
 _LIST_READERS = {"edges": edges.read, "neighbours": neighbours.read}
@@ -36,6 +37,11 @@ class Shape(NamedTuple):
 def read(table: Table, hints: Hints) -> Draft:
     if table.flaw:
         raise InputError(table.flaw)
+    for comment in table.comments[:1]:
+        if (opening := " ".join(comment.filled)).startswith("# hystnet-matrix"):
+            require_version_line(opening, "matrix", relations.VERSION)
+    if ours := relations.read_our_own(table, hints):
+        return ours
     if any(comment.at(0).startswith("# hystnet-matrix") for comment in table.comments[:1]):
         hints = replace(hints, written_by_us=True)
     table, demands = _apart_from_demands(matrix.with_marks_as_numbers(table))
@@ -95,15 +101,17 @@ def _titled_list(rows: Sequence[Row]) -> Shape | None:
         known = sum(role_of(title) is not None for title in titles)
         if known < 2 and len(titles) > 2 and not (below and len(below[0].fields) == len(row.fields)):
             continue
-        if ends := edges.end_columns(titles):
+        if ends := end_columns(titles):
             # 'Cell 1' and 'Cell 2' could also be two cells, in a list or above a matrix.
             could_be_names = role_of(titles[ends[1]]) == "cell 2" and not columns_for(titles, "separation", "weight")
             stem = titles[ends[0]].rstrip("1aAiu")
             like_cells = below and (
                 all(map(is_entry, below[0].fields)) or any(f.startswith(stem) for f in below[0].fields)
             )
-            if not (could_be_names and like_cells):
+            if not (could_be_names and like_cells) or cost_columns(titles):
                 return Shape("edges", True, row, at + 1)
+        elif len(cost_columns(titles)) == 2:
+            return Shape("edges", True, row, at + 1)
         elif columns_for(titles, "neighbours") and (known > 1 or columns_for(titles[1:2], "neighbours")):
             if not any(len(each.fields) != len(row.fields) and _titles_a_list(each) for each in below):
                 return Shape("neighbours", True, row, at + 1)

@@ -8,6 +8,7 @@ _UNIT = "(?:(?:cell|site|sector|node|station|basestation|bts|ap|accesspoint|tran
 _ID = "(?:names?|ids?|no|nr|number|code|label)"
 _CHANNEL = "(?:(?:channel|chan|frequency|frequencie|freq|carrier|trx|transceiver|arfcn|radio|call|kanal|kanäle)s?)"
 _COUNT = "(?:n|no|nr|nb|num|number|count|total|required|requested|req|needed|need|anzahl)(?:of)?"
+_COST = "(interference|cost|penalty|value)?"
 _DEMAND = "(?:demands?|demande|demanda|bedarf|requirements?|required|req|needs?|needed)"
 
 # The first that fits counts. Titles are compared in lower case, without spaces, signs or what is in brackets.
@@ -60,6 +61,30 @@ def columns_for(titles: Sequence[str], *roles: str) -> list[int]:
         # Beside a column of cells, one of sites only says where they are.
         columns += [column for column in matching if not _SITE.search(titles[column])] or matching
     return columns
+
+
+def end_columns(titles: Sequence[str]) -> list[int]:
+    """The two columns that name the cells of a pair, if the titles say which they are."""
+    for first, second in ((("from", "cell"), ("to",)), (("cell 1", "cell"), ("cell 2",))):
+        ends = columns_for(titles, *first)[:1] + columns_for(titles, *second)[:1]
+        if len(ends) == 2:
+            return ends
+    return []
+
+
+def _titled(titles: Sequence[str], pattern: str) -> list[int]:
+    return [column for column, title in enumerate(titles) if re.fullmatch(pattern, _bare(title))][:1]
+
+
+def cost_columns(titles: Sequence[str]) -> list[int]:
+    """Of the co-channel cost, and of the adjacent-channel cost if there is one."""
+    co = _titled(titles, f"co(ch|chan|channel)?{_COST}|cci")
+    return co + _titled(titles, f"(adj|adjacent)(ch|chan|channel)?{_COST}|aci") if co else []
+
+
+def location_columns(titles: Sequence[str]) -> list[int]:
+    found = _titled(titles, "x|lon|long|lng|longitude|easting") + _titled(titles, "y|lat|latitude|northing")
+    return found if len(found) == 2 else []
 
 
 def site_columns(titles: Sequence[str]) -> list[int]:

@@ -1,0 +1,106 @@
+"""The least interference on COST 259 scenarios, and what a change to a network costs in retunes."""
+
+import json
+import math
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import median_high
+
+import numpy as np
+
+from hystnet import Problem, check, interference, load, solve
+from hystnet.search.solver import available_cores
+
+from .baselines import Plan
+from .interference_baselines import cp_sat_least, plain_annealer
+from .quality import Budget, Rows
+
+# From FAP web (Zuse Institute Berlin). That of Swisscom is second-hand.
+_BEST_PUBLISHED = {"Swisscom": 27.36, "siemens1": 2.200, "siemens2": 14.271, "siemens4": 77.246}
+_FEWEST_CELLS, _NEW_CELLS, _CHANGE_COSTS = 20, 5, (0, 0.002, 0.01, 0.05, 0.25)
+# A child's own count of its memory starts afresh, where the one that its parent can read does not.
+_WITH_PEAK = (
+    "import sys; from hystnet_cli.main import main; main(sys.argv[1:]); "
+    "print(open('/proc/self/status').read().partition('VmHWM:')[2].split()[0])"
+)
+
+
+def _scenarios(folder: Path) -> Iterator[tuple[Path, Problem]]:
+    for path in sorted(folder.rglob("*.scen")):
+        if (problem := load(path)).cells >= _FEWEST_CELLS:
+            yield path, problem
+
+
+def _scored(problem: Problem, plan: Plan | None) -> float:
+    return round(interference(problem, plan), 3) if plan and not check(problem, plan) else math.inf
+
+
+def networks(folder: Path, budget: Budget) -> Rows:
+    """The whole command, with its defaults."""
+    for path, problem in _scenarios(folder):
+        scores, peaks = [], []
+        for seed in range(1, budget.seeds + 1):
+            arguments = ("solve", path, "--time-limit", budget.seconds, "--seed", seed, "--json")
+            command = [sys.executable, "-c", _WITH_PEAK, *map(str, arguments)]
+            result, peak = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+            scores.append(_scored(problem, json.loads(result)["assignment"]))
+            peaks.append(int(peak) // 1024)
+        yield {
+            "network": path.stem,
+            "best published": _BEST_PUBLISHED.get(path.stem, ""),
+            "median": median_high(scores),
+            "best": min(scores),
+            "worst": max(scores),
+            "peak MB": max(peaks),
+        }
+
+
+def peers(folder: Path, budget: Budget) -> Rows:
+    methods: dict[str, Callable[..., Plan]] = {"plain annealer": plain_annealer, "CP-SAT": cp_sat_least}
+    for path, problem in _scenarios(folder):
+        row = {"network": path.stem}
+        for name, method in methods.items():
+            seeds = range(1, budget.seeds + 1)
+            plans = (method(problem, seconds=budget.seconds, cores=available_cores(), seed=seed) for seed in seeds)
+            scores = [_scored(problem, plan) for plan in plans]
+            row[name] = f"{median_high(scores)}" + f" ({max(scores)})" * (budget.seeds > 1)
+        yield row
+
+
+def with_new_cells(problem: Problem, twins: list[int]) -> Problem:
+    """Each new cell has the demand, separations and interference of its twin, from which it must be 2 apart."""
+    new = {cell: problem.cells + at for at, cell in enumerate(twins)}
+
+    def copies(i: int, p: int) -> set[tuple[int, int]]:
+        pairs = {(a, b) for a in (i, new.get(i, i)) for b in (p, new.get(p, p))}
+        return {(a, b) for a, b in pairs if (a == b) == (i == p)}
+
+    cells = [*range(problem.cells), *twins]
+    return Problem(
+        {copy: c for pair, c in problem.pairs.items() for copy in copies(*pair)} | dict.fromkeys(new.items(), 2),
+        [problem.demand[cell] for cell in cells],
+        blocked=[problem.blocked[cell] for cell in cells],
+        band=problem.band,
+        interference={copy: costs for pair, costs in problem.interference.items() for copy in copies(*pair)},
+        roles={copy: by_role for pair, by_role in problem.roles.items() for copy in copies(*pair)},
+    )
+
+
+def replanning(folder: Path, budget: Budget) -> Rows:
+    """On the first scenario whose every cell has a location."""
+    path, problem = next(each for each in _scenarios(folder) if all(each[1].locations or [None]))
+    in_service = solve(problem, time_limit=budget.seconds)
+    grown = with_new_cells(problem, np.random.default_rng(1).choice(problem.cells, _NEW_CELLS, replace=False).tolist())
+    for price in _CHANGE_COSTS:
+        result = solve(grown, time_limit=budget.seconds, start=in_service.assignment, change_cost=price)
+        retunes = sum(change.is_retune for change in result.changes or ())
+        yield {
+            "network": path.stem,
+            "before": _scored(problem, in_service.assignment),
+            "change cost": price,
+            "after": _scored(grown, result.assignment),
+            "retunes": retunes,
+            "% of old carriers": round(100 * retunes / sum(problem.demand), 1),
+        }

@@ -1,0 +1,85 @@
+"""Where a plan's interference is, and how it came down."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from hystnet import Problem
+from hystnet.problems.problem import Assignment
+
+from .plan_chart import label_channels
+from .style import BLUE, GREY, ORANGE, RED, new_figure
+
+
+def draw_history(history: Sequence[tuple[float, float]], final: float) -> Figure:
+    figure = new_figure(10, 2.8)
+    axes = figure.subplots()
+    axes.plot(*zip(*history, strict=True), color=BLUE, label="the best run as it cooled, by its own synapses")
+    axes.axhline(final, color=ORANGE, linestyle="--", label="the plan, as checked")
+    axes.set(xlabel="seconds", ylabel="interference", ylim=(0, None))
+    axes.legend()
+    return figure
+
+
+def draw_channel_use(problem: Problem, plan: Assignment, channels: int) -> Figure:
+    figure = new_figure(10, 2.6)
+    axes = figure.subplots()
+    control, traffic = (
+        np.bincount([f for row in plan for f in row[part]], minlength=channels + 1)
+        for part in (slice(1), slice(1, None))
+    )
+    used = np.flatnonzero(control + traffic)
+    if problem.roles:
+        axes.bar(used, control[used], color=ORANGE, label="control carriers")
+        axes.bar(used, traffic[used], bottom=control[used], color=BLUE, label="traffic carriers")
+        figure.legend(loc="outside upper center", ncols=2)
+    else:
+        axes.bar(used, (control + traffic)[used], color=BLUE)
+    label_channels(axes, problem, channels, squeeze=True)
+    axes.set_ylabel("carriers")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def draw_map(problem: Problem, suffered: NDArray[Any], worst_pairs: Sequence[tuple[int, int]]) -> Figure:
+    """The cells at one place are added up."""
+    places = problem.locations or ()
+    totals: dict[tuple[float, ...], float] = {}
+    for place, value in zip(places, suffered.tolist(), strict=True):
+        if place:
+            totals[place] = totals.get(place, 0) + value
+    figure = new_figure(10, 7)
+    axes = figure.subplots()
+    ends = [[place for cell in pair if (place := places[cell])] for pair in worst_pairs]
+    axes.add_collection(LineCollection(ends, color=RED, linewidth=1, label="the worst pairs"))
+    x, y, values = np.array(sorted(((*place, value) for place, value in totals.items()), key=lambda row: row[2])).T
+    size = np.clip(12_000 / len(x), 12, 220)
+    dots = axes.scatter(x, y, size, values, cmap="YlOrRd", vmin=0, edgecolor=GREY, linewidth=0.5, zorder=2)
+    figure.colorbar(dots, label="interference suffered at each site", shrink=0.7)
+    axes.set(xlabel="x", ylabel="y")
+    axes.set_aspect("equal", "datalim")
+    axes.legend()
+    return figure
+
+
+def draw_synapse_bits(rows: Sequence[Mapping[str, Any]]) -> Figure:
+    """The first row is float's."""
+    figure = new_figure(10, 3.2)
+    axes = figure.subplots()
+    mean, error = np.array([[row["interference"], 1.96 * row["standard_error"]] for row in rows], float).T
+    bits = [row["bits"] for row in rows[1:]]
+    axes.errorbar(bits, mean[1:], error[1:], fmt="o", color=BLUE, label="fixed point, 95% interval")
+    if not np.isnan(mean[0]):
+        axes.axhspan(mean[0] - error[0], mean[0] + error[0], color=ORANGE, alpha=0.4, label="float, 95% interval")
+    if (mean > 0).all():
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("{x:g}")
+    axes.set(title="Mean interference of the valid plans", xlabel="bits of a synapse", xticks=bits)
+    axes.legend()
+    return figure

@@ -1,0 +1,212 @@
+"""Reading a scenario: a GSM network with its band, its separations and its interference."""
+
+from array import array
+from collections import defaultdict
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from ...errors import InputError, located, warn
+from ...limits import MAX_CELLS, MAX_CHANNELS, MAX_COORDINATE, MAX_COST, MAX_SEPARATION, whole
+from ...problems import interference
+from ...problems.problem import Problem
+from ...problems.roles import ByRole, Roles, ordered
+from ..text import parse_real, parse_whole
+from .syntax import Block, Field, at, entries, require, sections, settings
+
+_REQUIRED = ("SPECTRUM", "CO_SITE_SEPARATION", "DEFAULT_CO_CELL_SEPARATION")
+_OPTIONAL = (
+    *("GLOBALLY_BLOCKED_CHANNELS", "HANDOVER_SEPARATION", "DEMAND_MODEL"),
+    *("MINIMAL_SIGNIFICANT_INTERFERENCE", "MAXIMAL_TOLERABLE_INTERFERENCE"),
+    *("SCENARIO_ID", "NAME", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS"),
+)
+_MOST_CELLS_AT_A_SITE = 100  # each two of them make a pair
+
+
+class _General(NamedTuple):
+    name: str | None
+    band: list[int]
+    co_site: int
+    co_cell: int
+    handover: ByRole | None
+    least_significant: float
+    most_tolerable: float
+
+
+class _Cell(NamedTuple):
+    site: str
+    demand: int
+    location: tuple[float, ...] | None
+    blocked: list[int]
+
+
+def read(text: str) -> tuple[Problem, str | None]:
+    """The problem, and its SCENARIO_ID."""
+    found = sections(text, "SCENARIO")
+    general = _general(require(found, "GENERAL_INFORMATION"))
+    index, cells = _cells(require(found, "CELLS"))
+    relations = _Relations(general, index)
+    for block in entries(require(found, "CELL_RELATIONS")):
+        relations.add(block)
+    for name in found.keys() - {"FORMAT", "GENERAL_INFORMATION", "CELLS", "CELL_RELATIONS"}:
+        warn(f"line {found[name].line}: nothing is read from the section {name!r:.40}")
+    if relations.intolerable:
+        warn(
+            f"line {relations.intolerable[0]}: a value is above MAXIMAL_TOLERABLE_INTERFERENCE "
+            f"({len(relations.intolerable)} in all); it counts as interference, and not as a separation"
+        )
+    by_role = relations.with_sites(cells)
+    band = set(general.band)
+    problem = Problem(
+        {(cell, cell): general.co_cell for cell in range(len(cells))},
+        [cell.demand for cell in cells],
+        names=list(map(str, index)),
+        blocked=[list(band.intersection(cell.blocked)) for cell in cells],
+        band=band,
+        interference=interference.in_order(relations.costs, lambda *_: None),
+        roles=by_role,
+        locations=[cell.location for cell in cells],
+    )
+    return problem, general.name
+
+
+def _numbers(words: list[str], what: str, counts: tuple[int, ...]) -> list[str]:
+    if len(words) not in counts:
+        wanted = " or ".join(map(str, counts))
+        raise InputError(f"{what} has {len(words)} values, but takes {wanted}; is a semicolon missing?")
+    return words
+
+
+def _wholes(words: list[str], what: str, high: int, count: int | None = None) -> list[int]:
+    return [parse_whole(word, what, 0, high) for word in (words if count is None else _numbers(words, what, (count,)))]
+
+
+def _general(block: Block) -> _General:
+    stated = settings(block)
+    for key in _REQUIRED:
+        if key not in stated:
+            raise InputError(f"line {block.line}: the GENERAL_INFORMATION has no {key}")
+    for key in stated.keys() - {*_REQUIRED, *_OPTIONAL}:
+        raise InputError(f"line {stated[key].line}: the keyword {key!r:.40} is unknown")
+
+    def wholes(key: str, high: int, count: int | None) -> list[int]:
+        with at(stated.get(key, Field(0, []))) as words:
+            return _wholes(words, key, high, count) if key in stated else []
+
+    def level(key: str, usual: float) -> float:
+        with at(stated.get(key, Field(0, [str(usual)]))) as words:
+            return parse_real(_numbers(words, key, (1,))[0], key, 0, MAX_COST)
+
+    with at(stated.get("DEMAND_MODEL", Field(0, ["ABSOLUTE"]))) as words:
+        if words != ["ABSOLUTE"]:
+            raise InputError(
+                f"the DEMAND_MODEL is {' '.join(words)!r:.40}; only ABSOLUTE, a count of carriers, is read"
+            )
+    low, high = wholes("SPECTRUM", MAX_CHANNELS, 2)
+    band = sorted(set(range(low, high + 1)) - set(wholes("GLOBALLY_BLOCKED_CHANNELS", MAX_CHANNELS, None)))
+    if not band:
+        raise InputError(f"line {stated['SPECTRUM'].line}: the SPECTRUM leaves no channel to use")
+    return _General(
+        name=" ".join(stated["SCENARIO_ID"].words) if "SCENARIO_ID" in stated else None,
+        band=band,
+        co_site=wholes("CO_SITE_SEPARATION", MAX_SEPARATION, 1)[0],
+        co_cell=wholes("DEFAULT_CO_CELL_SEPARATION", MAX_SEPARATION, 1)[0],
+        handover=tuple(wholes("HANDOVER_SEPARATION", MAX_SEPARATION, 4)) or None,
+        least_significant=level("MINIMAL_SIGNIFICANT_INTERFERENCE", 0),
+        most_tolerable=level("MAXIMAL_TOLERABLE_INTERFERENCE", MAX_COST),
+    )
+
+
+def cell_ids(block: Block, count: int) -> list[int]:
+    if len(block.head) != count:
+        wanted = "a cell's id" if count == 1 else "two cells' ids"
+        raise InputError(f"line {block.line}: expected {wanted} before the brace, not {' '.join(block.head)!r:.40}")
+    try:
+        return [parse_whole(word, "a cell's id", 0, 10**18) for word in block.head]
+    except InputError as error:
+        raise InputError(f"line {block.line}: {error}") from None
+
+
+def _cells(section: Block) -> tuple[dict[int, int], list[_Cell]]:
+    """The position of each id, and the cells."""
+    index: dict[int, int] = {}
+    blocks, cells = entries(section), []
+    with located(f"line {section.line}"):
+        whole(len(blocks), "the number of cells", 1, MAX_CELLS)
+    for position, block in enumerate(blocks):
+        [name] = cell_ids(block, 1)
+        if (earlier := index.setdefault(name, position)) != position:
+            raise InputError(f"line {block.line}: cell {name} is also on line {blocks[earlier].line}")
+        if len(block.fields) < 3 or any(len(field.words) > 1 for field in block.fields[1:3]):
+            raise InputError(f"line {block.line}: cell {name} must begin with 'site; sector; demand;'")
+        with at(block.fields[2]) as words:
+            [demand] = _wholes(words, f"the demand of cell {name}", MAX_CHANNELS)
+        more: dict[str, Any] = {}
+        for key, field in settings(block._replace(fields=block.fields[3:])).items():
+            with at(field) as words:
+                if key == "LOC":
+                    ends = (-MAX_COORDINATE, MAX_COORDINATE)
+                    more[key] = tuple(parse_real(word, "a coordinate", *ends) for word in _numbers(words, key, (2,)))
+                elif key == "LBC":
+                    more[key] = _wholes(words, "a blocked channel", MAX_CHANNELS)
+                else:
+                    raise InputError(f"a cell may have LOC and LBC, but not {key!r:.40}")
+        cells.append(_Cell(" ".join(block.fields[0].words), demand, more.get("LOC"), more.get("LBC", [])))
+    return index, cells
+
+
+class _Relations:
+    def __init__(self, general: _General, index: dict[int, int]) -> None:
+        self._general, self._index = general, index
+        self._lines: dict[tuple[int, int], int] = {}
+        self._by_role, self._stated = Roles(), set[tuple[int, int]]()
+        self.costs, self.intolerable = array("d"), list[int]()
+
+    def add(self, block: Block) -> None:
+        ids, line = cell_ids(block, 2), block.line
+        fields = settings(block)
+        try:
+            for name in ids:
+                if name not in self._index:
+                    raise InputError(f"there is no cell {name}")
+            first, second = self._index[ids[0]], self._index[ids[1]]
+            if first == second:
+                raise InputError(f"cell {ids[0]} has a relation with itself")
+            if (first, second) in self._lines:
+                raise InputError(f"the relation {ids[0]} {ids[1]} is also on line {self._lines[first, second]}")
+            self._lines[first, second] = line
+            for key, (line, words) in fields.items():
+                if key == "DA":
+                    self._add_costs(first, second, words, line)
+                elif key == "S":
+                    self._require(first, second, tuple(_wholes(words, key, MAX_SEPARATION, 1)) * 4)
+                    self._stated.add((min(first, second), max(first, second)))
+                elif key != "H":
+                    raise InputError(f"a relation may have H, S and DA, but not {key!r:.40}")
+                elif parse_real(_numbers(words, key, (1,))[0], key, 0, MAX_COST) and "S" not in fields:
+                    if self._general.handover is None:
+                        raise InputError("this is a handover, but there is no HANDOVER_SEPARATION")
+                    self._require(first, second, self._general.handover)
+        except InputError as error:
+            raise InputError(f"line {line}: {error}") from None
+
+    def _add_costs(self, first: int, second: int, words: list[str], line: int) -> None:
+        values = [parse_real(word, "the interference", 0, MAX_COST) for word in _numbers(words, "DA", (1, 2))]
+        if max(values) > self._general.most_tolerable:
+            self.intolerable.append(line)
+        co, adjacent = (value * (value >= self._general.least_significant) for value in (*values, 0)[:2])
+        self.costs.extend((first, second, co, adjacent))
+
+    def _require(self, first: int, second: int, by_role: ByRole) -> None:
+        pair, by_role = ordered(first, second, by_role)
+        self._by_role[pair] = tuple(map(max, by_role, self._by_role.get(pair, by_role)))
+
+    def with_sites(self, cells: list[_Cell]) -> Roles:
+        """Every pair's separations. An S in either direction stands in place of the co-site separation."""
+        sites = defaultdict(list)
+        for position, cell in enumerate(cells):
+            sites[cell.site].append(position)
+        for site, members in sites.items():
+            whole(len(members), f"the number of cells at the site {site!r:.40}", 1, _MOST_CELLS_AT_A_SITE)
+            for first, second in set(combinations(members, 2)) - self._stated:
+                self._require(first, second, (self._general.co_site,) * 4)
+        return self._by_role

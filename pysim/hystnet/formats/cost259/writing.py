@@ -1,0 +1,75 @@
+"""Writing a scenario. Each cell is a site of its own, and every separation is a relation."""
+
+from collections import defaultdict
+
+from ...errors import InputError
+from ...problems.problem import Problem, cosite_of, stated_channels
+from ...problems.roles import ByRole, ordered
+from .assignment import ids_of
+from .syntax import as_word, heading
+
+
+def write(problem: Problem, name: str) -> str:
+    ids = ids_of(problem)
+    band = list(problem.band or range(1, (stated_channels(problem) or 0) + 1))
+    if not band:
+        raise InputError("a scenario needs a band; give --band")
+    if any(problem.fixed):
+        raise InputError("a scenario cannot hold fixed channels; use .json or .toml")
+    if len(co_cell := set(cosite_of(problem).tolist())) > 1:
+        raise InputError("a scenario has one separation within all its cells; use .json or .toml")
+    handover, relations = _separations(problem)
+    for pair, (co, adjacent) in problem.interference.items():
+        relations[pair].append(f"DA {co!r} {adjacent!r};")
+    general: dict[str, object] = {"SCENARIO_ID": as_word(name), "SPECTRUM": f"({band[0]}, {band[-1]})"}
+    if holes := sorted(set(range(band[0], band[-1])) - set(band)):
+        general["GLOBALLY_BLOCKED_CHANNELS"] = " ".join(map(str, holes))
+    general |= {
+        "CO_SITE_SEPARATION": 0,
+        "DEFAULT_CO_CELL_SEPARATION": co_cell.pop(),
+        "HANDOVER_SEPARATION": " ".join(map(str, handover)),
+        "DEMAND_MODEL": "ABSOLUTE",
+        "SITE_LOCATIONS": int(problem.locations is not None),
+    }
+    lines = [*heading("SCENARIO", general), "CELLS {"]
+    for cell, demand in enumerate(problem.demand):
+        fields = [f"S{ids[cell]}; 1; {demand};"]
+        if problem.locations and (place := problem.locations[cell]):
+            fields.append(f"LOC ({place[0]!r}, {place[1]!r});")
+        allowed = problem.allowed[cell]
+        if closed := {*problem.blocked[cell], *(set() if allowed is None else set(band) - set(allowed))}:
+            fields.append(f"LBC {' '.join(map(str, sorted(closed)))};")
+        lines.append(f"  {ids[cell]} {{ {' '.join(fields)} }}")
+    lines += ["}", "CELL_RELATIONS {"]
+    lines += [f"  {ids[i]} {ids[p]} {{ {' '.join(fields)} }}" for (i, p), fields in sorted(relations.items())]
+    return "\n".join([*lines, "}", ""])
+
+
+def _separations(problem: Problem) -> tuple[ByRole, defaultdict[tuple[int, int], list[str]]]:
+    """One HANDOVER_SEPARATION that gives every pair's roles, with an H one way, both ways, or against an S."""
+    kinds = set(problem.roles.values())
+    for handover in sorted(kinds) or [(0, 0, 0, 0)]:
+        ways = _ways(handover, max(map(max, kinds), default=0))
+        if kinds <= ways.keys():
+            break
+    else:
+        raise InputError(
+            "a scenario has one HANDOVER_SEPARATION, which cannot give all these roles; use .json or .toml"
+        )
+    relations = defaultdict(list)
+    for (i, p), value in problem.pairs.items():
+        forwards, backwards = ways[problem.roles[i, p]] if (i, p) in problem.roles else (f"S {value};", "")
+        for pair, field in (((i, p), forwards), ((p, i), backwards)):
+            if field and i != p:
+                relations[pair].append(field)
+    return handover, relations
+
+
+def _ways(handover: ByRole, widest: int) -> dict[ByRole, tuple[str, str]]:
+    mirrored = ordered(1, 0, handover)[1]
+    ways = {tuple(map(max, handover, mirrored)): ("H 1;", "H 1;")}
+    for floor in range(widest, -1, -1):
+        stated = f"S {floor};" * bool(floor)
+        ways[tuple(max(each, floor) for each in mirrored)] = (stated, "H 1;")
+        ways[tuple(max(each, floor) for each in handover)] = ("H 1;", stated)
+    return ways

@@ -1,0 +1,90 @@
+"""Interference as the winner rule's fixed synapses, and the cooling of its noise.
+
+Costs are scaled so that every run begins at the same temperature. So one schedule and one set of word lengths serve
+every network, and all that depends on it is one number, `Cooling.hottest`.
+"""
+
+import math
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problems.problem import Problem, interference_of, separations_of
+from .equation import Array
+from .job import Cooling, Job
+from .winner_parameters import BONUS_BITS, HOT_BITS, LEVELS, SYNAPSE_BITS, WinnerCoefficients
+
+# Each level is cooler than the last by 2**-shift.
+_SHIFTS = [7] * 152 + [6] * 80 + [3] * 22
+_FRAC_BITS = 7
+_FADING_LEVELS = 224
+
+
+class Synapses(NamedTuple):
+    """Compressed sparse rows, with both directions of each pair added up. `bonus` has an entry for each neuron."""
+
+    offsets: Array
+    cells: Array
+    co: Array
+    adjacent: Array
+    bonus: Array
+
+
+def first_guess(problem: Problem) -> float:
+    """A temperature at which few synapses saturate."""
+    costs = interference_of(problem)
+    return 0 if costs is None else float(np.quantile(np.maximum(costs.co, costs.adjacent), 0.99)) / 8
+
+
+def cooling_of(job: Job) -> Cooling | None:
+    return job.cooling or (Cooling(hottest) if (hottest := first_guess(job.problem)) else None)
+
+
+def level_at(step: int, max_steps: int) -> int:
+    """Each level gets an equal share of the steps. Hardware counts them off, and does not divide."""
+    return min(step * LEVELS // max(max_steps, 1), LEVELS - 1)
+
+
+def _temperatures() -> list[int]:
+    """Slowly through the range in which a plan is decided, then quickly, and at last to 0."""
+    fine = accumulate(_SHIFTS, lambda heat, shift: heat - (heat >> shift), initial=2 ** (HOT_BITS + _FRAC_BITS))
+    return [heat >> _FRAC_BITS for heat in fine] + [0]
+
+
+TEMPERATURES = _temperatures()
+
+
+def fading_pairs(rule: WinnerCoefficients, pairs: int, level: int) -> int:
+    """None in the last levels, so that the weights can grow until the plan is valid."""
+    return math.ceil(rule.fading * pairs) * (level < _FADING_LEVELS)
+
+
+def cooled(noise: Array, level: int) -> Array:
+    """Noise or hysteresis at this level. The usual rule's noise has a scale of 2**5, and so gets the temperature's."""
+    heated = noise * TEMPERATURES[level]
+    return heated / 2**5 if heated.dtype.kind == "f" else heated >> 5
+
+
+def synapses_of(
+    problem: Problem, channels: int, cooling: Cooling, rule: WinnerCoefficients, *, exact: bool
+) -> Synapses:
+    def in_units(costs: Array, bits: int) -> Array:
+        most = rule.hot * 2 ** (bits - HOT_BITS)
+        scaled: Array = np.minimum(costs * (rule.hot / cooling.hottest), most - rule.synapse_step)
+        return (scaled / rule.synapse_step + 0.5).astype(np.int64) * rule.synapse_step if exact else scaled
+
+    cell, interferer, co, adjacent = interference_of(problem) or np.zeros((4, 0), int)
+    keys = np.concatenate([a.astype(np.int64) * problem.cells + b for a, b in ((cell, interferer), (interferer, cell))])
+    pairs, pair_of = np.unique(keys, return_inverse=True)
+    co, adjacent = (in_units(np.bincount(pair_of, np.tile(costs, 2)), SYNAPSE_BITS) for costs in (co, adjacent))
+    first, second, value = separations_of(problem)
+    for costs, least in ((co, 1), (adjacent, 2)):  # what no valid plan pays would only hinder the way through others
+        apart = value >= least
+        ends = first[apart].astype(np.int64), second[apart].astype(np.int64)
+        costs[np.isin(pairs, np.concatenate([a * problem.cells + b for a, b in (ends, ends[::-1])]))] = 0
+    felt = (co > 0) | (adjacent > 0)
+    rows, cells = np.divmod(pairs[felt], problem.cells)
+    in_service = np.zeros((problem.cells, channels), bool) if cooling.in_service is None else cooling.in_service
+    bonus = in_service * in_units(np.array(cooling.change_cost), BONUS_BITS)
+    return Synapses(np.searchsorted(rows, np.arange(problem.cells + 1)), cells, co[felt], adjacent[felt], bonus)

@@ -1,0 +1,52 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+
+from ..network.rule import Rule
+from ..problems.checker import Violation
+from ..version import __version__
+from .replanning import Change
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What `solve` found, and what it takes to repeat the search.
+
+    Attributes:
+        status: "optimal", "feasible", "infeasible" (the bound rules a plan out) or "not found".
+        channels: The band that was asked for, or else the narrowest that was found. For a band of real
+            numbers, which is then in `band`, its highest.
+        span: The highest channel that the plan uses. None without a plan.
+        assignment: Each cell's channels. If `solved`, it has passed `check`. None without a plan.
+        violations: What a plan that was asked for with `best_effort` breaks.
+        interference: That of the plan, from the problem's own values. None without a plan.
+        changes: With `start`, how the plan differs from it.
+        history: Pairs of seconds and interference, from the run that found the plan.
+        found_by: "winner", "network" for a hysteresis rule, or "constructive". None without a plan.
+        parameters: The rule that found the plan, or else the one that was tried first.
+        steps: The network's steps, over all restarts.
+        seconds: What counts towards the time limit, which compiling on first use does not.
+        lower_bound, bound_cells, bound_reason: No plan is narrower, because of these cells.
+    """
+
+    solved: bool
+    status: str
+    channels: int | None
+    assignment: list[list[int]] | None
+    found_by: str | None
+    steps: int
+    lower_bound: int
+    bound_cells: tuple[int, ...]
+    bound_reason: str
+    seconds: float
+    interrupted: bool
+    seed: int
+    threads: int
+    parameters: Rule
+    version: str = __version__
+    span: int | None = None
+    band: tuple[int, ...] | None = None
+    interference: float | None = None
+    violations: list[Violation] = field(default_factory=list)
+    changes: list[Change] | None = None
+    history: list[tuple[float, float]] = field(default_factory=list)

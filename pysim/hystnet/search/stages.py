@@ -1,0 +1,155 @@
+"""Which searches run for which job, and in what order."""
+
+from dataclasses import dataclass, field
+
+from ..errors import InputError
+from ..kernel.engine import Kernel
+from ..network.job import Engine, Plane
+from ..network.parameters import TUNED
+from ..network.rule import Rule
+from ..network.winner_parameters import GENTLE, WINNER, Winner
+from ..problems.problem import Problem, interference_of, separations_of
+from .annealing import Annealing
+from .band import BandSearch, Neurons
+from .clock import Clock
+from .construct import Builder
+from .pins import Pin
+
+_HEAVY_DEMAND = 12  # channels per cell on average, from which the array and first-fit still have something to add
+_VALID_SHARE = 0.75  # of the time and the steps, if the rest may be needed for a best effort
+_FIRST_PLAN_SHARE = 0.5  # for any valid plan, if the pilot runs found none
+
+
+@dataclass(kw_only=True)
+class Stages:
+    """The search of one call of `solve`, on rows without roles or a band.
+
+    Attributes:
+        channels: The band, if it is given.
+        goal: That, or else the lower bound.
+        plan, found_by, rule, steps, history: What has been found so far.
+    """
+
+    problem: Problem
+    clock: Clock
+    channels: int | None
+    goal: int
+    seed: int
+    max_steps: int | None
+    network_only: bool
+    parameters: Rule | None
+    engine: Engine | None
+    pin: Pin
+    cores: int
+    best_effort: bool
+    in_service: Plane | None
+    change_cost: float
+
+    plan: Plane | None = None
+    found_by: str | None = None
+    rule: Rule = field(init=False)
+    steps: int = 0
+    history: list[tuple[float, float]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        named = self.engine.parameters if self.engine else self.parameters
+        if self.weighs_plans and named and (self.engine or not isinstance(named, Winner)):
+            raise InputError("only the winner rule, in the kernel, weighs interference and changes to a plan")
+        self._winner = named if isinstance(named, Winner) else WINNER
+        self._share = _VALID_SHARE if self.best_effort else 1
+        self.rule = self._winner if self.weighs_plans else named or TUNED
+
+    @property
+    def weighs_plans(self) -> bool:
+        return interference_of(self.problem) is not None or self.in_service is not None
+
+    def run(self, possible: bool) -> None:
+        if possible and self.weighs_plans:
+            self._least_cost()
+        elif possible:
+            self._narrowest(self._share)
+        if self.plan is None and self.best_effort:
+            search = self._annealing(1)
+            if interference_of(self.problem):
+                search.find_the_temperature()
+            self.plan, self.found_by, self.rule = search.fewest_violations(), search.found_by, self._winner
+            self.steps += search.steps
+
+    def _steps(self, share: float) -> int | None:
+        return None if self.max_steps is None else max(int(share * self.max_steps) - self.steps, 1)
+
+    def _annealing(self, share: float) -> Annealing:
+        channels = self.channels or Builder(self.problem).widest
+        search = Annealing(
+            self.problem,
+            channels,
+            self._winner,
+            self.clock,
+            seed=self.seed,
+            max_steps=self._steps(share),
+            lanes=self.cores,
+            time_share=share,
+        )
+        if self.in_service is not None:
+            search.start_from(self.in_service, self.change_cost)
+        return search
+
+    def _least_cost(self) -> None:
+        search = self._annealing(self._share)
+        if self.in_service is not None:
+            search.try_a_repair()
+        if interference_of(self.problem):
+            search.find_the_temperature()
+        if is_tight := search.best is None:
+            self.steps = search.steps
+            self._narrowest(_FIRST_PLAN_SHARE * self._share)
+            search.steps = self.steps
+            search.offer(self.plan)
+        if is_tight or self.in_service is not None:
+            search.from_the_best(strictly=is_tight)
+        else:
+            search.from_cold()
+        self.plan, self.found_by, self.rule = search.best, search.found_by, self._winner
+        self.steps, self.history = search.steps, search.history
+
+    def _narrowest(self, share: float) -> None:
+        problem = self.problem
+        if interference_of(problem):
+            lists = {name: getattr(problem, name) for name in ("fixed", "blocked", "allowed")}
+            problem = Problem(separations_of(problem), problem.demand, **lists)
+        neurons, network_only = self._neurons(), self.network_only or self.weighs_plans
+        steps = self._steps(share) or 2**62
+        search = BandSearch(
+            Builder(problem),
+            neurons,
+            self.clock,
+            goal=self.goal,
+            pin=self.pin,
+            seed=self.seed,
+            max_steps=steps,
+            time_share=share,
+        )
+        # Two lanes whatever the engine and the machine, so that all give the same plan for the same band.
+        lanes = 2 if self.channels and network_only and (self.engine or self.parameters) else self.cores
+        if self.channels:
+            search.try_the_goal(0.1 if neurons.winners else 1 if network_only else 0.3)
+        if not network_only and search.best is None:
+            search.construct()
+        if network_only:
+            search.repeat_a_part(lanes=lanes, threads=self.cores)
+        search.widen()
+        search.narrow(lanes=lanes, threads=self.cores, network_only=network_only)
+        self.steps, self.rule = self.steps + search.steps, search.rule
+        if search.best is not None and search.best.shape[1] <= (self.channels or 2**62):
+            self.plan, self.found_by = search.best, search.found_by
+
+    def _neurons(self) -> Neurons:
+        heavy = sum(self.problem.demand) >= _HEAVY_DEMAND * self.problem.cells
+        if self.engine:
+            return Neurons(self.engine, ())
+        if isinstance(self.parameters, Winner) or self.weighs_plans:
+            return Neurons(None, (self._winner,), narrows=heavy)
+        if self.parameters:
+            return Neurons(Kernel(self.parameters), ())
+        is_colouring = not heavy and separations_of(self.problem).value.max() == 1
+        return Neurons(Kernel(TUNED), (WINNER, GENTLE) if is_colouring else (WINNER,), narrows=heavy)

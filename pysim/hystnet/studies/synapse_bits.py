@@ -1,0 +1,99 @@
+"""How many bits a synapse needs: the interference that runs reach at each width, against float."""
+
+import math
+import statistics
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+from ..kernel.winner import WinnerRun
+from ..limits import MAX_SEED, whole
+from ..network.job import Cooling, Job
+from ..network.winner_parameters import Winner
+from ..problems.problem import Problem
+from ..problems.scoring import interference
+from ..search.annealing import Annealing
+from ..search.clock import Clock
+from ..search.rows import Rows
+from ..search.solver import available_cores
+from .sweep import Progress
+
+BITS = (4, 6, 8, 9, 10, 11, 12, 14, 17)
+# A width is as good as float unless it is worse by more than this, and by more than chance explains.
+TOLERANCE = 0.02
+_CHANCE = 3  # standard errors, which allows for trying so many widths on so few runs
+
+
+class Width(NamedTuple):
+    """`bits` is None for float. `interference` has that of each run which found a valid plan."""
+
+    bits: int | None
+    runs: int
+    interference: list[float]
+    as_good_as_float: bool = True
+
+    @property
+    def mean(self) -> float | None:
+        return statistics.fmean(self.interference) if self.interference else None
+
+    @property
+    def standard_error(self) -> float:
+        count = len(self.interference)
+        return statistics.stdev(self.interference) / math.sqrt(count) if count > 1 else 0
+
+
+def sweep_synapse_bits(
+    problem: Problem,
+    channels: int,
+    rule: Winner,
+    *,
+    seed: int,
+    runs: int,
+    steps: int,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> list[Width]:
+    """Float comes first. All runs cool from the temperature that `solve` would find."""
+    rows = Rows(problem, channels)
+    band = rows.channels or channels
+    pilot = Annealing(rows.problem, band, rule, Clock(math.inf), seed=seed, max_steps=2**62, lanes=1)
+    pilot.find_the_temperature()
+    first = Job(rows.problem, band, max_steps=steps, cooling=Cooling(pilot.hottest))
+
+    def score(task: tuple[int | None, int]) -> float | None:
+        bits, run = task
+        job = replace(first, seed=(seed + run * 0x9E3779B9) & MAX_SEED)
+        cooling = WinnerRun(job, replace(rule, synapse_bits=bits or rule.synapse_bits), real=bits is None)
+        while cooling.steps < steps:
+            cooling.advance(steps)
+        return None if cooling.best is None else interference(problem, rows.plan(cooling.best))
+
+    tasks = list(product((None, *BITS), range(whole(runs, "the number of runs", 1, 10**5))))
+    found: dict[int | None, list[float]] = {bits: [] for bits, _ in tasks}
+    pool = ThreadPoolExecutor(
+        available_cores() if workers is None else whole(workers, "the number of workers", 1, 1024)
+    )
+    try:
+        for done, ((bits, _), value) in enumerate(zip(tasks, pool.map(score, tasks), strict=True), 1):
+            found[bits] += [] if value is None else [value]
+            if progress:
+                progress(done, len(tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    real, *fixed = (Width(bits, runs, values) for bits, values in found.items())
+    # A few runs tell their own spread poorly, so that of a typical width serves for all.
+    chance = _CHANCE * math.sqrt(2) * statistics.median(each.standard_error for each in fixed)
+    return [real, *(each._replace(as_good_as_float=_is_no_worse(each, real, chance)) for each in fixed)]
+
+
+def recommended(widths: list[Width]) -> int | None:
+    """The narrowest width from which all wider ones are as good as float too."""
+    fixed = widths[1:]
+    return next((each.bits for at, each in enumerate(fixed) if all(w.as_good_as_float for w in fixed[at:])), None)
+
+
+def _is_no_worse(width: Width, real: Width, chance: float) -> bool:
+    if width.mean is None or real.mean is None:
+        return False
+    return width.mean - real.mean <= max(TOLERANCE * real.mean, chance)
