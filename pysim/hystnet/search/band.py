@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 _COLD_STEPS = 20_000  # what the network gets to itself when the band is given
 _FIRST_WORK, _MOST_WORK = 2_000_000, 64_000_000
-_PART_STEPS, _PART_TIME = 1_000_000, 0.5  # the most for a part of the demands
+_PART_STEPS, _PART_TIME = 5_000_000, 0.6  # the most for a part of the demands
 _BONUS = 3  # on the share of the strategy that last improved the plan
 
 
