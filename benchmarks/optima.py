@@ -1,4 +1,4 @@
-"""How close the search comes to known optima, and which of its strategies take it there."""
+"""How close the search comes to known optima, and how fast its calls move."""
 
 import math
 import time
@@ -12,9 +12,7 @@ from unittest import mock
 from hystnet import WINNER, Job, Problem, load, solve
 from hystnet.kernel.winner import WinnerRun
 from hystnet.problems.library import PHILADELPHIA
-from hystnet.search import strategies
 from hystnet.search.band import BandSearch
-from hystnet.search.learning import Learn
 
 from .quality import Budget, Rows
 
@@ -72,23 +70,3 @@ def moves(folder: Path) -> Rows:
         while (taken := time.perf_counter() - began) < _MOVES_SECONDS:
             run.advance(2**60, stop_when_solved=False)
         yield {"problem": name, "million moves/s": round((run.moves - before) / taken / 1e6, 1)}
-
-
-def without_each_strategy(budget: Budget) -> Rows:
-    """On the Philadelphia problems, whose heavy demands bring in all five."""
-    usual = vars(BandSearch)["_strategies"]
-    for left_out in (None, Learn, strategies.Shrink, strategies.Restart, strategies.Justify, strategies.Interleave):
-
-        def the_others(*arguments: Any, left_out: Any = left_out) -> Any:
-            return {each: share for each, share in usual(*arguments).items() if type(each) is not left_out}
-
-        excess, taken = 0.0, 0.0
-        with mock.patch.object(BandSearch, "_strategies", the_others):
-            for problem in map(load, PHILADELPHIA):
-                spans, seconds = _runs(problem, problem.channels or 0, budget)
-                excess, taken = excess + sum(span - (problem.channels or 0) for span in spans), taken + sum(seconds)
-        yield {
-            "left out": left_out.__name__ if left_out else "none",
-            "channels over, in all runs": round(excess),
-            "seconds in all": round(taken, 1),
-        }

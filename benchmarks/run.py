@@ -21,7 +21,6 @@ def main() -> None:
         "paper": quality.paper,
         "lean": quality.lean,
         "philadelphia": lambda: quality.philadelphia(budget),
-        "strategies": lambda: optima.without_each_strategy(budget),
         "kernel": speed.kernel,
         "time-to-plan": speed.time_to_plan,
         "scaling": speed.scaling,

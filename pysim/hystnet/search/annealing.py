@@ -27,9 +27,11 @@ _PILOTS, _PILOT_STEPS, _PILOT_SHARE = 4, 1000, 0.03
 # A run is hottest where a pilot had decided this share of its plan. A pilot begins so many times hotter.
 _DECIDED, _PILOT_HEAT = 0.48, 2.5
 _LEAST_HEAT = 0.25  # times what a call with any interference has on average
+# Restless weights run cooler. If they cost clearly less in a trial, they get so many runs of twice its length.
 _TRIAL_SHARE, _CLEARLY, _RESTLESS_HEAT, _RESTLESS_ROUNDS = 0.015, 0.97, 0.2, 32
 # From a plan in service: the level at which each round begins, and its share of what is left.
 _REHEATS = ((208, 0.04), (152, 0.08), (80, 0.25), (0, 1))
+_DEARER_SHARE = 0.4
 _LEVELS_PER_SAMPLE = 4
 
 
@@ -164,8 +166,13 @@ class Annealing:
     def from_the_best(self, *, strictly: bool) -> None:
         """`strictly` is for a band so tight that a run which has left the valid plans may not find its way back."""
         rule = replace(self.rule, rest=2**self.rule.weight_bits // 8) if strictly else self.rule
+        start = self.best if strictly else self._in_service
+        if 0 < self._change_cost < self.hottest:  # at a higher price the plan melts only where it is strained
+            self._round(rule, self._cooling._replace(change_cost=self.hottest), start, 0, _DEARER_SHARE)
+            start = start if self.best is None else self.best
         for level, share in _REHEATS:
-            self._round(rule, self._cooling, self._in_service if self.best is None else self.best, level, share)
+            self._round(rule, self._cooling, start, level, share)
+            start = start if self.best is None else self.best
 
     def _round(self, rule: Winner, cooling: Cooling, start: Plane | None, level: int, share: float) -> float:
         """The least cost that it finds."""

@@ -96,10 +96,10 @@ class Stages:
 
     def _least_cost(self) -> None:
         search = self._annealing(self._share)
-        if self.in_service is not None:
-            search.try_a_repair()
         if interference_of(self.problem):
             search.find_the_temperature()
+        if self.in_service is not None:
+            search.try_a_repair()
         if is_tight := search.best is None:
             self.steps = search.steps
             self._narrowest(_FIRST_PLAN_SHARE * self._share)
