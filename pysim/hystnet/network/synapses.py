@@ -42,7 +42,7 @@ def cooling_of(job: Job) -> Cooling | None:
 
 
 def level_at(step: int, max_steps: int) -> int:
-    """Each level gets an equal share of the steps. Hardware counts them off, and does not divide."""
+    """Each level gets an equal share of the steps."""
     return min(step * LEVELS // max(max_steps, 1), LEVELS - 1)
 
 

@@ -34,7 +34,7 @@ class Neurons(NamedTuple):
     Attributes:
         array: An engine with a hysteresis rule.
         winners: The first also makes the first plan. They take turns at narrowing the band.
-        narrows: Whether first-fit, or without that the array, takes turns at narrowing the band beside the winners.
+        narrows: Whether the array and first-fit take turns at narrowing the band beside the winners.
     """
 
     array: Engine | None
@@ -172,11 +172,9 @@ class BandSearch:
         """The strategies of one lane, each with its share of the turns."""
         builder, (array, winners, narrows) = self._builder, self._neurons
         network: dict[Strategy, int] = {Learn(builder.problem, winner, random): 3 for winner in winners}
-        if winners and narrows and not network_only:
-            return {Justify(builder, random): 3, **network}  # beside these, the other three only take time
         if array and narrows:
             network |= {Shrink(builder, array, random): 3, Restart(builder, array, random, self._pin): 1}
-        if network_only or winners:
+        if network_only or (winners and not narrows):
             return network
         return {Justify(builder, random): 3, **network, Interleave(builder, random): 1}
 

@@ -103,6 +103,7 @@ def test_a_band_that_the_pilots_cannot_fill():
     assert solve(problem, 73, max_steps=4000, threads=2).solved
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_an_interrupt_gives_the_best_valid_plan_so_far(monkeypatch):
     def interrupt(search):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
@@ -110,7 +111,7 @@ def test_an_interrupt_gives_the_best_valid_plan_so_far(monkeypatch):
 
     from_cold = annealing.Annealing.from_cold
     monkeypatch.setattr(annealing.Annealing, "from_cold", interrupt)
-    result = solve(VALLEY, time_limit=1e6)
+    result = solve(VALLEY, time_limit=120)
     assert (result.interrupted, result.solved, check(VALLEY, result.assignment)) == (True, True, [])
 
 

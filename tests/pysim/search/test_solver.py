@@ -92,6 +92,7 @@ def test_a_seed_repeats_its_search():
     assert first.assignment == again.assignment != other.assignment
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_returns_the_best_plan_so_far():
     runs = itertools.count()
 
@@ -101,12 +102,7 @@ def test_ctrl_c_returns_the_best_plan_so_far():
                 os.kill(os.getpid(), signal.SIGINT)
             return super().run(*arguments)
 
-    # Under nohup, or in the background of a script, Python inherits a SIGINT that is ignored.
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = solve(PENTAGON, engine=Interrupting(), **PATIENT)
-    finally:
-        signal.signal(signal.SIGINT, inherited)
+    result = solve(PENTAGON, engine=Interrupting(), **PATIENT)
     assert result.interrupted
     assert result.solved
 
