@@ -1,13 +1,14 @@
 """The winner rule with interference: the model by hand, and the kernel against the model."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hystnet import WINNER, FloatModel, Job, Model, Problem, interference
+from hystnet import WINNER, FloatModel, Job, Model, Problem, compare, interference
 from hystnet.kernel.winner import WinnerRun
 from hystnet.network.job import Cooling, as_assignment
 from hystnet.network.synapses import TEMPERATURES
@@ -100,3 +101,10 @@ def test_the_float_kernel_is_the_float_model(seed):
     assert kernel.cost == pytest.approx(model.cost, abs=1e-6)
     if model.solved:
         assert kernel.interference == pytest.approx(interference(job.problem, as_assignment(kernel.v)))
+
+
+def test_models_that_part_before_the_first_step_have_no_error_before_it():
+    # With one bit, every synapse of the fixed-point model rounds to nothing.
+    problem = Problem({}, [1] * 9, channels=9, interference=dict.fromkeys(combinations(range(9), 2), 1))
+    found = compare(problem, parameters=replace(WINNER, synapse_bits=1), max_steps=2)
+    assert (found.trace.first_divergence, found.max_error) == (0, 0)

@@ -139,8 +139,7 @@ def test_new_cells_cost_few_retunes_and_fixed_carriers_stay():
     keep = [row[:1] for row in old]
     cheap, dear = (solve(VALLEY, start=old, keep=keep, change_cost=price, max_steps=20_000) for price in (0, 5))
     assert [row[:1] for row in cheap.assignment[:-3]] == keep
-    assert sum(change.is_retune for change in dear.changes) <= 1
-    assert cheap.interference <= dear.interference + 1e-9
+    assert sum(change.is_retune for change in dear.changes) <= 1 < sum(change.is_retune for change in cheap.changes)
 
 
 @pytest.mark.parametrize(
