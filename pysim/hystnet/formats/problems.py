@@ -6,7 +6,6 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -135,12 +134,11 @@ def read(
         raise InputError("`demands` is a path or one number; give a list or a dict of demands to Problem itself")
     if not isinstance(interference, str | os.PathLike | None):
         raise InputError("`interference` is a path; give a dict of costs to Problem itself")
-    with located("the band") if isinstance(band, str) else nullcontext():
-        band = (
-            None
-            if band is None
-            else checked_band(parse_channels(band, 0, MAX_CHANNELS) if isinstance(band, str) else band)
-        )
+    if isinstance(band, str):
+        with located("the band"):
+            band = checked_band(parse_channels(band, 0, MAX_CHANNELS))
+    elif band is not None:
+        band = checked_band(band)
     hints = Hints(shape=shape, take_larger=take_larger, has_demands=demands is not None)
     demand_file = None
     if isinstance(demands, str | os.PathLike):

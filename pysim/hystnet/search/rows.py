@@ -45,8 +45,8 @@ class Rows:
         if problem.band is not None:
             self._number_the_band(np.array(problem.band))
         self._split = has_control_row(problem)
-        self._is_plain = problem.band is None and not problem.roles and not any(self._kept)
-        self.problem = problem if self._is_plain else self._lowered(self._split)
+        is_plain = problem.band is None and not problem.roles and not any(self._kept)
+        self.problem = problem if is_plain else self._lowered(self._split)
         if self.channels is not None:
             require_array_fits(self.problem.cells, self.channels)
 

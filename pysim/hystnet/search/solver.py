@@ -130,7 +130,8 @@ def solve(
         if old is not None:
             assignment, changes = aligned(problem, old, assignment)
         span = max(map(partial(max, default=0), assignment))
-        channels, suffered = span if channels is None else channels, interference(problem, assignment)
+        channels = span if channels is None else channels
+        suffered = interference(problem, assignment) if interference_of(problem) else 0.0
         if (violations := check(problem, assignment, channels=channels)) and not best_effort:
             raise HystnetError(f"the {search.found_by} step returned an invalid plan: {violations[0].message}")
         if span > (band := stated_channels(problem) or span):

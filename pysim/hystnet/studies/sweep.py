@@ -31,6 +31,10 @@ Runner = Callable[[Job, Any], Outcome]
 Progress = Callable[[int, int], None]
 
 
+def seed_of_run(first: int, run: int) -> int:
+    return (first + run * 0x9E3779B9) & MAX_SEED
+
+
 def run_fixed_point(job: Job, parameters: Rule) -> Outcome:
     return Kernel(parameters).run(job)
 
@@ -59,7 +63,7 @@ class Experiment:
         return max(1, min(_MOST_UPDATES_PER_BATCH // updates, _MOST_RUNS_PER_BATCH))
 
     def seed(self, run: int) -> int:
-        return (self.job.seed + run * 0x9E3779B9) & MAX_SEED
+        return seed_of_run(self.job.seed, run)
 
     def identity(self) -> bytes:
         job, problem = self.job, self.job.problem

@@ -8,7 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ..kernel.winner import WinnerRun
-from ..limits import MAX_SEED, whole
+from ..limits import whole
 from ..network.job import Cooling, Job
 from ..network.winner_parameters import Winner
 from ..problems.problem import Problem
@@ -17,7 +17,7 @@ from ..search.annealing import Annealing
 from ..search.clock import Clock
 from ..search.rows import Rows
 from ..search.solver import available_cores
-from .sweep import Progress
+from .sweep import Progress, seed_of_run
 
 BITS = (4, 6, 8, 9, 10, 11, 12, 14, 17)
 # A width is as good as float unless it is worse by more than this, and by more than chance explains.
@@ -63,7 +63,7 @@ def sweep_synapse_bits(
 
     def score(task: tuple[int | None, int]) -> float | None:
         bits, run = task
-        job = replace(first, seed=(seed + run * 0x9E3779B9) & MAX_SEED)
+        job = replace(first, seed=seed_of_run(seed, run))
         cooling = WinnerRun(job, replace(rule, synapse_bits=bits or rule.synapse_bits), real=bits is None)
         while cooling.steps < steps:
             cooling.advance(steps)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...limits import MAX_CHANNELS
+from ...problems.labels import numbered
 from ...problems.problem import Assignment, Problem
 from ..text import parse_whole
 from .scenario import cell_ids
@@ -41,7 +42,7 @@ def read(text: str) -> list[Cell]:
 
 
 def ids_of(problem: Problem) -> list[str]:
-    names = list(problem.names or map(str, range(1, problem.cells + 1)))
+    names = list(problem.names or numbered(problem.cells))
     for name in names:
         if not (name.isascii() and name.isdecimal() and len(name) < 19 and name == str(int(name))):
             raise InputError(f"a COST 259 file knows cells by number, so it cannot hold the name {name!r:.40}")

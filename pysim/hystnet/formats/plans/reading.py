@@ -79,7 +79,7 @@ def read(path: PathLike, problem: Problem, *, encoding: str | None = None, older
 def _assemble(entries: Sequence[_Entry], problem: Problem, older: bool, by_name: bool = False) -> SavedPlan:
     """`by_name` says that the labels are names, even if they could all be the cells' numbers."""
     names = Roster(problem.names or numbered(problem.cells))
-    gone = [entry for entry in entries if names.find(entry.labels[0]) is None]
+    gone = [entry for entry in entries if names.find(entry.labels[0]) is None] if older or by_name else []
     if older and 0 < len(gone) < len(entries):
         left_out = list(dict.fromkeys(entry.labels[0] for entry in gone))
         warn(f"{gone[0].place}: the problem has no cell named {some(left_out)}, so that part of the plan is left out")
