@@ -2,7 +2,7 @@ PROBLEM ?=
 BOARD ?= icebreaker
 # A table of demands, for a PROBLEM that is a file.
 DEMANDS ?=
-# tuned, paper or lean; grid, folded or programmable. Without them, each command has its own default.
+# tuned, paper, lean or winner; grid, folded, programmable or sparse. Without them, each command has its own default.
 RULE ?=
 ENGINE ?=
 PYTHON ?= python3

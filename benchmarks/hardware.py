@@ -16,7 +16,11 @@ from hystnet_rtl.sim.virtual_board import VirtualBoard
 from .quality import Rows
 from .speed import seconds
 
-_MS_PER_ROUND_TRIP = 1  # a USB frame
+_SECONDS_PER_ROUND_TRIP = 0.001  # a USB frame
+
+
+def serial_seconds(size: float, round_trips: int, mbaud: int) -> float:
+    return size * 10 / mbaud / 1e6 + round_trips * _SECONDS_PER_ROUND_TRIP
 
 
 def hardware() -> Rows:
@@ -44,5 +48,5 @@ def hardware() -> Rows:
             "kernel, ms": round(1000 * median(seconds(kernel.run, job, repeats=3) for job in jobs), 3),
             "round trips": trips,
             "most bytes": round(most_bytes),
-            "serial line, ms": round(most_bytes / 100 / board.fast_mbaud(mhz) + trips * _MS_PER_ROUND_TRIP, 1),
+            "serial line, ms": round(1000 * serial_seconds(most_bytes, trips, board.fast_mbaud(mhz)), 1),
         }

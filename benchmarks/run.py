@@ -13,7 +13,7 @@ from hystnet import __version__
 from hystnet.search.solver import available_cores
 from hystnet.storage import write_atomically
 
-from . import hardware, large_inputs, networks, optima, quality, speed
+from . import hardware, large_inputs, networks, optima, quality, sparse, speed
 
 
 def main() -> None:
@@ -35,6 +35,7 @@ def main() -> None:
         ".col": {
             "neurons": lambda: optima.neurons(options.instances, budget),
             "moves": lambda: optima.moves(options.instances),
+            "sparse": lambda: sparse.sparse(options.instances, budget),
             "files": lambda: quality.files(options.instances, budget),
             "ablation": lambda: quality.ablation(options.instances, budget),
         },

@@ -13,12 +13,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # The longest tests, which go first so that no core is left waiting for them at the end.
-_LONG = ("test_full_size", "test_package", "test_bitstream", "test_all_eight")
+_LONG = ("test_full_size", "test_package", "test_bitstream", "test_all_eight", "test_sparse_serial", "at_gate_level")
 # What `make quick` leaves out: whatever runs Yosys, a simulator's compiler or an installer, and long searches.
 _SLOW = (
     *(
         "tests/rtl/sim",
         "tests/rtl/host",
+        "test_sparse_lockstep",
         "test_proofs",
         "test_export",
         "test_wishbone",

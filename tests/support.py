@@ -99,6 +99,31 @@ def networks(draw, cells=5):
     return random_network(np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.integers(1, cells)))
 
 
+class NoisyLine:
+    """Flips a bit or drops a byte, in turn. Faults are over 1,100 bytes apart, so that some retry gets through."""
+
+    def __init__(self):
+        self.faults, self._quiet, self._chance = 0, 0, np.random.default_rng(1)
+
+    def __call__(self, data):
+        received = bytearray()
+        for byte in data:
+            self._quiet -= 1
+            if self._quiet < 0 and self._chance.random() < 0.01:
+                self.faults, self._quiet = self.faults + 1, 1100
+                received += bytes([byte ^ 1 << self._chance.integers(8)] * (self.faults % 2))
+            else:
+                received.append(byte)
+        return bytes(received)
+
+
+def geometric_network(cells, *, seed=1, radius=0.25, widest=9):
+    """Like the GEOM graphs: points in a square, and the nearer two are, the wider their separation."""
+    points = np.random.default_rng(seed).random((cells, 2))
+    distance = np.hypot(*(points[:, None] - points).T)
+    return Problem(np.ceil(widest * (1 - distance / radius)).clip(min=0).astype(int), [1] * cells)
+
+
 def plant_fault(monkeypatch, function, right, wrong):
     """Change the source of `function` for the length of one test."""
     source = textwrap.dedent(inspect.getsource(function))

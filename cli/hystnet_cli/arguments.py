@@ -82,10 +82,14 @@ def _add_sweep(parser: Parser, runs: int | None = 100, usual: str = "%(default)s
     group.add_argument("--dask", metavar="ADDRESS", help="run on a Dask scheduler, or on a 'local' cluster")
 
 
-def _add_hardware(parser: Parser, engine: str) -> None:
+def _add_hardware(parser: Parser, engine: str, copies: str | None = None) -> None:
     group = parser.add_argument_group("the hardware")
-    group.add_argument("--engine", choices=ENGINES, help=f"default: {engine}")
-    group.add_argument("--width", type=int, metavar="W", help="channels that the folded engine updates per clock")
+    group.add_argument("--engine", choices=ENGINES, help=f"default: {engine}; for the winner rule, sparse")
+    group.add_argument("--width", type=int, metavar="W", help="channels per clock of the folded or the sparse engine")
+    if copies:
+        group.add_argument(
+            "--copies", type=int, metavar="N", help=f"runs at once on the sparse engine (default: {copies})"
+        )
 
 
 def _add_output(parser: Parser, metavar: str, text: str, default: str | None = None, *, holds: str = "") -> None:
@@ -107,7 +111,7 @@ def _solve(parser: Parser) -> None:
     parser.add_argument("--network-only", action="store_true", help="leave the first-fit searches out")
     parser.add_argument("--backend", choices=("model", "rtl", "board"), help="where the network runs")
     parser.add_argument("--port", help="the board's serial port")
-    parser.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    parser.add_argument("--jobs", type=int, metavar="N", help="threads, or copies on a board (default: all)")
     parser.add_argument("--best-effort", action="store_true", help="failing a valid plan, give the fewest violations")
     parser.add_argument("--start", type=Path, metavar="PLAN", help="the plan in service, whose fixed carriers stay")
     parser.add_argument("--change-cost", type=float, metavar="X", help="the price of a retune, as interference")
@@ -191,10 +195,10 @@ def _sim(parser: Parser) -> None:
 
 def _synth(parser: Parser) -> None:
     """build a bitstream"""
-    _add_problem(parser, "?", "; none for the programmable engine")
+    _add_problem(parser, "?", "; none for an engine that is loaded at run time")
     parser.add_argument("--board", choices=BOARDS, required=True)
     _add_network(parser)
-    _add_hardware(parser, "the fastest that fits")
+    _add_hardware(parser, "the fastest that fits", "all that fit")
     parser.add_argument("--clock", type=int, metavar="MHZ", help="default: set by the board and the engine")
     _add_output(parser, "DIR", "for the bitstream and its report", "build/synth", holds="report.json nextpnr.log")
 
@@ -203,15 +207,15 @@ def _export(parser: Parser) -> None:
     """write the core as Verilog, with its register map and test vectors"""
     _add_problem(parser)
     _add_network(parser)
-    _add_hardware(parser, "grid")
+    _add_hardware(parser, "grid", "1")
     _add_output(parser, "DIR", "for the files", "build/export", holds="registers.md vectors.hex")
 
 
 def _virtual_board(parser: Parser) -> None:
     """serve a simulated board on a pseudo-terminal, for solve --backend board"""
-    _add_problem(parser, "?", "; none for the programmable engine")
+    _add_problem(parser, "?", "; none for an engine that is loaded at run time")
     _add_network(parser)
-    _add_hardware(parser, "folded")
+    _add_hardware(parser, "folded", "1")
 
 
 def _cache(parser: Parser) -> None:

@@ -7,12 +7,13 @@ from typing import Any
 from hystnet import Job, Rule, __version__
 from hystnet.network.rules import RULES, USUAL_RULE, name_of
 from hystnet.search.pins import single_job
+from hystnet_rtl.engines import OWN_RULES
 
 from .reading import chosen_problem
 
 
 def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
-    rule = RULES[options.rule or usual]
+    rule = RULES[options.rule or OWN_RULES.get(getattr(options, "engine", ""), usual)]
     rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
     for heuristic in options.without:
         rule = rule.without(heuristic.replace("-", "_"))

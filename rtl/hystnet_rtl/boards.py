@@ -11,10 +11,12 @@ class Board:
     device: nextpnr's arguments for the chip.
     luts, rams: Its four-input LUTs and block RAMs.
     ram_shapes: The (depth, width) configurations of a block RAM.
+    single_port_rams, multipliers: Its RAMs of 16,384 x 16 bits with one port, and its DSP blocks.
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
     clocks_mhz: The default clock of each engine.
     spread: For an engine with registers on its long wires: its clock, and the size up to which it routes.
+    sparse: The capacity of the sparse engine that fills it.
     bridge_mbaud: The rates of its USB serial chip, fastest first.
     load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
     held_high: Pins that have to be driven high.
@@ -26,11 +28,14 @@ class Board:
     luts: int
     rams: int
     ram_shapes: tuple[tuple[int, int], ...]
+    single_port_rams: int = 0
+    multipliers: int = 0
     comfortable_luts: int
     oscillator_mhz: int
     pll: str
     clocks_mhz: Mapping[str, int]
     spread: Mapping[str, tuple[int, int]]
+    sparse: Mapping[str, int]
     bridge_mbaud: tuple[int, ...]
     load_command: tuple[str, ...]
     load_note: str = ""
@@ -56,6 +61,8 @@ class Board:
 _FT2232H, _FT231X = (12, 6, 4, 3), (3,)
 _ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
 
+_SMALL_SPARSE = {"cells": 128, "channels": 128, "max_separation": 15, "width": 4, "banks": 2, "calls": 256}
+
 _ICEBREAKER = Board(
     name="icebreaker",
     family="ice40",
@@ -63,11 +70,14 @@ _ICEBREAKER = Board(
     luts=5280,
     rams=30,
     ram_shapes=_ICE40_RAM,
+    single_port_rams=4,
+    multipliers=8,
     comfortable_luts=5150,
     oscillator_mhz=12,
     pll="SB_PLL40_PAD",
-    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12},
+    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12, "sparse": 12},
     spread={},
+    sparse=_SMALL_SPARSE | {"neurons": 4096, "edges": 2048, "pairs": 1024, "conflict_bits": 17, "cost_bits": 0},
     bridge_mbaud=_FT2232H,
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
@@ -83,8 +93,9 @@ _HX8K = Board(
     comfortable_luts=7200,
     oscillator_mhz=12,
     pll="SB_PLL40_CORE",
-    clocks_mhz={"grid": 18, "folded": 54, "programmable": 36},
+    clocks_mhz={"grid": 18, "folded": 54, "programmable": 36, "sparse": 36},
     spread={},
+    sparse=_SMALL_SPARSE | {"neurons": 2048, "edges": 1024, "pairs": 512, "conflict_bits": 17, "cost_bits": 0},
     bridge_mbaud=_FT2232H,
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
@@ -96,11 +107,14 @@ _ULX3S = Board(
     luts=83640,
     rams=208,
     ram_shapes=((512, 36), (1024, 18), (2048, 9), (4096, 4)),
+    multipliers=156,
     comfortable_luts=27000,
     oscillator_mhz=25,
     pll="EHXPLLL",
-    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60},
-    spread={"folded": (70, 32000)},
+    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 60},
+    spread={"folded": (70, 32000), "sparse": (75, 40000)},
+    sparse={"cells": 512, "channels": 1024, "max_separation": 15, "width": 32, "banks": 8, "calls": 2048}
+    | {"neurons": 32768, "edges": 32768, "pairs": 16384, "conflict_bits": 18, "cost_bits": 21},
     bridge_mbaud=_FT231X,
     load_command=("openFPGALoader", "-b", "ulx3s"),
     # GPIO0 is L2 up to v3.0 and F1 from v3.1.6. Low, it has the ESP32 reboot the board.

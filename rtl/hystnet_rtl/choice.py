@@ -8,37 +8,57 @@ from itertools import takewhile
 from hystnet.errors import HystnetError, InputError
 from hystnet.network.rule import Rule
 from hystnet.network.rules import RULES
-from hystnet.problems.problem import Problem, separations_of
+from hystnet.problems.problem import Problem, require_problem
+from hystnet.search.pins import single_job
+from hystnet.search.rows import Rows
 
 from .boards import BOARDS, Board
-from .core.blueprint import Blueprint, Size
+from .core.blueprint import Asked, Blueprint, Size
 from .design import Design
 from .engines import ENGINES, FOLDED, PROGRAMMABLE, blueprint_type
-from .host.driver import require_fit as require_capacity
+from .host.driver import jobs_for
 
 # An estimate may be this much too high, so only larger designs are refused without trying synthesis.
 _MARGIN = 1.2
-_FEWEST_LUTS_PER_CELL, _FEWEST_LUTS_PER_PAIR = 50, 2
+
+
+def as_solved(problem: Problem | None, channels: int | None) -> tuple[Problem | None, int]:
+    """The rows that `solve` gives a device, and their band: that which is given, or else what first-fit needs."""
+    if problem is None:
+        return None, 0
+    require_problem(problem)
+    rows = Rows(problem, channels)
+    return rows.problem, single_job(rows.problem, rows.channels or problem.channels, 0, seed=0, max_steps=0).channels
+
+
+def engine_for(rule: Rule, usual: str) -> str:
+    """The `usual` engine if it runs this rule, and otherwise the first that does."""
+    return next(name for name in (usual, *ENGINES) if isinstance(rule, blueprint_type(name).family))
 
 
 def asked_design(
-    problem: Problem | None, channels: int, parameters: Rule, *, engine: str | None, width: int | None, usual: str
+    problem: Problem | None,
+    channels: int,
+    parameters: Rule,
+    asked: Asked,
+    *,
+    engine: str | None,
+    usual: str,
+    board: Board | None = None,
 ) -> Design:
-    """With no engine named, the `usual` one unless the other options rule it out."""
-    needs_folding = width is not None or parameters.schedule != "sync"
+    """With no engine named, the `usual` one unless the rule or the other options rule it out."""
+    needs_folding = asked.width is not None or parameters.schedule != "sync"
     implied = PROGRAMMABLE if problem is None else FOLDED if needs_folding else usual
-    design = Design.of(blueprint_type(engine or implied).for_problem(problem, channels, parameters, width))
+    kind = blueprint_type(engine or engine_for(parameters, implied))
+    design = Design.of(kind.for_board(board, problem, channels, parameters, asked))
     if problem:
-        require_capacity(design.identity, problem, channels)
+        jobs_for(design).widest_band(problem, channels)
     return design
 
 
 def fastest_design(problem: Problem, channels: int, board: Board, parameters: Rule) -> Design | None:
     """Of the engines that are built for one problem, the first that is likely to fit."""
-    pairs = len(separations_of(problem).value)
-    if problem.cells * _FEWEST_LUTS_PER_CELL + pairs * _FEWEST_LUTS_PER_PAIR > board.luts:
-        return None
-    blueprints = list(_blueprints(problem, channels, parameters))
+    blueprints = list(_blueprints(problem, channels, board, parameters))
     for choose in (_widest_comfortable, _narrowest):
         for blueprint in blueprints:
             if fitting := choose(blueprint, board):
@@ -52,11 +72,11 @@ def widest_design(design: Design, board: Board) -> Design | None:
     return Design.of(fitting) if fitting else None
 
 
-def _blueprints(problem: Problem, channels: int, parameters: Rule) -> Iterator[Blueprint]:
-    for name in ENGINES:
-        with suppress(InputError):  # too large for this engine, or another schedule
-            if not (blueprint := blueprint_type(name).for_problem(problem, channels, parameters)).loaded_rows:
-                yield blueprint
+def _blueprints(problem: Problem, channels: int, board: Board, parameters: Rule) -> Iterator[Blueprint]:
+    for kind in map(blueprint_type, ENGINES):
+        with suppress(InputError):  # too large for this engine, or another rule or schedule
+            if kind.is_worth_sizing(problem, board):
+                yield kind.for_board(board, problem, channels, parameters, Asked())
 
 
 def _widest_comfortable(blueprint: Blueprint, board: Board) -> Blueprint | None:
@@ -73,7 +93,7 @@ def require_fit(design: Design, board: Board, synthesized: Size | None = None) -
     size, margin = (synthesized, 1) if synthesized else (design.blueprint.size(board), _MARGIN)
     if size.luts <= margin * board.luts and size.rams <= margin * board.rams:
         return
-    foldable = replace(design, engine=FOLDED)
+    foldable = Design.of(design.blueprint.narrowable())
     options = [
         f"--board {other.name} {fitting.blueprint.options}"
         for other in dict.fromkeys([board, *BOARDS.values()])
@@ -88,11 +108,11 @@ def require_fit(design: Design, board: Board, synthesized: Size | None = None) -
 
 def _with_the_leanest_rule(design: Design, board: Board) -> str:
     name, rule = min(RULES.items(), key=lambda entry: entry[1].word_bits)
-    if rule.word_bits >= design.parameters.word_bits:
+    if rule.word_bits >= design.parameters.word_bits or not isinstance(rule, design.blueprint.family):
         return ""
     leaner = replace(design, parameters=rule)
     if (size := leaner.blueprint.size(board)).luts <= board.luts and size.rams <= board.rams:
         return f"With --rule {name} it would fit, in about {size.luts:,} LUTs. "
-    if folded := widest_design(replace(leaner, engine=FOLDED), board):
+    if folded := widest_design(Design.of(leaner.blueprint.narrowable()), board):
         return f"With --rule {name} it would fit as {folded.blueprint.options}. "
     return f"Nor would it fit with --rule {name}. "

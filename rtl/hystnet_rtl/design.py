@@ -7,16 +7,20 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hystnet.errors import InputError
 from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
+from hystnet.network.winner_parameters import WINNER
 from hystnet.problems.problem import Problem
 
 from . import engines, protocol
+from .core.array_blueprint import ArrayBlueprint
 from .core.blueprint import Blueprint, Matrix
 from .engines import programmable
+from .engines.sparse import Capacity, SparseBlueprint
 
 if TYPE_CHECKING:
-    from .core.ports import Engine
+    from amaranth.lib import wiring
 
 
 def _hash(*parts: object) -> int:
@@ -46,14 +50,16 @@ class Identity(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """Names an engine, a capacity and a rule. Make one with `for_problem` or `programmable`.
+    """Names an engine, a capacity and a rule. Make one with `for_problem`, `programmable` or `sparse`.
 
     All else that it knows, such as `setup_cycles` or `reach`, it asks of its engine's `blueprint`.
 
     Attributes:
-        engine: "grid" has a processing element per neuron; "folded" has `width` per cell.
+        engine: "grid" has a processing element per neuron; "folded" has `width` per cell; "sparse" has `width`
+            for all, and runs the winner rule.
         cells, channels, max_separation: The largest problem that it takes.
         matrix: The separations, or None if they are loaded at run time.
+        capacity: The rest of a sparse engine's.
     """
 
     engine: str
@@ -63,18 +69,28 @@ class Design:
     matrix: Matrix | None
     width: int
     parameters: Rule
+    capacity: Capacity | None = None
 
     @classmethod
     def of(cls, blueprint: Blueprint) -> Design:
-        return cls(engine=engines.to_design_name(blueprint.name), **_capacity(blueprint))
+        return cls(engine=engines.to_design_name(blueprint.name), **_fields(type(blueprint), blueprint))
 
     @classmethod
     def for_problem(
-        cls, problem: Problem, channels: int, *, engine: str = engines.GRID, width: int = 1, parameters: Rule = TUNED
+        cls,
+        problem: Problem,
+        channels: int,
+        *,
+        engine: str = engines.GRID,
+        width: int | None = None,
+        parameters: Rule = TUNED,
     ) -> Design:
-        """Hardware for this separation matrix, with any demands and up to `channels` channels."""
+        """Hardware for this separation matrix, with any demands and up to `channels` channels.
+
+        The folded engine's `width` is 1 unless it is given. A sparse engine takes any problem that is no larger.
+        """
         kind = engines.blueprint_type(engine)
-        return cls.of(kind.for_problem(problem, channels, parameters, width if kind.in_sweeps else None))
+        return cls.of(kind.for_problem(problem, channels, parameters, kind.width_in_a_program(width)))
 
     @classmethod
     def programmable(
@@ -89,30 +105,49 @@ class Design:
         capacity = {"cells": cells, "channels": channels, "max_separation": max_separation}
         return cls.of(programmable.BLUEPRINT(**capacity, matrix=None, width=1, parameters=parameters))
 
+    @classmethod
+    def sparse(cls, *, parameters: Rule = WINNER, **capacity: int) -> Design:
+        """For every problem within the capacity that docs/sparse.md lists. What is not given is as on the ULX3S."""
+        return cls.of(SparseBlueprint.of(parameters, **capacity))
+
     def __post_init__(self) -> None:
         _ = self.blueprint  # which refuses what it cannot be built for
 
     @cached_property
     def blueprint(self) -> Blueprint:
         name = engines.from_design_name(self.engine, has_matrix=self.matrix is not None)
-        return engines.blueprint_type(name)(**_capacity(self))
+        kind = engines.blueprint_type(name)
+        return kind(**_fields(kind, self))
 
     @property
     def hash(self) -> int:
-        shape = (self.engine, self.cells, self.channels, self.max_separation, self.width)
+        shape = (
+            self.engine,
+            self.cells,
+            self.channels,
+            self.max_separation,
+            self.width,
+            *self.blueprint.capacity_words,
+        )
         return _hash(shape, self.matrix, rule_hash(self.parameters))
 
     @property
     def identity(self) -> Identity:
         hashes = (self.hash, rule_hash(self.parameters), matrix_hash(self.matrix) if self.matrix else 0)
-        return Identity(protocol.MAGIC, protocol.VERSION, *hashes, self.cells, self.channels, self.max_separation)
+        return Identity(protocol.MAGIC, self.blueprint.version, *hashes, self.cells, self.channels, self.max_separation)
 
     def cycles_per_step(self, channels: int) -> int:
-        return self.blueprint.cycles_per_step(channels)
+        return self._array.cycles_per_step(channels)
 
     def cycles(self, channels: int, steps: int) -> int:
         """How long `busy` is high."""
-        return self.blueprint.cycles(channels, steps)
+        return self._array.cycles(channels, steps)
+
+    @property
+    def _array(self) -> ArrayBlueprint:
+        if not isinstance(self.blueprint, ArrayBlueprint):
+            raise InputError(f"the clocks of the {self.engine} engine depend on what happens in a run: simulate one")
+        return self.blueprint
 
     if not TYPE_CHECKING:
 
@@ -122,9 +157,9 @@ class Design:
             return getattr(self.blueprint, {"tile_width": "probe_width"}.get(name, name))
 
 
-def make_engine(design: Design) -> Engine:
+def make_engine(design: Design) -> wiring.Component:
     return design.blueprint.build()
 
 
-def _capacity(source: Blueprint | Design) -> dict[str, Any]:
-    return {field.name: getattr(source, field.name) for field in fields(Blueprint)}
+def _fields(kind: type[Blueprint], source: Blueprint | Design) -> dict[str, Any]:
+    return {field.name: getattr(source, field.name) for field in fields(kind)}

@@ -3,14 +3,13 @@
 from importlib.resources import files
 from pathlib import Path
 
-from hystnet.kernel.engine import Kernel
 from hystnet.network.job import Job
 from hystnet.storage import write_atomically
 from hystnet.version import __version__
 
 from . import protocol
 from .design import Design
-from .host.driver import job_writes, plane_words, separation_words
+from .host.driver import jobs_for
 from .link.peripheral import Peripheral
 from .protocol import Register
 from .verilog import Netlist
@@ -26,7 +25,8 @@ with design hash 0x{design.hash:08X}.
 
 `hystnet_core.v` is self-contained Verilog-2005. Its top module `hystnet_core` has `clk`, a synchronous
 active-high `rst`, `busy`, `solved`, and a Wishbone B4 classic target port `bus__*` with 32-bit data
-and word addresses; `bus__sel` is ignored. Cells and channels count from 0 here; s is {stride}.
+and word addresses; `bus__sel` is ignored. Cells and channels count from 0 here.
+{design.blueprint.layout}
 
 {table}
 `vectors.hex` holds one run of the bit-accurate model. Each line is an operation (1 write, 2 read and
@@ -42,7 +42,7 @@ expect, 3 wait until not busy), a word address and a value. To replay it:
 _FUSESOC_CORE = """\
 CAPI=2:
 name: ::hystnet:{version}
-description: Channel assignment on hysteresis neurons, {description}
+description: Channel assignment on neurons, {description}
 
 filesets:
   rtl:
@@ -66,11 +66,10 @@ targets:
 
 
 def export(design: Design, job: Job, folder: Path) -> list[Path]:
-    stride = protocol.words_per_channel(design.cells)
     contents = {
         "hystnet_core.v": Netlist(Peripheral(design), "hystnet_core").verilog(),
         "registers.md": _README.format(
-            version=__version__, design=design, stride=stride, table=protocol.register_table()
+            version=__version__, design=design, table=protocol.register_table(design.blueprint.version)
         ),
         "vectors.hex": _vectors(design, job),
         "hystnet.core": _FUSESOC_CORE.format(version=__version__, description=design.blueprint.description),
@@ -80,17 +79,13 @@ def export(design: Design, job: Job, folder: Path) -> list[Path]:
 
 
 def _vectors(design: Design, job: Job) -> str:
-    outcome = Kernel(design.parameters).run(job)
-    writes = job_writes(job, design.cells)
-    if design.blueprint.loaded_rows:
-        writes.insert(0, (Register.SEPARATION, separation_words(job.problem, design.cells)))
-    status = [protocol.SOLVED * outcome.solved, outcome.steps, design.cycles(job.channels, outcome.steps) % 2**32]
+    jobs = jobs_for(design)
+    jobs.copies = 1
     blocks = [
         (_EXPECT, Register.MAGIC, list(design.identity)),
-        *((_WRITE, address, words) for address, words in writes),
+        *((_WRITE, address, words) for address, words in jobs.writes(job)),
         (_WAIT, 0, [0]),
-        (_EXPECT, Register.STATUS, status),
-        (_EXPECT, Register.PLAN, plane_words(outcome.firing, design.cells)),
+        *((_EXPECT, address, words) for address, words in jobs.expected(design, job)),
     ]
     return "".join(
         f"{operation} {address + offset:06x} {word:08x}\n"

@@ -3,7 +3,6 @@
 from enum import IntEnum
 
 MAGIC = int.from_bytes(b"HYST")
-VERSION = 1
 ADDRESS_BITS = 24
 OFFSET_BITS = 20
 
@@ -12,7 +11,7 @@ BUSY, SOLVED = 1, 2  # in STATUS
 
 
 class Register(IntEnum):
-    """Addresses of 32-bit words. The last four are the bases of arrays."""
+    """Addresses of 32-bit words. Those from DEMAND on are the bases of arrays."""
 
     MAGIC = 0x0
     VERSION = 0x1
@@ -37,9 +36,28 @@ class Register(IntEnum):
     LOCKS = 4 << OFFSET_BITS
 
 
-_MEANINGS = {
+class SparseRegister(IntEnum):
+    """What version 2 has in place of SEED, HEAT and the arrays of version 1."""
+
+    CAPACITY = 0x11
+    GOAL = 0x20
+    ROWS = 0x21
+    PAIRS = 0x22
+    FADING = 0x23
+    COPIES = 0x24
+    WEIGHTED = 0x25
+    SHORT = 0x26
+    SEEDS = 0x40
+    PROGRESS = 0x100
+    TABLES = 8 << OFFSET_BITS
+    BEST = 5 << OFFSET_BITS
+
+
+PROGRESS_WORDS, BEST_BITS = 4, 15
+
+_MEANINGS: dict[IntEnum, tuple[str, str]] = {
     Register.MAGIC: ("R", f"0x{MAGIC:08X}, the letters HYST"),
-    Register.VERSION: ("R", f"{VERSION}, the version of this map and of the serial protocol"),
+    Register.VERSION: ("R", "The version of this map: 1, or 2 on the sparse engine. The serial protocol is the same"),
     Register.DESIGN_HASH: ("R", "Identifies the build: engine, capacity, matrix and rule"),
     Register.RULE_HASH: ("R", "Identifies the coefficients, the number format and the schedule"),
     Register.MATRIX_HASH: ("R", "Identifies the built-in separations; 0 if they are programmable"),
@@ -59,6 +77,27 @@ _MEANINGS = {
     Register.SEPARATION: ("W", "At + i * n + p, for i <= p: the separation of cells i and p, if programmable"),
     Register.PLAN: ("RW", "At + j * s + k: bit b says that cell 32 k + b has channel j"),
     Register.LOCKS: ("W", "Laid out like PLAN: a set bit keeps that neuron as it is"),
+}
+_ONLY_IN_VERSION_1 = (Register.SEED, Register.HEAT, Register.DEMAND, Register.SEPARATION, Register.PLAN, Register.LOCKS)
+_SPARSE_MEANINGS: dict[IntEnum, tuple[str, str]] = {
+    SparseRegister.CAPACITY: (
+        "R",
+        "Nine words: width, banks, neurons, calls, edges, pairs, conflict bits, cost bits, copies",
+    ),
+    SparseRegister.GOAL: ("W", "The run ends at a valid plan that spans no more. Until then it narrows the band"),
+    SparseRegister.ROWS: ("W", "The rows in use"),
+    SparseRegister.PAIRS: ("W", "The pairs in use"),
+    SparseRegister.FADING: ("W", "With interference: the pairs that forget after each step"),
+    SparseRegister.COPIES: ("W", "The copies that run"),
+    SparseRegister.WEIGHTED: ("W", "1 weighs interference, and cools over all the steps"),
+    SparseRegister.SHORT: ("W", "1 says that some cell lacks calls, so no plan is valid"),
+    SparseRegister.SEEDS: ("W", "At + k: the first random word of copy k, which must not be 0"),
+    SparseRegister.PROGRESS: (
+        "R",
+        "At + 4 k: copy k's status, steps, and in two words the span or cost of its best plan",
+    ),
+    SparseRegister.BEST: ("R", "At + 32,768 k + c: the channel of call c in copy k's best plan, or else in its last"),
+    SparseRegister.TABLES: ("W", "At + 0x100000 t: table t, which is written in order from its first word"),
 }
 
 # Frames are delimited and escaped as in SLIP (RFC 1055).
@@ -92,7 +131,14 @@ def words_per_channel(cells: int) -> int:
     return 1 << ((cells - 1) // 32).bit_length()
 
 
-def register_table() -> str:
-    """The map in Markdown, as the docs and `hystnet export` show it."""
-    rows = [f"| `0x{r:06X}` | `{r.name}` | {access} | {meaning} |" for r, (access, meaning) in _MEANINGS.items()]
+def job_register(field: str) -> int:
+    """The address of a part of a sparse engine's job."""
+    return {**Register.__members__, **SparseRegister.__members__}[field.upper()]
+
+
+def register_table(version: int = 1, *, whole: bool = True) -> str:
+    """The map in Markdown, as the docs and `hystnet export` show it. Unless `whole`, only what the version adds."""
+    shared = {register: row for register, row in _MEANINGS.items() if whole and register not in _ONLY_IN_VERSION_1}
+    meanings = {1: _MEANINGS, 2: shared | _SPARSE_MEANINGS}[version]
+    rows = [f"| `0x{r:06X}` | `{r.name}` | {access} | {meaning} |" for r, (access, meaning) in meanings.items()]
     return "\n".join(["| Word address | Name | Access | Meaning |", "|---|---|---|---|", *rows]) + "\n"

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from hystnet import check, load
+from hystnet import check, load, save
+from hystnet_rtl import Design
+from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.circuits.motion import Motion
-from tests.support import EXAMPLES, plant_fault
+from tests.support import EXAMPLES, geometric_network, plant_fault
 
 TOWN = EXAMPLES / "town.col"
 
@@ -40,6 +42,21 @@ def test_the_rtl_backend_gives_the_models_plan(hystnet):
         )
         assert model["solved"]
         assert (rtl["assignment"], rtl["steps"]) == (model["assignment"], model["steps"])
+
+
+def test_the_winner_rule_gives_the_same_plan_on_both_backends(hystnet):
+    save(geometric_network(90), "ninety.json")
+    for channels, seed in ((44, 1), (36, 2)):
+        options = ("--rule", "winner", "--network-only", "--channels", channels, "--seed", seed, "--json")
+        model, rtl = (hystnet("solve", "ninety.json", *options, "--backend", b).json for b in ("model", "rtl"))
+        assert model["solved"]
+        assert (rtl["assignment"], rtl["steps"]) == (model["assignment"], model["steps"])
+    assert model["steps"] > 20
+
+
+def test_the_sparse_engine_brings_its_rule(hystnet, quick_simulator):
+    done = hystnet("sim", "paper:1", "--engine", "sparse", "--width", 2, "--simulator", quick_simulator, "--json")
+    assert (done.status, done.json["rule"], done.json["mismatches"]) == (0, "winner", 0)
 
 
 def test_the_virtual_board(hystnet):
@@ -84,6 +101,16 @@ def test_bitstream(hystnet):
     assert 2000 < found["luts"] <= 5280
     assert b"\x7e\xaa\x99\x7e" in Path(found["bitstream"]).read_bytes()[:64]  # the iCE40's preamble
     assert found["load_command"] == "iceprog 'my build/hystnet.bin'"
+
+
+def test_bitstream_of_the_sparse_engine(hystnet):
+    done = hystnet("synth", "--engine", "sparse", "--board", "icebreaker", "--json")
+    found = done.json
+    assert (done.status, found["timing_met"], found["single_port_rams"], found["cycles_per_step"]) == (0, True, 4, None)
+    assert (found["capacity"]["cells"], found["rams"]) == (
+        128,
+        Design.sparse(**found["capacity"]).size(BOARDS["icebreaker"]).rams,
+    )
 
 
 def test_bitstream_that_misses_timing_is_a_failure(hystnet):

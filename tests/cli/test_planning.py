@@ -76,7 +76,7 @@ def test_the_sweep_shows_that_few_bits_are_too_few(hystnet):
     ("arguments", "message"),
     [
         ((VALLEY, "--rule", "lean"), "only the winner rule"),
-        ((VALLEY, "--backend", "rtl"), "no hardware"),
+        ((VALLEY, "--backend", "rtl", "--rule", "lean"), "only the winner rule"),
         ((VALLEY, "--change-cost", 1), "--start"),
         ((VALLEY, "--band", "9-x"), "the band: "),
         ((EXAMPLES / "town.json", "-o", "plan.ass"), "knows cells by number"),

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from hystnet import LEAN
+from hystnet import LEAN, WINNER, Job
 from hystnet_rtl import Design
 from hystnet_rtl.export import export
 from tests.support import paper_job
@@ -27,6 +27,17 @@ def test_the_exported_core_passes_its_vectors(icarus, tmp_path, design):
     vectors = tmp_path / "vectors.hex"
     vectors.write_text(vectors.read_text()[:-3] + "ff\n")
     assert "FAIL: 1 of 22" in replay(tmp_path)
+
+
+def test_the_exported_sparse_core_passes_its_vectors(icarus, tmp_path):
+    job = Job(JOB.problem, 13, max_steps=3, goal=11)
+    design = Design.for_problem(job.problem, 13, engine="sparse", width=2, parameters=WINNER)
+    export(design, job, tmp_path)
+    assert "PASS: 21 words" in replay(tmp_path)
+    assert "`PROGRESS`" in (tmp_path / "registers.md").read_text()
+    vectors = tmp_path / "vectors.hex"
+    vectors.write_text(vectors.read_text()[:-3] + "ff\n")
+    assert "FAIL: 1 of 21" in replay(tmp_path)
 
 
 def test_fusesoc_takes_the_core_in(icarus, tmp_path):

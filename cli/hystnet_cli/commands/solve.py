@@ -36,11 +36,11 @@ def run(options: Namespace) -> bool:
         from ..pictures import reports  # before the search, in case the extra is missing
     # A band and a backend together promise the same plan on every backend, and so the rule that all of them have.
     is_free = not (names_a_rule(options) or options.dt != 1 or (options.backend and options.channels))
+    weighs_plans = bool(problem.interference or start)
     options.backend = options.backend or "model"
     usual_limit = 120 if options.backend == "rtl" else None
-    weighs_plans = bool(problem.interference or start)
-    if weighs_plans and options.backend != "model":
-        raise InputError("no hardware weighs interference or changes to a plan; leave --backend out")
+    if start and options.backend != "model":
+        raise InputError("no hardware weighs changes to a plan in service; leave --backend out")
     parameters = chosen_parameters(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)
 
     with _engine(options, problem, parameters) as engine, warnings_about(options.problem):
@@ -113,13 +113,13 @@ def _engine(options: Namespace, problem: Problem, parameters: Rule) -> Iterator[
         yield SimulatedEngine(problem, channels, parameters)
         return
     require_extra("rtl", "serial")
-    from hystnet_rtl.host.driver import Driver, require_fit
+    from hystnet_rtl.host.driver import Driver
     from hystnet_rtl.host.serial_bus import SerialBus
 
     with SerialBus(options.port) as bus:
-        driver = Driver(bus, parameters if names_a_rule(options) else None, dt=options.dt)
+        driver = Driver(bus, parameters if names_a_rule(options) else None, dt=options.dt, copies=options.jobs)
         device = driver.identity
         log.info("design 0x%08X: up to %d cells x %d channels", device.design_hash, device.cells, device.max_channels)
         log.info("the %s rule, at %d baud", name_of(driver.parameters) or "given", bus.baud)
-        require_fit(device, problem, channels)
+        driver.prepare_for(problem, channels)
         yield driver

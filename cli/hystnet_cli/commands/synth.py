@@ -20,16 +20,22 @@ def run(options: Namespace) -> bool:
         engine=options.engine,
         width=options.width,
         clock_mhz=options.clock,
+        copies=options.copies,
     )
     board, design = BOARDS[build.board], build.design
     lines = [
         f"{design.blueprint.description}, design hash 0x{design.hash:08X}",
         f"{build.luts:,} of {board.luts:,} LUTs, "
-        f"{build.flip_flops:,} flip-flops, {build.rams} of {board.rams} block RAMs",
+        f"{build.flip_flops:,} flip-flops, {build.rams} of {board.rams} block RAMs"
+        + f", {build.single_port_rams} of {board.single_port_rams} single-port RAMs"
+        * bool(build.single_port_rams),
         f"clock {build.clock_mhz} MHz, post-route Fmax {build.fmax_mhz} MHz; serial line at up to {build.baud:,} baud",
-        f"{build.cycles_per_step} cycles per step: {build.steps_per_second:,} steps and "
-        f"{build.updates_per_second / 1e9:.2f} billion neuron updates per second, computed",
     ]
+    if build.updates_per_second is not None:
+        lines.append(
+            f"{build.cycles_per_step} cycles per step: {build.steps_per_second:,} steps and "
+            f"{build.updates_per_second / 1e9:.2f} billion neuron updates per second, computed"
+        )
     if build.load_command:
         note = f"  # {board.load_note}" * bool(board.load_note)
         lines += [f"wrote {build.bitstream}", f"to load it: {build.load_command}{note}"]

@@ -2,12 +2,25 @@
 
 from typing import Any
 
-from ..network.turn_noise import TABLE_SHIFT
 from ..network.winner_parameters import CONFLICT_BITS, WinnerCoefficients
 from .compiler import compiled, inlined
 from .costs import BEST, COST, FADING, HYSTERESIS, Costs, shift
 from .lanes import as_bits, lane_count, least, load, lowest_bit, minimum, unsigned
-from .turns import MOVES, SOLVED, STEPS, TURN, WORK, State, calm_field, check, forget, learn, mixed, relocate
+from .turns import (
+    MOVES,
+    SOLVED,
+    STEPS,
+    WORD,
+    WORK,
+    State,
+    calm_field,
+    check,
+    first_noise,
+    forget,
+    learn,
+    next_word,
+    relocate,
+)
 
 
 @inlined
@@ -19,7 +32,7 @@ def _lifted(s: State, c: Costs, at: int, shape: int, own_weight: int, draw: int)
 
 @inlined
 def _turn(s: State, c: Costs, cell: Any, call: Any, word: int, band: int, rule: WinnerCoefficients) -> None:
-    held, origin, start = s.channel[call], s.origins[cell], word >> TABLE_SHIFT
+    held, origin, start = s.channel[call], s.origins[cell], first_noise(s, word)
     shape, own_weight = c.own_centre[cell] - held, s.weight[s.own_edge[cell]]
     lowest, at = _lifted(s, c, origin, shape, own_weight, start), lane_count(s.fields)
     while at < band:
@@ -52,11 +65,12 @@ def _keep_if_best(s: State, c: Costs) -> None:
 def take_turns(s: State, c: Costs, rule: WinnerCoefficients, band: int, until: int, most_work: int) -> None:
     _keep_if_best(s, c)
     while s.totals[STEPS] < until and s.totals[WORK] < most_work:
-        turn = s.totals[TURN]
+        word = s.totals[WORD]
         for at in range(unsigned(len(c.movable))):
-            _turn(s, c, c.owner[at], c.movable[at], mixed(turn + at + 1), band, rule)
+            _turn(s, c, c.owner[at], c.movable[at], word, band, rule)
+            word = next_word(word)
         forget(s, int(c.totals[FADING]), rule)
-        s.totals[TURN] += len(c.movable)
+        s.totals[WORD] = word
         s.totals[MOVES] += len(c.movable)
         s.totals[STEPS] += 1
         s.totals[WORK] += len(s.origins) + len(c.movable) * (20 + band // 8)

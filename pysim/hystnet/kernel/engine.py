@@ -30,7 +30,8 @@ class Kernel:
         run = getattr(self.parameters.implementation(__package__), "RUN", KernelRun)(job, self.parameters)
         while not run.is_at_rest and run.steps < job.max_steps and not cancelled():
             run.advance(job.max_steps)
-        return Outcome(run.solved, run.steps, run.v)
+        outcome: Outcome = run.outcome
+        return outcome
 
 
 class KernelRun:
@@ -102,6 +103,10 @@ class KernelRun:
         return not (self.state.totals[steps.CONFLICTS] or self.state.totals[steps.UNSATISFIED])
 
     is_at_rest = solved
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self.solved, self.steps, self.v)
 
     @property
     def u(self) -> NDArray[Any]:

@@ -6,16 +6,20 @@ Fields are not worked out afresh: each call that moves, and each weight that cha
 from typing import Any, NamedTuple
 
 from ..network import turn_noise
-from ..network.turn_noise import PICK_BITS, PICK_SHIFT, TABLE_SHIFT
+from ..network.turn_noise import DRAW_SHIFT, PICK_BITS, PICK_SHIFT
 from ..network.winner_parameters import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
 from .compiler import compiled, inlined
 from .costs import Costs, place
 from .lanes import lane_count, least, load, select, store, unsigned
 
-# The entries of State.totals. WORK counts roughly nanoseconds, and WITNESS is a cell that last had a conflict.
-STEPS, TURN, MOVES, LESSONS, FORGETFUL, WORK, WITNESS, SOLVED = range(8)
+# The entries of State.totals. WORD is that of the next turn, WORK counts roughly nanoseconds, WITNESS is a cell that
+# last had a conflict, and NOTED counts the rows of the journal.
+STEPS, WORD, MOVES, LESSONS, FORGETFUL, WORK, WITNESS, NOTED, SOLVED = range(9)
+# What the journal notes, each with two numbers: a call and the one that its row looked at first; a call and its new
+# channel; a call that learns; and an edge with the change to its weight, which may be 0.
+TROUBLED, IDLE, MOVED, LESSON, LEARNT, FORGOTTEN = range(6)
 
-mixed = inlined(turn_noise.mixed)
+next_word = inlined(turn_noise.next_word)
 
 
 class State(NamedTuple):
@@ -42,8 +46,18 @@ class State(NamedTuple):
     pair_edge: Any
     shapes: Any
     noise: Any  # the table, continued so that a whole row can be read from any place in it
+    places: Any  # of each draw in that table
     ramp: Any  # 0, 1, 2, ...
     totals: Any
+    journal: Any  # of what happened, for those who count the hardware's clocks; it has no rows otherwise
+
+
+@inlined
+def _note(s: State, what: int, which: Any, value: int) -> None:
+    if len(s.journal):
+        row = s.totals[NOTED]
+        s.journal[row, 0], s.journal[row, 1], s.journal[row, 2] = what, which, value
+        s.totals[NOTED] += 1
 
 
 @inlined
@@ -85,9 +99,10 @@ def _tell(s: State, c: Costs | None, cell: Any, channel: int, sign: int, rule: W
 
 
 @inlined
-def _reweigh(s: State, edge: Any, change: int, rule: WinnerCoefficients) -> None:
+def _reweigh(s: State, why: int, edge: Any, change: int, rule: WinnerCoefficients) -> None:
     """Both ends' calls feel the new weight."""
-    for end in range(1 if s.mirror[edge] == edge else 2):
+    _note(s, why, edge, change)
+    for end in range(0 if not change else 1 if s.mirror[edge] == edge else 2):
         outward = s.mirror[edge] if end else edge
         cell = s.neighbour[s.mirror[outward]]
         s.weight[outward] += change
@@ -104,8 +119,13 @@ def _noisy(s: State, c: Costs | None, at: int, draw: int) -> Any:
 
 
 @inlined
+def first_noise(s: State, word: int) -> int:
+    return int(s.places[unsigned(word >> DRAW_SHIFT)])
+
+
+@inlined
 def _winner(s: State, c: Costs | None, cell: Any, word: int, band: int) -> int:
-    origin, start = s.origins[cell], word >> TABLE_SHIFT
+    origin, start = s.origins[cell], first_noise(s, word)
     ramp = load(s.ramp, 0)
     best, where = _noisy(s, c, origin, start), ramp
     at = lane_count(s.fields)
@@ -129,20 +149,20 @@ def forget(s: State, pairs: int, rule: WinnerCoefficients) -> None:
     for _ in range(pairs):
         pair = s.totals[FORGETFUL]
         edge = s.pair_edge[unsigned(pair)]
-        if s.weight[edge] > rule.rest:
-            _reweigh(s, edge, (rule.rest - s.weight[edge]) >> rule.forgetting_shift, rule)
+        _reweigh(s, FORGOTTEN, edge, (rule.rest - s.weight[edge]) >> rule.forgetting_shift, rule)
         s.totals[FORGETFUL] = pair + 1 if pair + 1 < len(s.pair_edge) else 0
 
 
 @inlined
 def learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
     channel = s.channel[call]
+    _note(s, LESSON, call, channel)
     for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
         other, close = s.neighbour[edge], 0
         for each in range(s.first_call[other], s.first_call[unsigned(other + 1)]):
             close += int(abs(s.channel[each] - channel) < s.separation[edge])
-        if close > int(other == cell) and s.weight[edge] < rule.most:
-            _reweigh(s, edge, min(rule.lesson, rule.most - s.weight[edge]), rule)
+        if close > int(other == cell):
+            _reweigh(s, LEARNT, edge, min(rule.lesson, rule.most - s.weight[edge]), rule)
         s.totals[WORK] += 1 + (s.first_call[unsigned(other + 1)] - s.first_call[other]) // 2
     forget(s, rule.forgetting_pairs, rule)
     s.totals[LESSONS] += 1
@@ -156,6 +176,7 @@ def relocate(s: State, cell: Any, call: Any, new: int, rule: WinnerCoefficients)
     s.fields[unsigned(origin + old)] -= s.closed
     s.fields[unsigned(origin + new)] += s.closed
     s.channel[call] = new
+    _note(s, MOVED, call, new)
     s.totals[WORK] += 4 * (s.offsets[unsigned(cell + 1)] - s.offsets[cell])
 
 
@@ -222,8 +243,9 @@ def settle_in(s: State, c: Costs | None, rule: WinnerCoefficients, band: int, is
             if s.channel[call] >= band:
                 _tell(s, c, cell, s.channel[call], -1, rule)
             if not 0 <= s.channel[call] < band:
-                s.totals[TURN] += 1
-                s.channel[call] = _winner(s, c, cell, mixed(s.totals[TURN]), band)
+                s.channel[call] = _winner(s, c, cell, s.totals[WORD], band)
+                s.totals[WORD] = next_word(s.totals[WORD])
+                _note(s, MOVED, call, s.channel[call])
                 _tell(s, c, cell, s.channel[call], 1, rule)
     check(s, rule)
 
@@ -233,18 +255,20 @@ def take_turns(
     s: State, rule: WinnerCoefficients, band: int, until: int, most_work: int, stop_when_solved: bool
 ) -> None:
     while s.totals[STEPS] < until and s.totals[WORK] < most_work and not (stop_when_solved and s.totals[SOLVED]):
-        turn = s.totals[TURN]
+        word = s.totals[WORD]
         for cell in range(unsigned(len(s.origins))):
-            turn += 1
-            word, begin, end = mixed(turn), s.first_call[cell], s.first_fixed[cell]
+            begin, end = s.first_call[cell], s.first_fixed[cell]
             first = begin + ((word >> PICK_SHIFT & (2**PICK_BITS - 1)) * (end - begin) >> PICK_BITS)
             calm = calm_field(s, cell, rule)
             call = _troubled_call(s, cell, first, end, calm)
             if call < 0:
                 call = _troubled_call(s, cell, begin, first, calm)
             if call >= 0 or (end > begin and word & (2**IDLE_BITS - 1) < rule.idle_limit):
-                _move(s, cell, unsigned(call if call >= 0 else first), word, call >= 0, band, rule)
-        s.totals[TURN] = turn
+                lifted = unsigned(call if call >= 0 else first)
+                _note(s, TROUBLED if call >= 0 else IDLE, lifted, first)
+                _move(s, cell, lifted, word, call >= 0, band, rule)
+            word = next_word(word)
+        s.totals[WORD] = word
         s.totals[STEPS] += 1
         s.totals[WORK] += 5 * len(s.origins) + len(s.channel)
         check(s, rule)

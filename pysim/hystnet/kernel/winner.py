@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..network.job import Job, Plane, starting_calls
+from ..network.calls import calls_of, field_bits
+from ..network.job import Job, Outcome, Plane, narrowest_band
 from ..network.rule import Rule
-from ..network.synapses import Synapses, cooled, cooling_of, fading_pairs, level_at, synapses_of
-from ..network.turn_noise import TABLE_SIZE, gumbel_table, mixed
+from ..network.synapses import Synapses, cooling_of, fading_pairs, heat_at, level_at, synapses_of
+from ..network.turn_noise import PERIOD, PLACES, first_word, noise_table
 from ..network.winner_parameters import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
-from ..problems.problem import Problem, neighbours_of, pair_of_edge
+from ..problems.problem import neighbours_of, pair_of_edge
 from . import cooling_turns, turns
 from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, costs_of
 from .lanes import VECTOR_BYTES
@@ -18,37 +19,29 @@ from .lanes import VECTOR_BYTES
 _WORK_BETWEEN_POLLS = 20_000_000
 
 
-def field_bits(problem: Problem, demand: NDArray[np.int64], channels: int, rule: WinnerCoefficients) -> int:
-    """No field can overflow this: it holds every call of every neighbour at its deepest, with the heaviest weights."""
-    offsets, neighbours, separations = neighbours_of(problem)
-    calls = demand[neighbours]
-    separations = np.minimum(separations, channels, dtype=np.int64)
-    heaviest = np.add.reduceat(np.minimum(calls, 2 * separations - 1) * (rule.base + separations), offsets[:-1]).max()
-    return (rule.most * int(heaviest)).bit_length()
-
-
 class WinnerRun:
     """One job, which can be advanced in stretches, inspected and narrowed in between.
 
     With `real`, the synapses of interference and the noise are float64. The weights that learn stay whole.
+    With `journal`, `take_journal` has to be called at first, and after each step and each narrowing.
     """
 
-    def __init__(self, job: Job, parameters: Rule, *, real: bool = False) -> None:
+    def __init__(self, job: Job, parameters: Rule, *, real: bool = False, journal: bool = False) -> None:
         problem, cells, self._max_steps = job.problem, job.problem.cells, job.max_steps
         self._rule = rule = WinnerCoefficients(*parameters.coefficients())
         self.band = self._channels = int(job.channels)
-        firing, locked, missing = starting_calls(job)
-        counts = firing.sum(axis=1)
-        self._holds_demands = np.array_equal(counts + missing, problem.demand)
-        noise = np.append(gumbel_table(rule.noise), rule.hysteresis * 2**NOISE_FRAC_BITS)
-        self._noise = noise if real else noise.round().astype(np.int64)
+        calls = calls_of(job)
+        self._holds_demands, self._owner, self._movable = calls.holds_demands, calls.owner, calls.movable
+        self._noisy = rule._replace(noise=1.0 * rule.noise, hysteresis=1.0 * rule.hysteresis) if real else rule  # type: ignore[arg-type]
         cooling = cooling_of(job)
         rounding = WinnerCoefficients(*parameters.coefficients(real=real))._replace(hot=rule.hot)
         synapses = cooling and synapses_of(problem, self.band, cooling, rounding, exact=not real)
         shift = CONFLICT_BITS if synapses else NOISE_FRAC_BITS
-        others = 3 * abs(cooled(self._noise, 0)).max() + _widest_cost(synapses) if synapses else 3 * abs(noise).max()
+        heat = heat_at(self._noisy, 0 if synapses else None)
+        noise = noise_table(heat.scale)
+        others = 2 * (noise.max() + heat.hysteresis) + (_widest_cost(synapses) if synapses else 0)
         # It must outweigh the fields, the noise and the hysteresis together. A field can hold it twice.
-        closed = 2 ** field_bits(problem, counts + missing, self.band, rule) + (int(others) >> shift) + 1
+        closed = 2 ** field_bits(problem, calls.counts, self.band, rule) + (int(others) >> shift) + 1
         dtype: Any = np.float64 if real else np.int32 if 4 * closed << shift < 2**31 else np.int64
         lanes = VECTOR_BYTES // np.dtype(dtype).itemsize
 
@@ -64,17 +57,8 @@ class WinnerRun:
         fields: NDArray[Any] = np.zeros(stride * (cells + 1) + lanes, dtype)
         self._fields = fields[origins[0] : origins[0] + stride * cells].reshape(cells, stride)[:, :width]
         self._fields[:, self.band :] = closed
-        self._fields[:, : self.band][locked & ~firing] = closed
-        self._is_open, self._room = ~locked, (~locked).sum(axis=1)
-
-        first_call = np.concatenate([[0], np.cumsum(counts + missing)])
-        first_fixed = first_call[1:] - (firing & locked).sum(axis=1)
-        channel = np.full(first_call[-1], -1, np.int32)
-        for plane, starts in ((firing & ~locked, first_call[:-1]), (firing & locked, first_fixed)):
-            rows, columns = np.nonzero(plane)
-            channel[starts[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)] = columns
-        self._owner = np.repeat(np.arange(cells), counts + missing)
-        self._movable = first_fixed - first_call[:-1]
+        self._fields[:, : self.band][calls.closed] = closed
+        self._is_open, self._room = ~calls.locked, (~calls.locked).sum(axis=1)
 
         shapes, shape_of = _shapes(separation, rule.base, lanes)
         forward, backward = np.flatnonzero(neighbour >= owner), np.flatnonzero(neighbour < owner)
@@ -83,14 +67,15 @@ class WinnerRun:
         mirror = pair_edge[pairs]
         mirror[mirror[backward]] = backward
         totals = np.zeros(turns.SOLVED + 1, np.int64)
-        totals[turns.TURN] = mixed(int(job.seed))
+        totals[turns.WORD] = first_word(int(job.seed))
+        most_notes = calls.counts @ (np.diff(offsets) + rule.forgetting_pairs + 3) + len(forward)
         self.state = turns.State(
             closed=closed,
             fields=fields,
             origins=origins,
-            first_call=first_call.astype(np.uint32),
-            first_fixed=first_fixed.astype(np.uint32),
-            channel=channel,
+            first_call=calls.first.astype(np.uint32),
+            first_fixed=(calls.first[:-1] + calls.movable).astype(np.uint32),
+            channel=calls.channel,
             offsets=offsets.astype(np.uint32),
             own_edge=np.flatnonzero(neighbour == owner).astype(np.uint32),
             neighbour=neighbour.view(np.uint32),
@@ -101,9 +86,11 @@ class WinnerRun:
             mirror=mirror.astype(np.uint32),
             pair_edge=pair_edge.astype(np.uint32),
             shapes=shapes.astype(dtype),
-            noise=np.resize(self._noise[:-1], TABLE_SIZE + width).astype(dtype),
+            noise=np.resize(noise, PERIOD + width).astype(dtype),
+            places=PLACES,
             ramp=np.arange(lanes, dtype=dtype),
             totals=totals,
+            journal=np.empty((most_notes if journal else 0, 3), np.int32),
         )
         self._costs = synapses and costs_of(synapses, self.state, rule.base, width)
         if cooling and synapses:
@@ -136,9 +123,15 @@ class WinnerRun:
         assert self._costs
         if level == self._level:
             return
-        self._level, noise = level, cooled(self._noise, level)
-        self.state.noise[:], self._costs.totals[HYSTERESIS] = np.resize(noise[:-1], len(self.state.noise)), noise[-1]
+        self._level, heat = level, heat_at(self._noisy, level)
+        self.state.noise[:] = np.resize(noise_table(heat.scale), len(self.state.noise))
+        self._costs.totals[HYSTERESIS] = heat.hysteresis
         self._costs.totals[FADING] = fading_pairs(self._rule, len(self.state.pair_edge), level)
+
+    def take_journal(self) -> list[list[int]]:
+        notes: list[list[int]] = self.state.journal[: self.state.totals[turns.NOTED]].tolist()
+        self.state.totals[turns.NOTED] = 0
+        return notes
 
     @property
     def cost(self) -> float:
@@ -204,10 +197,6 @@ class WinnerRun:
         return bool(self.state.totals[turns.SOLVED] and self._holds_demands)
 
     @property
-    def is_at_rest(self) -> bool:
-        return self.solved and not self._costs
-
-    @property
     def weights(self) -> NDArray[Any]:
         weights: NDArray[Any] = self.state.weight[self.state.pair_edge]
         return weights
@@ -230,6 +219,36 @@ class WinnerRun:
         return plane
 
 
+class WholeRun(WinnerRun):
+    """A job as an engine carries it out: it keeps its best plan, and narrows its band down to its goal."""
+
+    def __init__(self, job: Job, parameters: Rule) -> None:
+        super().__init__(job, parameters)
+        self._narrowest = narrowest_band(job)
+        self._valid: NDArray[Any] | None = None
+        self._narrow_while_solved()
+
+    def advance(self, until: int, work: int = _WORK_BETWEEN_POLLS, *, stop_when_solved: bool = True) -> None:
+        super().advance(until, work, stop_when_solved=stop_when_solved)
+        self._narrow_while_solved()
+
+    def _narrow_while_solved(self) -> None:
+        while self.is_at_rest:
+            self._valid = self.state.channel.copy()
+            if (span := int(self._valid.max(initial=-1)) + 1) <= self._narrowest:
+                break
+            self.narrow(span - 1)
+
+    @property
+    def is_at_rest(self) -> bool:
+        return self.solved and not self._costs
+
+    @property
+    def outcome(self) -> Outcome:
+        best = self.best if self._costs else None if self._valid is None else self.plane(self._valid, self._channels)
+        return Outcome(best is not None, self.steps, self.v if best is None else best)
+
+
 def _widest_cost(synapses: Synapses) -> float:
     """How far apart two of a row's costs can be. Of each neighbour, three calls can be near enough to count."""
     before = np.concatenate([[0], (synapses.co + 2 * synapses.adjacent).cumsum()])
@@ -245,4 +264,4 @@ def _shapes(separations: NDArray[np.int32], base: int, lanes: int) -> tuple[NDAr
     return np.concatenate(shapes), where
 
 
-RUN = WinnerRun
+RUN = WholeRun

@@ -58,11 +58,13 @@ class Cooling(NamedTuple):
     Attributes:
         hottest: The scale of the noise at first, in the units of the problem's interference.
         in_service, change_cost: Neurons that fire in an earlier plan, and what each is worth.
+        faintest: Synapses no heavier than this are left out. It is in their own units.
     """
 
     hottest: float
     in_service: Plane | None = None
     change_cost: float = 0
+    faintest: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,7 @@ class Job:
         pinned: Cells (from 1) that keep their row of `start` throughout.
         heat: Added to the push on cells that are short of channels; from -7 to 7. `LEAN` takes it as its
             first hunger, and `WINNER` does not use it.
+        goal: Without interference, `WINNER` drops the top channel of each valid plan, down to so many channels.
         cooling: For the search's own use.
     """
 
@@ -85,6 +88,7 @@ class Job:
     start: Plane | None = None
     pinned: tuple[int, ...] = ()
     heat: int = 0
+    goal: int | None = None
     cooling: Cooling | None = None
 
     def __post_init__(self) -> None:
@@ -94,6 +98,8 @@ class Job:
         whole(self.seed, "the seed", 0, MAX_SEED)
         whole(self.max_steps, "the step limit", 0, MAX_STEPS)
         whole(self.heat, "the heat", -MAX_HEAT, MAX_HEAT)
+        if self.goal is not None:
+            whole(self.goal, "the goal", 1, self.channels)
         for cell in self.pinned:
             whole(cell, "a pinned cell", 1, self.problem.cells)
         if self.start is not None and np.shape(self.start) != shape:
@@ -122,7 +128,24 @@ def starting_calls(job: Job) -> tuple[Plane, Plane, NDArray[np.int64]]:
     return firing, locked, np.clip(demand - counts, 0, (~firing & ~locked).sum(axis=1))
 
 
+def narrowest_band(job: Job) -> int:
+    """The job's goal, unless a fixed call or the closed channels of some cell rule that out."""
+    if job.goal is None:
+        return job.channels
+    firing, locked, missing = starting_calls(job)
+    usable = (firing | ~locked).cumsum(axis=1)
+    needed = (usable < (firing.sum(axis=1) + missing)[:, None]).sum(axis=1).max() + 1
+    return max(job.goal, int(needed), span_of(firing & locked))
+
+
+def span_of(plane: Plane) -> int:
+    """The highest channel in use."""
+    return int(np.flatnonzero(plane.any(axis=0)).max(initial=-1)) + 1
+
+
 class Outcome(NamedTuple):
+    """`firing` is the best valid plan of the run if it is `solved`, and otherwise the last."""
+
     solved: bool
     steps: int
     firing: Plane

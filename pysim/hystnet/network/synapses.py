@@ -13,12 +13,13 @@ import numpy as np
 from ..problems.problem import Problem, interference_of, separations_of
 from .equation import Array
 from .job import Cooling, Job
-from .winner_parameters import BONUS_BITS, HOT_BITS, LEVELS, SYNAPSE_BITS, WinnerCoefficients
+from .turn_noise import SCALE_BITS
+from .winner_parameters import BONUS_BITS, HOT_BITS, LEVELS, NOISE_FRAC_BITS, SYNAPSE_BITS, WinnerCoefficients
 
 # Each level is cooler than the last by 2**-shift.
 _SHIFTS = [7] * 152 + [6] * 80 + [3] * 22
 _FRAC_BITS = 7
-_FADING_LEVELS = 224
+FADING_LEVELS = 224
 
 
 class Synapses(NamedTuple):
@@ -57,13 +58,23 @@ TEMPERATURES = _temperatures()
 
 def fading_pairs(rule: WinnerCoefficients, pairs: int, level: int) -> int:
     """None in the last levels, so that the weights can grow until the plan is valid."""
-    return math.ceil(rule.fading * pairs) * (level < _FADING_LEVELS)
+    return math.ceil(rule.fading * pairs) * (level < FADING_LEVELS)
 
 
-def cooled(noise: Array, level: int) -> Array:
-    """Noise or hysteresis at this level. The usual rule's noise has a scale of 2**5, and so gets the temperature's."""
-    heated = noise * TEMPERATURES[level]
-    return heated / 2**5 if heated.dtype.kind == "f" else heated >> 5
+class Heat(NamedTuple):
+    """The scale of the noise, and the hysteresis, in the units in which a winner is chosen."""
+
+    scale: float
+    hysteresis: float
+
+
+def heat_at(rule: WinnerCoefficients, level: int | None) -> Heat:
+    """A level of None is for a run without interference. The usual rule's noise gets the temperature as its scale."""
+    steady = Heat(rule.noise, rule.hysteresis * 2**NOISE_FRAC_BITS)
+    if level is None:
+        return steady
+    heated = (each * TEMPERATURES[level] for each in steady)
+    return Heat(*(each >> SCALE_BITS if isinstance(each, int) else each / 2**SCALE_BITS for each in heated))
 
 
 def synapses_of(
@@ -83,7 +94,7 @@ def synapses_of(
         apart = value >= least
         ends = first[apart].astype(np.int64), second[apart].astype(np.int64)
         costs[np.isin(pairs, np.concatenate([a * problem.cells + b for a, b in (ends, ends[::-1])]))] = 0
-    felt = (co > 0) | (adjacent > 0)
+    felt = np.maximum(co, adjacent) > cooling.faintest
     rows, cells = np.divmod(pairs[felt], problem.cells)
     in_service = np.zeros((problem.cells, channels), bool) if cooling.in_service is None else cooling.in_service
     bonus = in_service * in_units(np.array(cooling.change_cost), BONUS_BITS)

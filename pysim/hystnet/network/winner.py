@@ -4,11 +4,11 @@ import numpy as np
 
 from ..problems.problem import neighbours_of, pair_of_edge
 from .equation import Array, Numbers
-from .job import starting_calls
+from .job import Plane, narrowest_band, span_of, starting_calls
 from .model import Model
 from .reference import FloatModel
-from .synapses import cooled, cooling_of, fading_pairs, level_at, synapses_of
-from .turn_noise import PICK_BITS, PICK_SHIFT, TABLE_SHIFT, TABLE_SIZE, gumbel_table, mixed
+from .synapses import cooling_of, fading_pairs, heat_at, level_at, synapses_of
+from .turn_noise import DRAW_SHIFT, PERIOD, PICK_BITS, PICK_SHIFT, PLACES, first_word, next_word, noise_table
 from .winner_parameters import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
 
 
@@ -17,6 +17,7 @@ class WinnerModel(Model):
 
     Attributes:
         calls: For each cell, the channel (from 0) of each call that can move.
+        best: The valid plan that costs least, or is narrowest, of those at the end of a step.
         weights: That of each pair of cells, in the order of `problem.pairs`.
         moves, lessons: How many calls have been lifted, and how many of those found no lower field.
         saturations: How many times the limit on a weight has cut a lesson short.
@@ -25,18 +26,20 @@ class WinnerModel(Model):
     def _begin(self) -> None:
         job, exact = self.job, self._numbers is Numbers.FIXED
         self._rule = rule = WinnerCoefficients(*self.parameters.coefficients(real=not exact))
-        self._table = gumbel_table(rule.noise).round().astype(int) if exact else gumbel_table(rule.noise)
         cooling = cooling_of(job)
         self._synapses = cooling and synapses_of(job.problem, job.channels, cooling, rule, exact=exact)
         self._graph = neighbours_of(job.problem)
         self._pair_of = pair_of_edge(job.problem)
         self.weights = np.full(len(job.problem.pairs), rule.rest)
-        self._turn, self._forgetful, self.moves, self.lessons = mixed(job.seed), 0, 0, 0
+        self._word, self._forgetful, self.moves, self.lessons = first_word(int(job.seed)), 0, 0, 0
         self.v, self._locked, missing = starting_calls(job)
         self.calls = [np.flatnonzero(row).tolist() for row in self.v & ~self._locked]
         for cell, count in enumerate(missing):
             for _ in range(count):
                 self.calls[cell].append(self._land(cell, self._next_word()))
+        self.best: Plane | None = None
+        self._least, self._narrowest = np.inf, narrowest_band(job)
+        self._keep_the_best()
 
     @property
     def u(self) -> Array:
@@ -93,6 +96,16 @@ class WinnerModel(Model):
         if self._synapses:
             self._forget(fading_pairs(self._rule, len(self.weights), self._level))
         self.steps += 1
+        self._keep_the_best()
+
+    def _keep_the_best(self) -> None:
+        if self._synapses and self.solved and self.cost < self._least:
+            self.best, self._least = self.v.copy(), self.cost
+        while not self._synapses and self.solved:
+            self.best = self.v.copy()
+            if span_of(self.v) <= self._narrowest:
+                break
+            self.narrow(span_of(self.v) - 1)
 
     def narrow(self, channels: int) -> None:
         """Close the channels from `channels` up, and move their calls down. The weights stay as they are."""
@@ -120,13 +133,13 @@ class WinnerModel(Model):
     def _land(self, cell: int, word: int, held: int | None = None) -> int:
         """The maximum neuron: of the row's open channels, the lowest with the least field less noise fires."""
         channels = np.arange(self.v.shape[1])
-        noise = self._table[((word >> TABLE_SHIFT) + channels) % TABLE_SIZE]
-        hysteresis = self._rule.hysteresis * 2**NOISE_FRAC_BITS * (channels == held)
+        heat = heat_at(self._rule, self._level if self._synapses else None)
+        noise = noise_table(heat.scale)[(PLACES[word >> DRAW_SHIFT] + channels) % PERIOD]
         if self._synapses:
             felt = self.field(cell) * 2**CONFLICT_BITS + self.costs(cell)
-            noisy = felt - cooled(noise, self._level) - cooled(hysteresis, self._level)
         else:
-            noisy = self.field(cell) * 2**NOISE_FRAC_BITS - noise - hysteresis
+            felt = self.field(cell) * 2**NOISE_FRAC_BITS
+        noisy = felt - noise - heat.hysteresis * (channels == held)
         candidates = channels[~self.v[cell] & ~self._locked[cell]]
         winner = int(candidates[noisy[candidates].argmin()])
         if self._synapses and held is not None and noisy[held] == noisy[winner]:
@@ -171,8 +184,8 @@ class WinnerModel(Model):
         return level_at(self.steps, self.job.max_steps)
 
     def _next_word(self) -> int:
-        self._turn += 1
-        return mixed(self._turn)
+        word, self._word = self._word, next_word(self._word)
+        return word
 
 
 class FloatWinnerModel(WinnerModel, FloatModel):

@@ -25,7 +25,7 @@ class WinnerCoefficients(NamedTuple):
     forgetting_pairs: int
     idle_limit: int
     hysteresis: int
-    noise: float
+    noise: int
     hot: int
     synapse_step: int
     fading: float
@@ -123,7 +123,7 @@ class Winner(Rule):
             forgetting_pairs=int(self.forgetting_pairs),
             idle_limit=round(self.idle_share * 2**IDLE_BITS),
             hysteresis=number(self.hysteresis),
-            noise=self.noise * 2.0 ** (NOISE_FRAC_BITS + (0 if real else self.frac_bits)),
+            noise=number(self.noise * 2**NOISE_FRAC_BITS),
             hot=number(2**HOT_BITS),
             synapse_step=0 if real else max(number(2 ** (SYNAPSE_BITS - self.synapse_bits)), 1),
             fading=float(self.fading),

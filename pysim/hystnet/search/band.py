@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernel.engine import Kernel
-from ..network.job import Cancelled, Engine, Plane
+from ..limits import MAX_STEPS
+from ..network.job import Cancelled, Engine, Job, Plane
 from ..network.rule import Rule
 from ..network.winner_parameters import Winner
 from ..problems.problem import Problem
@@ -29,17 +30,19 @@ _BONUS = 3  # on the share of the strategy that last improved the plan
 
 
 class Neurons(NamedTuple):
-    """What a search may run, at least one of the two.
+    """What a search may run, an array or winners or both.
 
     Attributes:
         array: An engine with a hysteresis rule.
         winners: The first also makes the first plan. They take turns at narrowing the band.
         narrows: Whether the array and first-fit take turns at narrowing the band beside the winners.
+        descends: An engine with the first of the winners. It narrows the band by itself, so nothing takes turns.
     """
 
     array: Engine | None
     winners: tuple[Winner, ...]
     narrows: bool = True
+    descends: Engine | None = None
 
 
 class BandSearch:
@@ -64,7 +67,8 @@ class BandSearch:
         self._builder, self._neurons, self._clock = builder, neurons, clock
         self._goal, self._pin, self._max_steps = goal, pin, max_steps
         self._random = np.random.default_rng(seed)
-        self._first_engine = neurons.array if neurons.array and not neurons.winners else Kernel(neurons.winners[0])
+        first = neurons.array if neurons.array and not neurons.winners else neurons.descends
+        self._first_engine = first or Kernel(neurons.winners[0])
         self.best: Plane | None = None
         self.found_by: str | None = None
         self.rule: Rule = neurons.array.parameters if neurons.array else neurons.winners[0]
@@ -139,6 +143,18 @@ class BandSearch:
         seed = int(self._random.integers(2**32))
         pin: Pin = 0 if self._neurons.winners else "auto"
         job = pinned_job(self._builder, channels, pin, seed=seed, max_steps=steps, attempt=channels > self._goal)
+        self._run(job, cancelled)
+
+    def descend(self) -> None:
+        """One job from the best plan so far, which narrows the band until it is at the goal or out of time."""
+        if self.best is not None and not self.finished:
+            seed, steps = int(self._random.integers(2**32)), min(self._max_steps - self.steps, MAX_STEPS)
+            problem, channels = self._builder.problem, self.best.shape[1]
+            self._run(
+                Job(problem, channels, seed=seed, max_steps=steps, start=self.best, goal=self._goal), self._expired
+            )
+
+    def _run(self, job: Job, cancelled: Cancelled) -> None:
         outcome = self._first_engine.run(job, cancelled)
         self.steps += outcome.steps
         if outcome.solved:
@@ -170,7 +186,7 @@ class BandSearch:
 
     def _strategies(self, random: np.random.Generator, network_only: bool) -> dict[Strategy, int]:
         """The strategies of one lane, each with its share of the turns."""
-        builder, (array, winners, narrows) = self._builder, self._neurons
+        builder, (array, winners, narrows, _) = self._builder, self._neurons
         network: dict[Strategy, int] = {Learn(builder.problem, winner, random): 3 for winner in winners}
         if array and narrows:
             network |= {Shrink(builder, array, random): 3, Restart(builder, array, random, self._pin): 1}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..kernel.engine import Kernel
-from ..network.job import Engine, Plane
+from ..network.job import Cooling, Engine, Job, Plane
 from ..network.parameters import TUNED
 from ..network.rule import Rule
 from ..network.winner_parameters import GENTLE, WINNER, Winner
@@ -13,6 +13,7 @@ from .annealing import Annealing
 from .band import BandSearch, Neurons
 from .clock import Clock
 from .construct import Builder
+from .engine_cooling import cool_on
 from .pins import Pin
 
 _HEAVY_DEMAND = 12  # channels per cell on average, from which the array and first-fit still have something to add
@@ -53,8 +54,10 @@ class Stages:
 
     def __post_init__(self) -> None:
         named = self.engine.parameters if self.engine else self.parameters
-        if self.weighs_plans and named and (self.engine or not isinstance(named, Winner)):
-            raise InputError("only the winner rule, in the kernel, weighs interference and changes to a plan")
+        if self.weighs_plans and named and not isinstance(named, Winner):
+            raise InputError("only the winner rule weighs interference and changes to a plan")
+        if self.engine and self.in_service is not None:
+            raise InputError("no hardware weighs changes to a plan in service; leave the backend out")
         self._winner = named if isinstance(named, Winner) else WINNER
         self._share = _VALID_SHARE if self.best_effort else 1
         self.rule = self._winner if self.weighs_plans else named or TUNED
@@ -64,7 +67,9 @@ class Stages:
         return interference_of(self.problem) is not None or self.in_service is not None
 
     def run(self, possible: bool) -> None:
-        if possible and self.weighs_plans:
+        if possible and self.weighs_plans and self.engine:
+            self._least_cost_on(self.engine)
+        elif possible and self.weighs_plans:
             self._least_cost()
         elif possible:
             self._narrowest(self._share)
@@ -112,6 +117,15 @@ class Stages:
         self.plan, self.found_by, self.rule = search.best, search.found_by, self._winner
         self.steps, self.history = search.steps, search.history
 
+    def _least_cost_on(self, engine: Engine) -> None:
+        """The synapses depend on the temperature, so the kernel finds that first. Its plans are not used."""
+        pilots = self._annealing(self._share)
+        pilots.find_the_temperature()
+        self.steps = pilots.steps
+        job = Job(self.problem, self.goal, seed=self.seed, cooling=Cooling(pilots.hottest or 1))
+        self.plan, steps = cool_on(engine, job, self.clock, max_steps=self._steps(self._share), share=self._share)
+        self.found_by, self.steps = pilots.found_by, self.steps + steps
+
     def _narrowest(self, share: float) -> None:
         problem = self.problem
         if interference_of(problem):
@@ -132,21 +146,28 @@ class Stages:
         # Two lanes whatever the engine and the machine, so that all give the same plan for the same band.
         lanes = 2 if self.channels and network_only and (self.engine or self.parameters) else self.cores
         if self.channels:
-            search.try_the_goal(0.1 if neurons.winners else 1 if network_only else 0.3)
+            search.try_the_goal(1 if neurons.descends else 0.1 if neurons.winners else 1 if network_only else 0.3)
         if not network_only and search.best is None:
             search.construct()
-        if network_only:
+        if network_only and not neurons.descends:
             search.repeat_a_part(lanes=lanes, threads=self.cores)
         search.widen()
-        search.narrow(lanes=lanes, threads=self.cores, network_only=network_only)
+        if neurons.descends:
+            search.descend()
+        else:
+            search.narrow(lanes=lanes, threads=self.cores, network_only=network_only)
         self.steps, self.rule = self.steps + search.steps, search.rule
         if search.best is not None and search.best.shape[1] <= (self.channels or 2**62):
             self.plan, self.found_by = search.best, search.found_by
 
     def _neurons(self) -> Neurons:
         heavy = sum(self.problem.demand) >= _HEAVY_DEMAND * self.problem.cells
-        if self.engine:
+        if self.engine and not isinstance(self.engine.parameters, Winner):
             return Neurons(self.engine, ())
+        # With a band and only this rule, the kernel does just what hardware would, so that the plan is the same.
+        as_hardware = isinstance(self.parameters, Winner) and self.channels and self.network_only
+        if self.engine or (as_hardware and not self.weighs_plans):
+            return Neurons(None, (self._winner,), descends=self.engine or Kernel(self._winner))
         if isinstance(self.parameters, Winner) or self.weighs_plans:
             return Neurons(None, (self._winner,), narrows=heavy)
         if self.parameters:

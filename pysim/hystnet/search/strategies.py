@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from ..kernel.first_fit import interleave, justify
-from ..network.job import Cancelled, Engine, Job, Plane
+from ..network.job import Cancelled, Engine, Job, Plane, span_of
 from ..network.rule import Rule
 from .construct import Builder
 from .pins import Pin, pinned_job
@@ -49,8 +49,7 @@ class Strategy(Protocol):
 
 
 def trimmed(plan: Plane) -> Plane:
-    used = np.flatnonzero(plan.any(axis=0))
-    return plan[:, : used[-1] + 1 if len(used) else 0]
+    return plan[:, : span_of(plan)]
 
 
 def _runs() -> Iterator[tuple[int, int]]:

@@ -8,7 +8,7 @@ from amaranth.lib import data
 from hystnet.network.lean_parameters import HUNGER_FRAC_BITS, LEVELS, LeanCoefficients
 
 from ..core.arithmetic import Stage, above, below, clamp, tabulated, wires
-from ..core.blueprint import Blueprint
+from ..core.array_blueprint import ArrayBlueprint
 from ..core.circuit import Circuit, Draw
 
 
@@ -23,7 +23,7 @@ class Lean(Circuit):
 
     draw_bits, locks_potential = 1, False
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: ArrayBlueprint) -> None:
         self._rule = rule = LeanCoefficients(*blueprint.parameters.coefficients())
         self.k_max, self.potential = rule.k_max, unsigned(blueprint.parameters.word_bits)
         self.hunger = range(LEVELS << HUNGER_FRAC_BITS)
@@ -115,7 +115,7 @@ class SixteenLuts(Lean):
         return Cat(majority(low[0]), majority(middle[0]), high), majority(v)
 
 
-def _circuit(blueprint: Blueprint) -> Lean:
+def _circuit(blueprint: ArrayBlueprint) -> Lean:
     plain = Lean(blueprint)
     return SixteenLuts(blueprint) if plain.fits_sixteen_luts else plain
 

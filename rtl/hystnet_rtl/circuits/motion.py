@@ -7,11 +7,11 @@ from hystnet.network.parameters import Coefficients
 from hystnet.network.rule import MAX_HEAT
 
 from ..core.arithmetic import Stage, above, below, clamp, uniform, wires
-from ..core.blueprint import Blueprint
+from ..core.array_blueprint import ArrayBlueprint
 from ..core.circuit import Circuit, Draw
 
 
-def _trimmed(blueprint: Blueprint) -> Coefficients:
+def _trimmed(blueprint: ArrayBlueprint) -> Coefficients:
     """The coefficients, with x and K cut off where larger values could make no difference."""
     rule = Coefficients(*blueprint.parameters.coefficients())
     a_max, k_max = min(rule.a_max, blueprint.channels), min(rule.k_max, blueprint.most_conflicts)
@@ -27,7 +27,7 @@ class Motion(Circuit):
 
     draw_bits, locks_potential = 8, True
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: ArrayBlueprint) -> None:
         self._rule = rule = _trimmed(blueprint)
         self.k_max, self.omega, self.period = rule.k_max, rule.omega, rule.period
         self.potential = signed(blueprint.parameters.word_bits)

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Shape, Signal, Value
 from amaranth.lib import data
 
 from .arithmetic import Stage
-from .blueprint import Blueprint
+from .array_blueprint import ArrayBlueprint
 
 
 class Draw(NamedTuple):
@@ -42,7 +42,7 @@ class Circuit(ABC):
     locks_potential: bool
 
     @abstractmethod
-    def __init__(self, blueprint: Blueprint) -> None: ...
+    def __init__(self, blueprint: ArrayBlueprint) -> None: ...
 
     @property
     def row(self) -> data.StructLayout:
@@ -83,11 +83,11 @@ class Circuit(ABC):
         """The second half: the next U and V."""
 
 
-def circuit_of(blueprint: Blueprint) -> Circuit:
+def circuit_of(blueprint: ArrayBlueprint) -> Circuit:
     circuit: Circuit = blueprint.parameters.implementation("hystnet_rtl.circuits").CIRCUIT(blueprint)
     return circuit
 
 
-def excess_signal(blueprint: Blueprint) -> Signal:
+def excess_signal(blueprint: ArrayBlueprint) -> Signal:
     channels = blueprint.channels
     return Signal(range(-(2 ** channels.bit_length()), channels + 1), name="excess", reset_less=True)

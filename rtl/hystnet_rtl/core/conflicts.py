@@ -9,13 +9,15 @@ from functools import cache
 from amaranth import Module, Value
 
 from .arithmetic import Stage, at_most, total, wires
-from .blueprint import Blueprint
+from .array_blueprint import ArrayBlueprint
 from .small_counts import small_counts
 
 _MOST_IN_TABLES = 3
 
 
-def count_conflicts(m: Module, blueprint: Blueprint, k_max: int, stage: Stage, window: Sequence[Value]) -> list[Value]:
+def count_conflicts(
+    m: Module, blueprint: ArrayBlueprint, k_max: int, stage: Stage, window: Sequence[Value]
+) -> list[Value]:
     """For separations that are built in. `stage` is passed twice."""
     centre = blueprint.reach
     if k_max <= _MOST_IN_TABLES:
@@ -38,7 +40,7 @@ def count_conflicts(m: Module, blueprint: Blueprint, k_max: int, stage: Stage, w
     return counts
 
 
-def _conflicting(blueprint: Blueprint, window: Sequence[Value]) -> Iterator[tuple[Value, int]]:
+def _conflicting(blueprint: ArrayBlueprint, window: Sequence[Value]) -> Iterator[tuple[Value, int]]:
     """Each output in the window, with a bit for each cell whose neuron at the centre it is too close to."""
     for other, column in enumerate(blueprint.separations.tolist()):
         for at, outputs in enumerate(window):

@@ -10,8 +10,7 @@ from typing import TypeVar
 from amaranth import Cat, Module, Signal, Value
 
 from .arithmetic import tabulated, total, wires
-
-OWN_COPY = "own_copy"  # synthesis does not merge registers of this name with their twins
+from .attributes import OWN_COPY
 
 Item = TypeVar("Item")
 

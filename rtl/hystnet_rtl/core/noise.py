@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from hystnet.network.noise import SCRAMBLE_CONSTANT, SCRAMBLE_ROUNDS, STATE_BITS, TAP
 
-from .blueprint import SEED_CYCLES
+from .array_blueprint import SEED_CYCLES
 
 
 def unrolled(state: Value, extra_bytes: int) -> Value:

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from hystnet.network.rule import MAX_HEAT
 
-from .blueprint import Blueprint
+from .array_blueprint import ArrayBlueprint
 from .circuit import Circuit, circuit_of
 
 HEAT = signed(MAX_HEAT.bit_length() + 1)
@@ -25,7 +25,7 @@ class ControlSignature(wiring.Signature):
 class JobSignature(wiring.Signature):
     """What to run. Hold it steady while `busy`. `separation` has a port for each row that is not built in."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: ArrayBlueprint) -> None:
         band, cells = range(blueprint.channels + 1), blueprint.cells
         row = data.ArrayLayout(range(blueprint.max_separation + 1), cells)
         super().__init__(
@@ -47,7 +47,7 @@ class AccessSignature(wiring.Signature):
     sooner, the channel is either written whole or not at all.
     """
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: ArrayBlueprint) -> None:
         super().__init__(
             {
                 **dict.fromkeys(("request", "write_plan", "write_locks"), In(1)),
@@ -68,7 +68,7 @@ class ProbeSignature(wiring.Signature):
             Lane w then holds channel `probe_word * width + w`.
     """
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: ArrayBlueprint) -> None:
         bits = column_state(blueprint, circuit_of(blueprint)).size * blueprint.probe_width
         written = {"probe_written": Out(blueprint.width), "probe_word": Out(word_address(blueprint))}
         super().__init__({"probe": Out(bits).array(blueprint.probes), **(written if blueprint.in_sweeps else {})})
@@ -95,7 +95,7 @@ class Engine(wiring.Component):
     access: wiring.PureInterface
     probe: list[Signal]
 
-    def __init__(self, blueprint: Blueprint) -> None:
+    def __init__(self, blueprint: ArrayBlueprint) -> None:
         self.blueprint, self.circuit = blueprint, circuit_of(blueprint)
         control, job, probes = ControlSignature(), JobSignature(blueprint), ProbeSignature(blueprint)
         super().__init__(
@@ -106,10 +106,10 @@ class Engine(wiring.Component):
             setattr(self.control, name, getattr(self, name))
 
 
-def column_state(blueprint: Blueprint, circuit: Circuit) -> data.StructLayout:
+def column_state(blueprint: ArrayBlueprint, circuit: Circuit) -> data.StructLayout:
     """The neurons of one channel, as the probes show them."""
     return data.StructLayout({"u": data.ArrayLayout(circuit.potential, blueprint.cells), "v": blueprint.cells})
 
 
-def word_address(blueprint: Blueprint) -> range:
+def word_address(blueprint: ArrayBlueprint) -> range:
     return range(max(-(-blueprint.channels // blueprint.width), 2))

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hystnet.network.noise import STATE_BITS
 
 from .arithmetic import below
-from .blueprint import Blueprint
+from .array_blueprint import ArrayBlueprint
 from .circuit import Circuit
 from .noise import NoiseSource
 from .ports import ControlSignature, Engine
@@ -28,7 +28,7 @@ class Sequencer(wiring.Component):
         proceed: Another pass follows this clock.
     """
 
-    def __init__(self, blueprint: Blueprint, circuit: Circuit) -> None:
+    def __init__(self, blueprint: ArrayBlueprint, circuit: Circuit) -> None:
         self._blueprint, self._circuit = blueprint, circuit
         super().__init__(
             {

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from ..core.blueprint import Blueprint
 
 # Fastest first, which is the order in which `synth` tries them.
-ENGINES = GRID, FOLDED, PROGRAMMABLE = ("grid", "folded", "programmable")
+ENGINES = GRID, FOLDED, PROGRAMMABLE, SPARSE = ("grid", "folded", "programmable", "sparse")
+# The engines whose rule is not the usual one.
+OWN_RULES = {SPARSE: "winner"}
 
 
 def blueprint_type(name: str) -> type[Blueprint]:

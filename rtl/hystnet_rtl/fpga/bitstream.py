@@ -42,6 +42,7 @@ class Routed:
     clock_mhz: int
     fmax_mhz: float
     timing_met: bool
+    single_port_rams: int = 0
 
 
 def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Routed:
@@ -49,7 +50,8 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     require_clock(board, mhz)
     _set_aside(folder)
     require_fit(design, board)
-    synthesized, resources = synthesize(Netlist(BoardTop(design, board, mhz), "hystnet_top"), board.family)
+    netlist = Netlist(BoardTop(design, board, mhz), "hystnet_top")
+    synthesized, resources = synthesize(netlist, board.family, design.blueprint.single_port_tables(board))
     require_fit(design, board, Size(resources.luts, resources.rams))
     if board.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))
@@ -73,6 +75,7 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
         clock_mhz=mhz,
         fmax_mhz=round(clock["achieved"], 2),
         timing_met=timing_met,
+        single_port_rams=resources.single_port_rams,
     )
 
 

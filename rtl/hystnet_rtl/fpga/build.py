@@ -11,12 +11,12 @@ from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
 from hystnet.network.rules import name_of
 from hystnet.problems.problem import Problem
-from hystnet.search.pins import single_job
 from hystnet.storage import PathLike, write_atomically
 from hystnet.version import __version__
 
 from ..boards import BOARDS
-from ..choice import asked_design, fastest_design, widest_design
+from ..choice import as_solved, asked_design, fastest_design, widest_design
+from ..core.blueprint import Asked
 from ..design import Design
 from ..engines import FOLDED
 from .bitstream import REPORT_FILE, Routed, build_bitstream
@@ -26,13 +26,16 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class Build(Routed):
-    """The speeds are computed from the clock and the cycles per step, for the problem that was given."""
+    """The speeds are computed from the clock and the cycles per step, for the problem that was given.
+
+    The sparse engine has none, as its steps vary.
+    """
 
     design: Design
     board: str
-    cycles_per_step: int
-    steps_per_second: int
-    updates_per_second: int
+    cycles_per_step: int | None
+    steps_per_second: int | None
+    updates_per_second: int | None
     baud: int
     load_command: str | None
 
@@ -40,6 +43,7 @@ class Build(Routed):
         """What report.json holds."""
         design = self.design
         named = {"engine": design.blueprint.name, "width": design.width, "design_hash": f"0x{design.hash:08X}"}
+        named |= {"capacity": design.blueprint.sizes}
         figures = {name: value for name, value in vars(self).items() if value is not design}
         return (
             figures
@@ -58,14 +62,15 @@ def synthesize(
     engine: str | None = None,
     width: int | None = None,
     clock_mhz: int | None = None,
+    copies: int | None = None,
 ) -> Build:
-    """What `hystnet synth` does: the fastest engine that fits, or with no problem the programmable one."""
+    """What `hystnet synth` does: the fastest engine that fits, or with no problem one that is loaded at run time."""
     if board not in BOARDS:
         raise InputError(f"the board is {board!r}, not one of {', '.join(BOARDS)}")
     target = BOARDS[board]
-    band = single_job(problem, channels, 0, seed=0, max_steps=0).channels if problem else 0
-    design = asked_design(problem, band, parameters, engine=engine, width=width, usual=FOLDED)
-    if width is None:
+    problem, band = as_solved(problem, channels)
+    design = asked_design(problem, band, parameters, Asked(width, copies), engine=engine, usual=FOLDED, board=target)
+    if width is None and copies is None:
         chosen = (
             fastest_design(problem, band, target, parameters)
             if problem and not engine
@@ -76,14 +81,14 @@ def synthesize(
     routed = build_bitstream(design, target, Path(folder), mhz=clock_mhz)
 
     cells, band = (problem.cells, band) if problem else (design.cells, design.channels)
-    speed = routed.clock_mhz * 1e6 / design.cycles_per_step(band)
+    cycles = design.blueprint.cycles_per_step(band)
     build = Build(
         **vars(routed),
         design=design,
         board=board,
-        cycles_per_step=design.cycles_per_step(band),
-        steps_per_second=round(speed),
-        updates_per_second=round(speed * band * cells),
+        cycles_per_step=cycles,
+        steps_per_second=cycles and round(routed.clock_mhz * 1e6 / cycles),
+        updates_per_second=cycles and round(routed.clock_mhz * 1e6 / cycles * band * cells),
         baud=10**6 * target.fast_mbaud(routed.clock_mhz),
         load_command=shlex.join([*target.load_command, str(routed.bitstream)]) if routed.bitstream else None,
     )

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from hystnet.errors import InputError
 from hystnet.network.rule import Rule
 
-from ..core.blueprint import require_hardware_for
+from ..core.array_blueprint import ArrayBlueprint
 from ..core.circuit import circuit_of
 from ..core.element import Element
-from ..design import Design
+from ..engines.programmable import ProgrammableBlueprint
 from ..verilog import Netlist
 from .synthesis import synthesize
 
@@ -16,8 +17,9 @@ from .synthesis import synthesize
 def element_luts(formats: Sequence[Rule]) -> Iterator[int]:
     """On an iCE40, and without the adders that count conflicts, which depend on the problem instead."""
     for parameters in formats:
-        require_hardware_for(parameters)
-        design = Design.programmable(parameters=replace(parameters, schedule="sync"))
-        yield synthesize(
-            Netlist(Element(circuit_of(design.blueprint)), f"element_{parameters.word_bits}_bits"), "ice40"
-        )[1].luts
+        if not isinstance(parameters, ArrayBlueprint.family):
+            raise InputError(f"the {parameters.equation} rule has no processing element of its own to count")
+        blueprint = ProgrammableBlueprint.for_problem(None, 0, replace(parameters, schedule="sync"))
+        yield synthesize(Netlist(Element(circuit_of(blueprint)), f"element_{parameters.word_bits}_bits"), "ice40")[
+            1
+        ].luts

@@ -2,13 +2,14 @@
 
 import json
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from hystnet.errors import HystnetError
 
 from ..builds import cached_build, tool_failure
-from ..core.nearby import OWN_COPY
+from ..core.attributes import OWN_COPY
 from ..verilog import Netlist
 from . import tools
 
@@ -45,18 +46,23 @@ class Resources(NamedTuple):
     luts: int
     flip_flops: int
     rams: int
+    single_port_rams: int = 0
 
 
-def synthesize(netlist: Netlist, family: str) -> tuple[Path, Resources]:
-    """The folder that holds the result as JSON and as Verilog, and what it uses."""
+def synthesize(netlist: Netlist, family: str, single_port: Sequence[str] = ()) -> tuple[Path, Resources]:
+    """The folder that holds the result as JSON and as Verilog, and what it uses.
+
+    The memories named in `single_port` go into an iCE40 UltraPlus's large RAMs, and such a design gets its multipliers.
+    """
     # Wide LUTs cost more area than they save time.
-    synth = f"synth_{family} {'-nowidelut' if family == 'ecp5' else ''} -top {netlist.name}"
+    synth = f"synth_{family} {'-nowidelut' if family == 'ecp5' else '-dsp' * bool(single_port)} -top {netlist.name}"
     tables = _TABLES_AS_LUTS.format(lut=_LUTS[family])
     keep_copies = f"setattr -set keep 1 w:*{OWN_COPY}* %ci1 t:$dff %i; " if netlist.mentions(OWN_COPY) else ""
+    large = "".join(f'setattr -set ram_style "huge" m:*.{name}; ' for name in single_port)
     # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
     script = (
         f"read_verilog design.v; rename -hide w:*]; {synth} -run :coarse; "
-        f"proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; {keep_copies}"
+        f"proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; {keep_copies}{large}"
         f"{synth} -run coarse: -json {NETLIST_FILE}; "
         f"write_verilog -noattr {GATES_FILE}; tee -q -o cells.json stat -json"
     )
@@ -81,4 +87,5 @@ def synthesize(netlist: Netlist, family: str) -> tuple[Path, Resources]:
         luts=count("SB_LUT4", "LUT4") + 2 * count("CCU2C"),
         flip_flops=count("SB_DFF", "TRELLIS_FF"),
         rams=count("SB_RAM40", "DP16KD", "PDPW16KD"),
+        single_port_rams=count("SB_SPRAM"),
     )

@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from hystnet.errors import InputError
-from hystnet.network.parameters import HEURISTICS
 from hystnet.network.rule import SCHEDULES, Rule
 from hystnet.network.rules import RULES
 
@@ -21,9 +20,15 @@ def identify(hashed: int, dt: float = 1) -> Rule | None:
 
 
 def _candidates(dt: float) -> Iterator[Rule]:
-    subsets = [subset for size in range(len(HEURISTICS) + 1) for subset in combinations(HEURISTICS, size)]
-    for off, frac_bits, schedule, base in product(subsets, _FRAC_BITS, SCHEDULES, RULES.values()):
-        with suppress(InputError):  # not every rule has every format or heuristic
+    most = max(len(rule.heuristics) for rule in RULES.values())
+    variants = [
+        (rule, off)
+        for size in range(most + 1)
+        for rule in RULES.values()
+        for off in combinations(rule.heuristics, size)
+    ]
+    for (base, off), frac_bits, schedule in product(variants, _FRAC_BITS, SCHEDULES):
+        with suppress(InputError):  # not every rule has every format or schedule
             rule = replace(base, frac_bits=frac_bits, schedule=schedule, dt=dt)
             for heuristic in off:
                 rule = rule.without(heuristic)

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ..protocol import BIT_NUMBER, MAX_REPEATS, MAX_SCRIPT_BYTES, Code
-
-Block = tuple[int, Sequence[int]]
+from .bus import Block
 
 
 def scripts(blocks: Sequence[Block]) -> Iterator[tuple[int, bytes]]:

@@ -15,8 +15,8 @@ from hystnet.errors import HystnetError
 
 from .. import protocol
 from ..protocol import CHECKSUM_BYTES, END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE, MAX_WORDS, WORDS_PER_LIST_COUNT
-from .driver import Bus
-from .lists import Block, listed_words, scripts
+from .bus import Block, Bus
+from .lists import listed_words, scripts
 
 log = logging.getLogger(__name__)
 

@@ -1,141 +1,35 @@
-"""The cocotb bench: the hardware and the model get the same jobs and are compared on every clock."""
+"""The cocotb bench: the hardware and the model get the same jobs, and are compared as they run."""
 
 import os
 import pickle
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import cocotb
-import numpy as np
 
-from hystnet.network.job import as_assignment
-from hystnet.network.model import Array, Model
-
-from ..core.blueprint import Blueprint
+from .array_comparison import ArrayComparison
 from .pins import MismatchError, Pins
-from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, Run, RunReport, Scenario
+from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, RunReport, Scenario
+from .sparse_comparison import SparseComparison
+from .sparse_pins import SparsePins
+
+# By the version of the register map.
+_BENCHES: dict[int, tuple[Any, Any]] = {1: (Pins, ArrayComparison), 2: (SparsePins, SparseComparison)}
 
 
 @cocotb.test()
 async def lockstep(dut: Any) -> None:
     folder = Path(os.environ[FOLDER_VARIABLE])
     scenario: Scenario = pickle.loads((folder / SCENARIO_FILE).read_bytes())
-    report, pins = Report(), Pins(dut, scenario.design.blueprint)
+    attach, comparison = _BENCHES[scenario.design.blueprint.version]
+    report, pins = Report(), attach(dut, scenario.design.blueprint)
     await pins.pulse("rst")
     try:
         for run in scenario.runs:
             report.runs.append(RunReport())
-            await _Comparison(pins, scenario.design.blueprint, run, report.runs[-1], folder / PROGRESS_FILE).follow()
+            await comparison(pins, run, report.runs[-1], folder / PROGRESS_FILE).follow()
     except MismatchError as mismatch:
         where = f"run {len(report.runs)}, " if len(scenario.runs) > 1 else ""
         report.mismatch = f"{where}cycle {report.runs[-1].cycles}: {mismatch}"
     (folder / REPORT_FILE).write_bytes(pickle.dumps(report))
     assert report.mismatch is None, report.mismatch
-
-
-class _Comparison:
-    """One run. The methods that yield do so once per clock, after they have checked it."""
-
-    def __init__(self, pins: Pins, blueprint: Blueprint, run: Run, report: RunReport, progress: Path) -> None:
-        self._pins, self._blueprint, self._run, self._report, self._progress = pins, blueprint, run, report, progress
-        self._model = Model(run.job, blueprint.parameters)
-
-    async def follow(self) -> None:
-        pins, job, report = self._pins, self._run.job, self._report
-        await pins.load(job)
-        await pins.pulse("start")
-        for _ in self._follow_folded() if self._blueprint.in_sweeps else self._follow_grid():
-            if report.cycles == self._run.reset_after:
-                await pins.pulse("rst")
-                self._expect(busy=0, solved=0, steps=0)
-                return
-            if report.cycles == self._run.stop_after:
-                await pins.pulse("stop")
-                self._expect(busy=0, solved=0)
-                return
-            await pins.clock()
-            report.cycles += 1
-        report.solved, report.steps = bool(pins.read("solved")), pins.read("steps")
-        if report.cycles != (predicted := self._blueprint.cycles(job.channels, report.steps)):
-            raise MismatchError(f"the run was predicted to take {predicted} cycles")
-        plan = await pins.read_plan(job)
-        self._compare("V as read back", plan, self._model.v)
-        report.assignment = as_assignment(plan)
-
-    def _follow_grid(self) -> Iterator[None]:
-        model, channels = self._model, self._run.job.channels
-        for _ in range(self._blueprint.setup_cycles + 1):
-            self._expect(busy=1, solved=0, steps=0)
-            self._compare("V", self._pins.probe(channels)[1], model.v)
-            yield
-        over = False
-        while not over:
-            self._expect(busy=1, solved=0, steps=model.steps)
-            self._compare_grid()
-            yield
-            if not (over := model.solved or model.steps == model.job.max_steps):
-                self._step()
-        self._expect(busy=0, solved=model.solved, steps=model.steps)
-        self._compare_grid()
-
-    def _compare_grid(self) -> None:
-        u, v = self._pins.probe(self._blueprint.channels)
-        channels = self._run.job.channels
-        self._compare_neurons(u[:, :channels], v, 0)
-
-    def _follow_folded(self) -> Iterator[None]:
-        model = self._model
-        for _ in range(self._blueprint.setup_cycles):
-            self._expect(busy=1, solved=0, steps=0, probe_written=0)
-            yield
-        yield from self._follow_sweep(0)
-        over = False
-        while not over:
-            solved, steps = model.solved, model.steps
-            over = solved or steps == model.job.max_steps
-            if steps == model.job.max_steps:
-                model._locked[:] = True  # the last sweep only checks the plan
-            self._step()
-            yield from self._follow_sweep(steps)
-        self._expect(busy=0, solved=solved, steps=steps)
-
-    def _follow_sweep(self, steps: int) -> Iterator[None]:
-        """Every channel has to be written once, in order, with the model's values."""
-        width, channels, done = self._blueprint.width, self._run.job.channels, 0
-        for _ in range(self._blueprint.cycles_per_step(channels)):
-            self._expect(busy=1, solved=0, steps=steps)
-            if self._pins.read("probe_written"):
-                lanes = min(width, channels - done)
-                self._expect(probe_written=2**lanes - 1, probe_word=done // width)
-                self._compare_neurons(*self._pins.probe(lanes), done)
-                done += lanes
-            yield
-        if done != channels:
-            raise MismatchError(f"the sweep wrote {done} of {channels} channels")
-
-    def _step(self) -> None:
-        self._model.step()
-        self._progress.write_text(str(self._model.steps))
-
-    def _compare_neurons(self, u: Array, v: Array, first: int) -> None:
-        """Neurons that the job does not use must stay silent."""
-        cells = self._run.job.problem.cells
-        expected_v = self._model.v[:, first : first + v.shape[1]]
-        self._compare("U", u[:cells], self._model.u[:, first : first + u.shape[1]], first)
-        self._compare(
-            "V", v, np.pad(expected_v, [(0, a - b) for a, b in zip(v.shape, expected_v.shape, strict=True)]), first
-        )
-        self._report.compared += u[:cells].size
-
-    def _compare(self, name: str, hardware: Array, model: Array, first: int = 0) -> None:
-        for cell, channel in np.argwhere(hardware != model)[:1]:
-            raise MismatchError(
-                f"cell {cell + 1}, channel {first + channel + 1}: {name} is {int(hardware[cell, channel])} "
-                f"in the hardware but {int(model[cell, channel])} in the model (step {self._model.steps})"
-            )
-
-    def _expect(self, **values: int) -> None:
-        for name, expected in values.items():
-            if (found := self._pins.read(name)) != expected:
-                raise MismatchError(f"{name} is {found} in the hardware but {int(expected)} in the model")

@@ -1,5 +1,6 @@
 """An engine's ports, as a cocotb bench drives and reads them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,7 +10,7 @@ from cocotb.triggers import Timer
 from hystnet.network.job import Job, Plane, initial_planes
 from hystnet.network.model import Array
 
-from ..core.blueprint import Blueprint
+from ..core.array_blueprint import ArrayBlueprint
 from ..core.circuit import circuit_of
 
 _ACCESS_PATIENCE = 16
@@ -23,13 +24,10 @@ def _packed(values: Iterable[int], width: int) -> int:
     return sum(int(value) << width * at for at, value in enumerate(values))
 
 
-class Pins:
-    def __init__(self, dut: Any, blueprint: Blueprint) -> None:
-        self._dut, self._blueprint = dut, blueprint
-        self._signed = circuit_of(blueprint).potential.signed
-        self._half_period = Timer(5, "ns")
-        self._probes = [getattr(dut, f"probe__{at}") for at in range(blueprint.probes)]
-        self._drive(start=0, stop=0, access__request=0, access__write_plan=0, access__write_locks=0)
+class Ports(ABC):
+    def __init__(self, dut: Any) -> None:
+        self._dut = dut
+        self._drive(start=0, stop=0)
 
     def _drive(self, **values: int) -> None:
         for name, value in values.items():
@@ -41,6 +39,31 @@ class Pins:
             raise MismatchError(f"{name} is {bits} in the hardware")
         return int(bits, 2)
 
+    def expect(self, **values: int) -> None:
+        for name, expected in values.items():
+            if (found := self.read(name)) != expected:
+                raise MismatchError(f"{name} is {found} in the hardware but {int(expected)} in the model")
+
+    @abstractmethod
+    async def clock(self) -> None: ...
+
+    async def pulse(self, name: str) -> None:
+        self._drive(**{name: 1})
+        await self.clock()
+        self._drive(**{name: 0})
+
+
+class Pins(Ports):
+    """Of the engines that hold the paper's array."""
+
+    def __init__(self, dut: Any, blueprint: ArrayBlueprint) -> None:
+        super().__init__(dut)
+        self.blueprint = blueprint
+        self._signed = circuit_of(blueprint).potential.signed
+        self._half_period = Timer(5, "ns")
+        self._probes = [getattr(dut, f"probe__{at}") for at in range(blueprint.probes)]
+        self._drive(access__request=0, access__write_plan=0, access__write_locks=0)
+
     async def clock(self) -> None:
         """Inputs change at the falling edge, and outputs are read half a period after the rising one."""
         self._dut.clk.value = 0
@@ -48,13 +71,8 @@ class Pins:
         self._dut.clk.value = 1
         await self._half_period
 
-    async def pulse(self, name: str) -> None:
-        self._drive(**{name: 1})
-        await self.clock()
-        self._drive(**{name: 0})
-
     async def load(self, job: Job) -> None:
-        blueprint = self._blueprint
+        blueprint = self.blueprint
         self._drive(seed=job.seed, max_steps=job.max_steps, channels=job.channels, heat=job.heat % 16)
         self._drive(demand=_packed(job.problem.demand, blueprint.channels.bit_length()))
         if blueprint.loaded_rows:
@@ -83,7 +101,7 @@ class Pins:
 
     def probe(self, count: int) -> tuple[Array, Plane]:
         """U and V of the first `count` channels on the probes, as cells x channels."""
-        cells, width = self._blueprint.cells, self._blueprint.parameters.word_bits
+        cells, width = self.blueprint.cells, self.blueprint.parameters.word_bits
         text = "".join(str(port.value)[::-1] for port in self._probes)
         bits = np.frombuffer(text.encode(), np.uint8).reshape(-1, cells * (width + 1))[:count] - ord("0")
         if bits.max() > 1:

@@ -13,10 +13,12 @@ from hystnet.network.job import Cancelled, Job, Outcome, never
 from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 
+from ..choice import engine_for
 from ..core.blueprint import MAX_CHANNELS
 from ..design import Design
 from ..engines import FOLDED
-from ..host.driver import Bus, Driver
+from ..host.bus import Bus
+from ..host.driver import Driver
 from ..link.peripheral import Peripheral
 from ..verilog import Netlist
 from . import verilator
@@ -62,7 +64,7 @@ class SimulatedBus(Verilated, Bus):
 
 
 class SimulatedEngine:
-    """The folded engine, built for one problem, and built again if a job needs a wider band."""
+    """The folded or the sparse engine, built for one problem, and built again if a job needs a wider band."""
 
     max_channels = MAX_CHANNELS
 
@@ -72,9 +74,10 @@ class SimulatedEngine:
         self._driver = self._build(channels)
 
     def _build(self, channels: int) -> Driver:
-        # Spare capacity costs no simulation time, and lets one build serve a whole search.
+        # Spare capacity costs next to no simulation time, and lets one build serve a whole search.
         capacity = max(min(1 << (2 * channels).bit_length(), MAX_CHANNELS), channels)
-        design = Design.for_problem(self._problem, capacity, engine=FOLDED, parameters=self.parameters)
+        engine = engine_for(self.parameters, FOLDED)
+        design = Design.for_problem(self._problem, capacity, engine=engine, parameters=self.parameters)
         return Driver(SimulatedBus(design), self.parameters)
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:

@@ -15,6 +15,7 @@ from hystnet.search.pins import Pin, single_job
 from hystnet.storage import PathLike
 
 from ..choice import asked_design
+from ..core.blueprint import Asked
 from ..design import Design
 from ..engines import GRID
 from .scenario import Run, Scenario
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
     """Attributes:
-    cycles, compared: The clocks that were compared, and the neuron states in them.
+    cycles, compared: The clocks that were compared, and the neuron states in them, with any moves.
     mismatch: The first difference between the hardware and the model, in words.
     assignment: The hardware's plan, if it found one. It has passed `check`.
     waves: The waveform file, if one was asked for.
@@ -61,7 +62,7 @@ def simulate(
     from .simulators import compile_engine
 
     job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
-    design = asked_design(problem, job.channels, parameters, engine=engine, width=width, usual=GRID)
+    design = asked_design(problem, job.channels, parameters, Asked(width), engine=engine, usual=GRID)
     log.info("%s", design.blueprint.description)
     program = compile_engine(design, simulator, waves=waves is not None)
     file = None if waves is None else Path(f"{waves}-{program.waves}").absolute()

@@ -52,6 +52,7 @@ def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Pr
     # Only the ports are visible to the bench, which leaves Verilator free to optimise the rest.
     ports = ["clk", "rst", *("__".join(map(str, path)) for path, *_ in engine.signature.flatten(engine))]
     config = [f'public_flat_rw -module "{TOP}" -var "{port}"' for port in ports]
+    config += [f'public_flat_rd -module "*" -var "{name}"' for name in design.blueprint.visible_memories]
     flags = [
         "--vpi",
         "-LDFLAGS",
@@ -68,7 +69,7 @@ def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Pr
         flags=flags,
         config="\n".join([f"// for cocotb {version('cocotb')}", *config, ""]),
         links={"cocotb": cocotb_tools.config.libs_dir},
-        optimisation="-O1" if shared else "-O0",
+        optimisation="-O1" if shared or design.blueprint.visible_memories else "-O0",
     )
     return Program("verilator", folder, "dump.vcd" if waves else None)
 

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hystnet import WINNER, Job, Model, Problem, check
 from hystnet.kernel import turns
 from hystnet.kernel.engine import Kernel
-from hystnet.kernel.winner import WinnerRun, field_bits
+from hystnet.kernel.winner import WinnerRun
+from hystnet.network.calls import field_bits
 from hystnet.network.job import as_assignment
 from tests.support import jobs, paper_job
 
@@ -64,6 +65,24 @@ def test_the_comparison_can_fail(change):
 def test_solved_means_valid(job):
     outcome = Kernel(WINNER).run(job)
     assert outcome.solved == (not check(job.problem, as_assignment(outcome.firing), channels=job.channels))
+
+
+@given(jobs(max_steps=30))
+def test_a_whole_run_narrows_and_keeps_its_best_like_the_model(job):
+    job = replace(job, goal=1)
+    model, outcome = Model(job, WINNER), Kernel(WINNER).run(job)
+    model.run()
+    assert (outcome.solved, outcome.steps) == (model.best is not None, model.steps)
+    assert np.array_equal(outcome.firing, model.best if outcome.solved else model.v)
+    assert outcome.solved == (not check(job.problem, as_assignment(outcome.firing)))
+
+
+@pytest.mark.parametrize(
+    ("lists", "span"), [({}, 4), ({"fixed": [[], [9]]}, 9), ({"blocked": [[], [1, 2, 3, 4, 5]]}, 6)]
+)
+def test_a_run_narrows_as_far_as_its_goal_and_the_lists_allow(lists, span):
+    outcome = Kernel(WINNER).run(Job(Problem([[3, 1], [1, 1]], [2, 1], **lists), 20, goal=4))
+    assert (outcome.solved, outcome.steps < 500, max(map(max, as_assignment(outcome.firing)))) == (True, True, span)
 
 
 def test_the_inner_loop_is_vectorised():

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from hystnet import WINNER, FloatModel, InputError, Job, Model, Problem
-from hystnet.network.turn_noise import gumbel_table, mixed
+from hystnet.network.turn_noise import PERIOD, PLACES, first_word, next_draw, next_word, noise_table
 from tests.support import jobs, paper_job
 
 QUIET = replace(WINNER, noise=0, idle_share=0, forgetting_pairs=0)
@@ -59,15 +59,23 @@ def test_rows_hold_their_demands_and_their_locks(job):
         assert set(problem.fixed[cell]) <= set(row) - set(problem.blocked[cell]) == set(row)
 
 
-def test_the_hash_and_the_noise():
-    def lowbias32(x):
-        for shift, factor in ((16, 0x7FEB352D), (15, 0x846CA68B)):
-            x = (x ^ x >> shift) * factor % 2**32
-        return x ^ x >> 16
+def test_the_words_are_marsaglias():
+    assert next_word(2463534242) == 723471715  # the seed of his paper, and its first result
+    assert len({first_word(seed) for seed in range(1000)} - {0}) == 1000
 
-    assert all(mixed(word) == lowbias32(word) for word in (0, 1, 12345, 2**32 - 1))
-    table = gumbel_table(1)
-    assert (table.mean(), table.std()) == pytest.approx((np.euler_gamma, np.pi / 6**0.5), abs=0.05)
+
+def test_the_draws_go_through_every_value_but_0():
+    assert sorted(PLACES[1:]) == list(range(PERIOD))
+    assert all(PLACES[next_draw(draw)] == (PLACES[draw] + 1) % PERIOD for draw in range(1, PERIOD + 1))
+
+
+@pytest.mark.parametrize("spacing", [1, 2, 3, 7])
+def test_the_noise_picks_winners_as_boltzmann_would(spacing):
+    table, fields = noise_table(1.0), np.array([0, 1, 0.5, 2, 0])
+    assert (table.mean(), table.std()) == pytest.approx((2 + np.euler_gamma, np.pi / 6**0.5), abs=0.05)
+    noise = table[(np.arange(PERIOD)[:, None] + spacing * np.arange(5)) % PERIOD]
+    shares = np.bincount((fields - noise).argmin(axis=1)) / PERIOD
+    assert shares == pytest.approx(np.exp(-fields) / np.exp(-fields).sum(), abs=0.025)
 
 
 def test_the_float_twin_solves_too():

@@ -4,10 +4,8 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
-from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
-from amaranth.back import rtlil
+from amaranth import Array, Cat, Module, Mux, Signal, signed
 from amaranth.lib import data
-from amaranth.lib.wiring import In
 
 from hystnet import LEAN, PAPER, TUNED, Problem
 from hystnet_rtl import Design, make_engine
@@ -17,23 +15,11 @@ from hystnet_rtl.core.circuit import circuit_of
 from hystnet_rtl.core.element import Element
 from hystnet_rtl.core.ports import column_state
 from hystnet_rtl.engines.grid import tile
-from hystnet_rtl.fpga import tools
+from tests.rtl.proving import proves
 from tests.support import plant_fault
 
 PAPER_SYNC = replace(PAPER, schedule="sync")
 MATRIX = [[3, 2, 0], [2, 2, 1], [0, 1, 1]]
-
-
-def proves(folder, m, component, claim, **stand_ins):
-    """Whether `claim` holds in every clock, whatever the component's inputs, or their `stand_ins`, do."""
-    holds = Signal(name="holds")
-    m.d.comb += holds.eq(claim)
-    ports = component.signature.flatten(component)
-    inputs = [Value.cast(stand_ins.get(path[0], port)) for path, member, port in ports if member.flow == In]
-    (folder / "design.il").write_text(rtlil.convert(m, ports=[*inputs, holds]))
-    script = "read_rtlil design.il; prep -flatten -top top; dffunmap; sat -tempinduct -maxsteps 5 -prove holds 1"
-    tools.run("yosys", folder, "-q", "-l", "proof.log", "-p", script)
-    return "Induction step proven: SUCCESS!" in (folder / "proof.log").read_text()
 
 
 def element_is_sound(folder, parameters):

@@ -14,11 +14,12 @@ from hystnet import LEAN, PAPER, HystnetError, InputError, Job, Problem, load, s
 from hystnet.kernel.engine import Kernel
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.host import serial_bus
-from hystnet_rtl.host.driver import Driver, require_fit
+from hystnet_rtl.host.array_jobs import require_fit
+from hystnet_rtl.host.driver import Driver
 from hystnet_rtl.host.serial_bus import SerialBus, decode_frame, encode_frame
 from hystnet_rtl.protocol import Register
 from hystnet_rtl.sim.virtual_board import VirtualBoard
-from tests.support import paper_job
+from tests.support import NoisyLine, paper_job
 
 PROGRAMMABLE = Design.programmable()
 SMALL = Design.programmable(cells=12, channels=64, max_separation=5, parameters=LEAN)
@@ -55,21 +56,11 @@ def test_baud_error(board, error):
 
 
 def test_corrupted_and_dropped_bytes(board):
-    chance, damaged = random.Random(1), []
-
-    def noisy(data):
-        received = bytearray()
-        for byte in data:
-            # Faults are at least 1,100 bytes apart, so that some retry always gets through.
-            damaged.append(not any(damaged[-1100:]) and chance.random() < 0.01)
-            received += bytes([byte ^ 1 << chance.randrange(8)] * (sum(damaged) % 2) if damaged[-1] else [byte])
-        return bytes(received)
-
-    board.line = noisy
+    board.line = line = NoisyLine()
     with SerialBus(board.port) as bus:
         for _ in range(16):
             assert_runs_as_the_kernel(Driver(bus))
-        assert sum(damaged) >= 4
+        assert line.faults >= 4
         assert bus.retries >= 2
 
 

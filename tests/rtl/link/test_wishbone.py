@@ -10,13 +10,14 @@ from cocotb_tools.runner import get_runner
 
 from hystnet import LEAN, load
 from hystnet_rtl import Design, Peripheral
+from hystnet_rtl.link import array_registers
 from hystnet_rtl.sim.simulators import TOP, compile_with_icarus
 from hystnet_rtl.verilog import Netlist
 from tests.support import plant_fault
 
 FAULTS = {
     "ack outlives the cycle": (Peripheral.elaborate, "done & bus.cyc & bus.stb", "done"),
-    "access outlives the cycle": (Peripheral._access_planes, "accessing & bus.cyc & bus.stb", "accessing"),
+    "access outlives the cycle": (array_registers._access_planes, "accessing & bus.cyc & bus.stb", "accessing"),
 }
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, ClassVar, Self
 from hystnet.network.rule import Rule
 
 from ...boards import Board
-from ...core.blueprint import Blueprint, Size
+from ...core.array_blueprint import ArrayBlueprint
+from ...core.blueprint import Size
 
 if TYPE_CHECKING:
     from ...core.ports import Engine
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _USUAL_WIDTH, _MOST_LANES_NEARBY, _WIDEST = 8, 16, 64
 
 
-class FoldedBlueprint(Blueprint):
+class FoldedBlueprint(ArrayBlueprint):
     """`lane_latency` is the clocks from a column's window to its new outputs."""
 
     name = "folded"

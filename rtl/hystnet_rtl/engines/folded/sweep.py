@@ -8,7 +8,7 @@ from amaranth.lib import data
 from hystnet.network.noise import STATE_BITS
 
 from ...core.arithmetic import above, delayed, registers, total
-from ...core.blueprint import SEED_CYCLES
+from ...core.array_blueprint import SEED_CYCLES
 from ...core.circuit import excess_signal
 from ...core.nearby import any_one, count_ones, groups, registered
 from ...core.noise import unrolled

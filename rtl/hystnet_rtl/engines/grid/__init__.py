@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from hystnet.errors import InputError
@@ -9,7 +10,9 @@ from hystnet.limits import whole
 from hystnet.network.rule import Rule
 
 from ...boards import Board
-from ...core.blueprint import Blueprint, Size
+from ...core.array_blueprint import ArrayBlueprint
+from ...core.blueprint import Size
+from ..folded import FoldedBlueprint
 
 if TYPE_CHECKING:
     from ...core.ports import Engine
@@ -19,7 +22,7 @@ _MOST_NEURONS_NEARBY = 400
 _FLAT_NEURONS = 300  # above this, compiling one column and reusing it beats compiling them all
 
 
-class GridBlueprint(Blueprint):
+class GridBlueprint(ArrayBlueprint):
     name = "grid"
     in_sweeps = False
 
@@ -37,6 +40,9 @@ class GridBlueprint(Blueprint):
         from .array import Grid
 
         return Grid(self)
+
+    def narrowable(self) -> FoldedBlueprint:
+        return FoldedBlueprint(**{field.name: getattr(self, field.name) for field in fields(self)})
 
     def cycles_per_step(self, channels: int) -> int:
         return 1

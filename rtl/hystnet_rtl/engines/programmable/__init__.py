@@ -13,7 +13,7 @@ from hystnet.errors import InputError
 from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 
-from ...core.blueprint import require_hardware_for
+from ...boards import Board
 from ..folded import FoldedBlueprint
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class ProgrammableBlueprint(FoldedBlueprint):
     lane_latency = 6
 
     def __post_init__(self) -> None:
-        require_hardware_for(self.parameters)
+        self.require_rule(self.parameters)
         if (self.parameters.schedule, self.width) != ("sync", 1):
             raise InputError("the programmable engine has width 1 and runs --schedule sync")
         super().__post_init__()
@@ -43,6 +43,11 @@ class ProgrammableBlueprint(FoldedBlueprint):
             width=1 if width is None else width,
             parameters=parameters,
         )
+
+    @classmethod
+    def is_worth_sizing(cls, problem: Problem, board: Board) -> bool:
+        """The folded engine for that problem is always smaller."""
+        return False
 
     def build(self) -> Engine:
         from ..folded.sweep import Folded

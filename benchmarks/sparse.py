@@ -1,0 +1,151 @@
+"""The time to a given quality on the sparse engine's ULX3S builds, beside the kernel on one core."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hystnet import WINNER, InputError, Job, Problem, interference, load
+from hystnet.kernel.engine import Kernel
+from hystnet.network.job import Cooling, as_assignment
+from hystnet.search.annealing import Annealing
+from hystnet.search.clock import Clock
+from hystnet.search.rows import Rows as Lowered
+from hystnet_rtl import Design
+from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.choice import fastest_design
+from hystnet_rtl.host.driver import Driver, jobs_for
+from hystnet_rtl.host.lists import scripts
+from hystnet_rtl.host.serial_bus import SerialBus
+from hystnet_rtl.sim.shared_library import SimulatedBus
+from hystnet_rtl.sim.virtual_board import VirtualBoard
+
+from .hardware import serial_seconds
+from .quality import Budget, Rows
+
+_BOARD = BOARDS["ulx3s"]
+_RUNS_PER_SEED = 12
+_LARGER = 4  # times the copies, for an FPGA with that many times the block RAM
+_COPIES_ARE_FOR = "GEOM120b"
+# The class, the demands, and the band in which a plan is wanted.
+_GOALS = {
+    "GEOM80b": ("GEOM, demands 1", 1, 60),
+    "GEOM100a": ("GEOM, demands 1", 1, 68),
+    "GEOM100b": ("GEOM, demands 1", 1, 72),
+    "GEOM120a": ("GEOM, demands 1", 1, 82),
+    "GEOM120b": ("GEOM, demands 1", 1, 86),
+    "GEOM60b": ("GEOM", None, 115),
+    "DSJC125.5": ("colouring", 1, 17),
+    "le450_15a": ("colouring", 1, 15),
+    "philadelphia:6": ("hexagons", None, 182),
+}
+_COOLING_STEPS = {"siemens1": 100_000, "siemens2": 100_000, "Swisscom": 100_000}
+_SIMULATED_STEPS, _SIMULATED_COOLING = 2000, 400
+
+
+class Case(NamedTuple):
+    kind: str
+    name: str
+    job: Job
+    design: Design
+
+
+def _timed(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def _one_copy(design: Design) -> Design:
+    return Design.sparse(parameters=WINNER, **design.blueprint.sizes | {"copies": 1})
+
+
+def _clocks_per_step(case: Case, steps: int) -> float:
+    """Simulated, from a cold start, which has more conflicts than the rest of a run."""
+    driver, job = Driver(SimulatedBus(_one_copy(case.design))), replace(case.job, max_steps=steps)
+    driver.run(replace(job, max_steps=0))
+    before, taken = driver.cycles, driver.run(job).steps
+    return (driver.cycles - before) / taken
+
+
+def _overhead(case: Case) -> float:
+    """The host's time to make the tables, and the serial line's to load them and to fetch the plan."""
+    job = replace(case.job, max_steps=0)
+    preparing = _timed(lambda: list(scripts(jobs_for(case.design).writes(job))))
+    with VirtualBoard(_one_copy(case.design)) as virtual, SerialBus(virtual.port) as bus:
+        Driver(bus).run(job)
+    return preparing + serial_seconds(bus.line_seconds * bus.baud / 10, bus.round_trips, _BOARD.bridge_mbaud[0])
+
+
+def _row(case: Case, quality: object, kernel: float, steps: Callable[[int], float], sample: int) -> dict[str, object]:
+    """`steps` are those that so many copies take."""
+    clocks, overhead, copies = _clocks_per_step(case, sample), _overhead(case), case.design.blueprint.sizes["copies"]
+    run, larger = (
+        steps(count) * clocks / case.design.blueprint.clock_mhz(_BOARD) / 1e6 for count in (copies, _LARGER * copies)
+    )
+    return {
+        "class": case.kind,
+        "problem": case.name,
+        "quality": quality,
+        "copies": copies,
+        "clocks per step": round(clocks),
+        "kernel, s": round(kernel, 2),
+        "run, s": round(run, 2),
+        "host and line, s": round(overhead, 2),
+        "ratio": round((run + overhead) / kernel, 2),
+        "larger FPGA": round((larger + overhead) / kernel, 2),
+    }
+
+
+def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
+    """The first of k copies has a median that is the quantile 1 - 0.5**(1 / k) of single runs."""
+    kernel, runs, job = Kernel(WINNER), list[tuple[float, float]](), case.job
+    kernel.run(replace(job, max_steps=1))
+    for seed in range(1, _RUNS_PER_SEED * budget.seeds + 1):
+        clock = Clock(budget.seconds)
+        outcome = kernel.run(replace(job, seed=seed), clock.expired)
+        runs.append((clock.seconds, outcome.steps) if outcome.solved else (math.inf, math.inf))
+    seconds, steps = np.array(runs).T
+
+    def median_of_first(values: np.ndarray, copies: int) -> float:
+        return float(np.quantile(values, 1 - 0.5 ** (1 / copies), method="higher"))
+
+    return _row(case, job.channels, median_of_first(seconds, 1), lambda k: median_of_first(steps, k), _SIMULATED_STEPS)
+
+
+def _cooled(name: str, problem: Problem, design: Design) -> dict[str, object]:
+    """The same steps give the same plan. Copies would not shorten them."""
+    rows, steps = Lowered(problem), _COOLING_STEPS[name]
+    assert rows.channels
+    pilots = Annealing(rows.problem, rows.channels, WINNER, Clock(60), seed=1, max_steps=None, lanes=1)
+    pilots.find_the_temperature()
+    job = Job(rows.problem, rows.channels, max_steps=steps, cooling=Cooling(pilots.hottest))
+    began, plan = time.perf_counter(), Kernel(WINNER).run(job).firing
+    kernel, quality = time.perf_counter() - began, round(interference(rows.problem, as_assignment(plan)), 2)
+    return _row(Case("GSM", name, job, design), quality, kernel, lambda _: steps, _SIMULATED_COOLING)
+
+
+def sparse(folder: Path, budget: Budget) -> Rows:
+    """Whatever fits the build with copies runs on that, and the rest on the one for 512 cells."""
+    files = {path.stem: path for path in folder.rglob("*") if path.suffix in (".col", ".scen")}
+    largest = Design.sparse()
+    with_copies = _COPIES_ARE_FOR in files and fastest_design(
+        load(files[_COPIES_ARE_FOR], demands=1), 128, _BOARD, WINNER
+    )
+    for name, (kind, demands, channels) in _GOALS.items():
+        if name in files or ":" in name:
+            job = Job(load(files.get(name, name), demands=demands), channels, max_steps=2**32 - 1)
+            design = with_copies if with_copies and _fits(with_copies, job) else largest
+            yield _to_the_goal(Case(kind, name, job, design), budget)
+    yield from (_cooled(name, load(files[name]), largest) for name in _COOLING_STEPS if name in files)
+
+
+def _fits(design: Design, job: Job) -> bool:
+    try:
+        return jobs_for(design).widest_band(job.problem, job.channels) > 0
+    except InputError:
+        return False

@@ -1,0 +1,128 @@
+"""One bank of fields: in each clock it adds what a call does to a group of neurons, and may write them back."""
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...core.arithmetic import delayed
+from . import messages
+from .capacity import index_bits
+from .geometry import Geometry
+from .memories import scratch
+
+LATENCY = 4
+
+
+def edge_in_use(shape: Geometry) -> data.StructLayout:
+    """An edge on its way to a bank. With a separation of 0, it does nothing."""
+    second = max(shape.weight_bits, shape.synapse_bits)
+    return data.StructLayout({**dict(list(shape.edge.items())[:2]), "weight_or_adjacent": second})
+
+
+def offsets(shape: Geometry) -> range:
+    """From a call to the first channel of a group. The two ends stand for all that is out of reach."""
+    reach = max(shape.max_separation, 2)
+    return range(-reach - shape.window + 1, reach + 1)
+
+
+class Bank(wiring.Component):
+    """Each operation sees all that came before it, however closely they follow each other.
+
+    Members:
+        edge, word, offset: Whose neurons, which of them, and how far they are from the call.
+        row: That of the call.
+        soft, subtract, write: The edge is a synapse; the call is taken out; the result is stored.
+        toggle: The call's own neuron starts to fire, or with `subtract` stops.
+        neurons, inside, own: `LATENCY` clocks later: the result, which neurons are within the separation, and which
+            is the call's own.
+        was_troubled, wrote: At that time too.
+    """
+
+    def __init__(self, shape: Geometry) -> None:
+        self._shape = shape
+        self._group = group = data.ArrayLayout(data.StructLayout(shape.neuron), shape.window)
+        self.memory = scratch(group.size, shape.words)
+        super().__init__(
+            {
+                "edge": In(edge_in_use(shape)),
+                "word": In(shape.word_bits),
+                "offset": In(offsets(shape)),
+                "row": In(shape.edge["row"]),
+                **dict.fromkeys(("soft", "subtract", "write", "toggle"), In(1)),
+                "clear": In(messages.clearing(shape)),
+                "neurons": Out(group),
+                **dict.fromkeys(("inside", "own", "was_troubled"), Out(shape.window)),
+                "wrote": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, shape = Module(), self._shape
+        m.submodules.fields = self.memory
+        write, read = self.memory.write_port(), self.memory.read_port()
+        word_from_the_top = self.word[::-1] << index_bits(shape.words) - shape.word_bits
+        address = [self.edge.row | word_from_the_top]
+        writes = [self.write]
+        for _ in range(LATENCY):
+            address.append(delayed(m, address[-1], 1))
+            writes.append(delayed(m, writes[-1], 1, reset_less=False))
+
+        conflicts, costs, inside, own = self._changes(m)
+        stored, result = Signal(self._group, reset_less=True), Signal(self._group)
+        toggle, subtract = delayed(m, self.toggle, 3), delayed(m, self.subtract, 3)
+        for lane, (old, new) in enumerate(zip(stored, result, strict=True)):
+            m.d.comb += [
+                new.conflict.eq(old.conflict + conflicts[lane]),
+                new.cost.eq(old.cost + costs[lane]),
+                new.firing.eq(Mux(toggle & own[lane], ~subtract, old.firing)),
+            ]
+        # The two operations before this one had not written yet when it read.
+        follows = [delayed(m, writes[1 + ago] & (address[1] == address[1 + ago]), 1) for ago in (1, 2)]
+        latest = delayed(m, result.as_value(), 1)
+        m.d.sync += stored.eq(Mux(follows[0], result, Mux(follows[1], latest, read.data)))
+        m.d.comb += [
+            read.addr.eq(address[1]),
+            write.addr.eq(Mux(self.clear.valid, self.clear.address, address[3])),
+            write.data.eq(Mux(self.clear.valid, 0, result)),
+            write.en.eq(self.clear.valid | writes[3]),
+            self.neurons.eq(latest),
+            self.inside.eq(delayed(m, inside, 1)),
+            self.own.eq(delayed(m, own, 1)),
+            self.was_troubled.eq(delayed(m, troubled(stored), 1)),
+            self.wrote.eq(writes[4]),
+        ]
+        return m
+
+    def _changes(self, m: Module) -> tuple[list[Value], list[Value], Value, Value]:
+        """Three clocks after the inputs: what each neuron's two fields gain, and the flags `inside` and `own`."""
+        shape, farthest = self._shape, -offsets(self._shape).start
+        edge = edge_in_use(shape)(delayed(m, self.edge.as_value(), 1))
+        soft, subtract, row = (delayed(m, each, 1) for each in (self.soft, self.subtract, self.row))
+        separation = Mux(soft, 0, edge.separation_or_co[: shape.max_separation.bit_length()])
+
+        def with_sign(size: Value) -> Value:
+            signal = Signal(signed(len(size) + 1), name="with_sign", reset_less=True)
+            m.d.sync += signal.eq(Mux(subtract, -size, size))
+            return signal
+
+        weight = with_sign(edge.weight_or_adjacent[: shape.weight_bits])
+        co, adjacent = (
+            with_sign(each[: shape.synapse_bits]) for each in (edge.separation_or_co, edge.weight_or_adjacent)
+        )
+        conflicts, costs, insides, owns = [], [], [], []
+        for lane in range(shape.window):
+            distance = delayed(m, abs(self.offset + lane)[: farthest.bit_length()], 1)
+            inside = distance < separation
+            own = inside & (distance == 0) & (edge.row == row)
+            depth = Signal(range(shape.rule.base + shape.max_separation + 1), reset_less=True)
+            m.d.sync += depth.eq(Mux(inside & ~own, separation + shape.rule.base - distance, 0))
+            conflicts.append(delayed(m, weight * depth, 1))
+            same, beside = (delayed(m, soft & (distance == each), 1) for each in (0, 1))
+            costs.append(delayed(m, Mux(same, co, Mux(beside, adjacent, 0)), 1))
+            insides.append(inside)
+            owns.append(own)
+        return conflicts, costs, delayed(m, Cat(insides), 2), delayed(m, Cat(owns), 2)
+
+
+def troubled(neurons: data.View) -> Value:
+    return Cat(each.firing & each.conflict.any() for each in neurons)

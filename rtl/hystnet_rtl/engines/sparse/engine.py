@@ -1,0 +1,164 @@
+"""The sparse engine's top level: one or more copies of the search, which share the job and the tables' contents."""
+
+from amaranth import Cat, Module, Mux, ResetInserter, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...core.nearby import registered
+from ...core.ports import ControlSignature
+from . import messages
+from .array import NeuronArray
+from .capacity import Record
+from .cooler import Cooler
+from .geometry import Geometry
+from .keeper import Keeper
+from .lessons import Lessons
+from .search import Search
+from .walker import Walker
+
+
+def _inputs(shape: Geometry) -> dict[str, wiring.Member]:
+    job, load = data.StructLayout(shape.job), data.StructLayout(shape.load)
+    return {"job": In(job), "load": In(load), "call": In(shape.row["first_call"])}
+
+
+def probes(shape: Geometry) -> dict[str, Record]:
+    stock = {"valid": 1, "troubled": shape.capacity.calls.bit_length(), "cost": shape.score_bits}
+    return {"move": messages.move(shape).members, "reweighing": messages.reweighing(shape).members, "stock": stock}
+
+
+def _probes(shape: Geometry) -> dict[str, wiring.Member]:
+    return {name: Out(data.StructLayout(record)) for name, record in probes(shape).items()}
+
+
+class Copy(wiring.Component):
+    def __init__(self, shape: Geometry) -> None:
+        self._shape = shape
+        super().__init__(
+            {
+                **dict.fromkeys(("start", "stop"), In(1)),
+                "seed": In(32),
+                **_inputs(shape),
+                "progress": Out(data.StructLayout(shape.progress)),
+                "channel": Out(shape.channel_bits),
+                "reaching": Out(1),
+                **_probes(shape),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, shape, job = Module(), self._shape, self.job
+        m.submodules.search = search = Search(shape)
+        m.submodules.walker = walker = Walker(shape)
+        m.submodules.array = array = NeuronArray(shape)
+        m.submodules.keeper = keeper = Keeper(shape)
+        m.submodules.cooler = cooler = Cooler(shape)
+        lessons = Lessons(shape)
+        m.submodules.lessons = ResetInserter(search.clear.valid | ~search.progress.busy)(lessons)
+        weighted = job.weighted.any()
+        links: list[tuple[Value, Value]] = [
+            (search.start, self.start),
+            (search.halt, self.start | self.stop),
+            (search.job, job),
+            (search.seed, self.seed),
+            (search.report, array.report),
+            (search.valid_plan, array.troubled == 0),
+            (search.cost, array.cost),
+            (search.span, keeper.span),
+            (search.taught, lessons.done),
+            (search.settled, cooler.settled),
+            (search.requests.ready, walker.requests.ready),
+            (lessons.requests.ready, walker.requests.ready),
+            (lessons.learn, search.learn),
+            (lessons.fade, search.fade),
+            (lessons.row, search.row),
+            (lessons.channel, search.move.channel),
+            (lessons.fading, Mux(cooler.fades, job.fading, 0)),
+            (lessons.pair_count, job.pairs),
+            (lessons.sighting, array.sighting),
+            (lessons.peek, array.peek),
+            (walker.requests.valid, search.requests.valid | lessons.requests.valid),
+            (walker.requests.payload, Mux(search.requests.valid, search.requests.payload, lessons.requests.payload)),
+            (walker.word, search.word),
+            (walker.move, search.move),
+            (array.valid, walker.valid),
+            (array.op, walker.op),
+            (array.weighted, weighted),
+            (array.clear, search.clear),
+            (array.reweighing, lessons.reweighing),
+            (array.band, search.band),
+            (array.heat, cooler.heat),
+            (cooler.restart, search.clear.valid),
+            (cooler.step, search.stepped),
+            (cooler.weighted, weighted),
+            (cooler.max_steps, job.max_steps),
+            (keeper.begin, search.taking_stock),
+            (keeper.entry, search.saving),
+            (keeper.commit, search.commit),
+            (keeper.call, self.call),
+            *((part.flush, search.flush) for part in (walker, array)),
+            *((part.load, self.load) for part in (walker, array, lessons)),
+            (self.progress, search.progress),
+            (self.channel, keeper.channel),
+            (self.reaching, search.reaching),
+            (self.move, search.move),
+            (self.reweighing, lessons.reweighing),
+            (self.stock, Cat(search.taking_stock, array.troubled, array.cost)),
+        ]
+        m.d.comb += [port.eq(source) for port, source in links]
+        m.d.sync += walker.last_group.eq(job.channels - 1 >> shape.lane_bits)
+        m.d.sync += walker.last_word.eq(search.band - 1 >> shape.lane_bits + shape.bank_bits)
+        return m
+
+
+class Sparse(wiring.Component):
+    """`job.copies` copies run, each from its own seed. All stop when one reaches the goal.
+
+    Members:
+        start, stop, busy, solved, steps: As on every engine. `solved` says that some copy has kept a valid plan, also
+            while it runs, and `steps` are those of the first.
+        job, seeds: Hold them steady while `busy`. A seed is the first word of the noise, and must not be 0.
+        load: Writes a word of a table, while not `busy`.
+        progress: Of each copy. `score` is the span of its best plan, or with interference its cost.
+        call, channels: Reads each copy's best plan, in up to two clocks.
+        move, reweighing, stock: What the first copy does, for the benches.
+    """
+
+    def __init__(self, shape: Geometry) -> None:
+        self.shape, copies = shape, shape.capacity.copies
+        super().__init__(
+            {
+                **ControlSignature().members,
+                "seeds": In(32).array(copies),
+                **_inputs(shape),
+                "progress": Out(data.StructLayout(shape.progress)).array(copies),
+                "channels": Out(shape.channel_bits).array(copies),
+                **_probes(shape),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, shape = Module(), self.shape
+        copies = [Copy(shape) for _ in self.seeds]
+        several = len(copies) > 1
+        one_has_reached = registered(m, Cat(copy.reaching for copy in copies).any()) & several
+        takes_part = [self.job.copies > at for at in range(len(copies))]
+        for at, copy in enumerate(copies):
+            m.submodules[f"copy{at}"] = copy
+            for name in _inputs(shape):  # each copy is in another part of the chip
+                shared = Value.cast(getattr(self, name))
+                m.d.comb += getattr(copy, name).eq(registered(m, shared) if several else shared)
+            m.d.comb += [
+                copy.start.eq(self.start & takes_part[at]),
+                copy.stop.eq(self.stop | one_has_reached),
+                copy.seed.eq(self.seeds[at]),
+                self.progress[at].eq(copy.progress),
+                self.channels[at].eq(copy.channel),
+            ]
+        m.d.comb += [
+            self.busy.eq(Cat(copy.progress.busy for copy in copies).any()),
+            self.solved.eq((Cat(copy.progress.solved for copy in copies) & Cat(takes_part)).any()),
+            self.steps.eq(copies[0].progress.steps),
+            *(getattr(self, name).eq(getattr(copies[0], name)) for name in _probes(shape)),
+        ]
+        return m

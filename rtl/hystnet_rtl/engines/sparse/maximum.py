@@ -1,0 +1,96 @@
+"""The maximum neuron: of a row's open channels, the lowest with the least field less noise."""
+
+from collections.abc import Sequence
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from hystnet.network.turn_noise import BIN_BITS, DRAW_BITS, SCALE_BITS
+from hystnet.network.winner_parameters import NOISE_FRAC_BITS
+
+from ...core.arithmetic import delayed
+from .geometry import Geometry
+from .noise import gumbel, heats_of, later_draw
+
+DRAW_LEAD = 3
+
+
+class Maximum(wiring.Component):
+    """Takes a word of a row in each clock. `latency` clocks after the last, it has the winner of all since `first`.
+
+    Members:
+        neurons, held, closed: Of each bank.
+        draws: That of each bank's first channel, `DRAW_LEAD` clocks ahead of the rest.
+        weighted: A tie goes to the channel that is held, and the noise has all its bits.
+        conflict: The winner's.
+    """
+
+    def __init__(self, shape: Geometry) -> None:
+        self._shape, self._heats = shape, heats_of(shape)
+        self.latency = 2 + shape.lane_bits + shape.bank_bits
+        super().__init__(
+            {
+                "neurons": In(data.ArrayLayout(data.StructLayout(shape.neuron), shape.window)).array(shape.banks),
+                **dict.fromkeys(("held", "closed"), In(shape.window).array(shape.banks)),
+                "draws": In(DRAW_BITS).array(shape.banks),
+                "skew": In(shape.bank_bits),
+                "word": In(shape.word_bits),
+                **dict.fromkeys(("first", "weighted"), In(1)),
+                "heat": In(self._heats.layout),
+                "winner": Out(shape.channel_bits),
+                "conflict": Out(shape.capacity.conflict_bits),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, shape = Module(), self._shape
+        skew, groups = delayed(m, self.skew, 1 + shape.lane_bits), []
+        for bank in range(shape.banks):
+            lanes = [
+                (rank, Cat(delayed(m, each.conflict, 1), Const(lane, shape.lane_bits)))
+                for lane, (rank, each) in enumerate(zip(self._ranks(m, bank), self.neurons[bank], strict=True))
+            ]
+            rank, rest = _least(m, lanes)
+            groups.append((Cat((skew ^ bank)[: shape.bank_bits], rank), rest))
+        key, rest = _least(m, groups)
+        part, rank = key[: shape.bank_bits], key[shape.bank_bits :]
+        first, word = (delayed(m, each, self.latency - 1) for each in (self.first, self.word))
+        least, best = Signal(len(rank), reset_less=True), Signal(len(self.conflict) + len(self.winner), reset_less=True)
+        with m.If(first | (rank < least)):
+            m.d.sync += [least.eq(rank), best.eq(Cat(rest, part, word))]
+        m.d.comb += Cat(self.conflict, self.winner).eq(best)
+        return m
+
+    def _ranks(self, m: Module, bank: int) -> list[Value]:
+        shape, heats, ranks = self._shape, self._heats, []
+        scale, hysteresis = (
+            (delayed(m, each, 1) for each in (self.heat.scale, self.heat.hysteresis)) if shape.weighs else heats.steady
+        )
+        hottest = max(
+            heat.scale * 2 ** (BIN_BITS - SCALE_BITS) + heat.hysteresis for heat in (heats.steady, *heats.levels)
+        )
+        coarse = Mux(self.weighted, -1, -1 << heats.conflict_shift - NOISE_FRAC_BITS)
+        draw = delayed(m, self.draws[bank], 1)
+        for lane, each in enumerate(self.neurons[bank]):
+            held = self.held[bank][lane]
+            scaled = delayed(m, gumbel(m, later_draw(draw, lane)), 1) * scale >> SCALE_BITS
+            noise, bonus = (Signal(range(int(hottest) + 2), name=name, reset_less=True) for name in ("noise", "bonus"))
+            m.d.sync += noise.eq(scaled & coarse)
+            m.d.comb += bonus.eq(noise + Mux(held, hysteresis, 0))
+            felt = each.conflict << heats.conflict_shift
+            if shape.weighs:
+                felt += each.cost << shape.rule.synapse_step.bit_length() - 1
+            shut = self.closed[bank][lane] | (each.firing & ~held)
+            ranks.append(delayed(m, Cat([self.weighted & ~held] * shape.weighs, felt + ~bonus, shut), 1))
+        return ranks
+
+
+def _least(m: Module, entries: Sequence[tuple[Value, Value]]) -> tuple[Value, Value]:
+    """Of pairs of a key and what goes with it, the first with the least key, at a clock for each halving."""
+    while len(entries) > 1:
+        pairs, entries = zip(entries[::2], entries[1::2], strict=True), []
+        for (key, rest), (other_key, other_rest) in pairs:
+            chosen = delayed(m, Mux(other_key < key, Cat(other_key, other_rest), Cat(key, rest)), 1)
+            entries.append((chosen[: len(key)], chosen[len(key) :]))
+    return entries[0]

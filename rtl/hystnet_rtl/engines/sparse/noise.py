@@ -1,0 +1,61 @@
+"""The winner rule's noise as logic. Both of its generators are linear, so any number of steps is one layer of XOR."""
+
+from collections.abc import Callable
+from functools import cache, reduce
+from typing import NamedTuple
+
+from amaranth import Cat, Module, Value
+from amaranth.lib import data
+from amaranth.lib.memory import Memory
+
+from hystnet.network.synapses import Heat, heat_at
+from hystnet.network.turn_noise import BIN_BITS, BINS, next_draw, next_word
+from hystnet.network.winner_parameters import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS
+
+from .geometry import Geometry
+
+
+@cache
+def _masks(step: Callable[[int], int], times: int, bits: int) -> list[int]:
+    """For each bit of the result, the bits of the state whose parity it is."""
+    images = [reduce(lambda state, _: step(state), range(times), 1 << bit) for bit in range(bits)]
+    return [sum((image >> out & 1) << bit for bit, image in enumerate(images)) for out in range(bits)]
+
+
+def later_word(word: Value) -> Value:
+    return Cat((word & mask).xor() for mask in _masks(next_word, 1, len(word)))
+
+
+def later_draw(draw: Value, channels: int) -> Value:
+    return Cat((draw & mask).xor() for mask in _masks(next_draw, channels, len(draw))) if channels else draw
+
+
+def gumbel(m: Module, draw: Value) -> Value:
+    bins = Memory(shape=max(BINS).bit_length(), depth=len(BINS), init=BINS, attrs={"rom_style": "logic"})
+    m.submodules += bins
+    port = bins.read_port(domain="comb")
+    m.d.comb += port.addr.eq(draw[:BIN_BITS])
+    return Cat(draw[BIN_BITS:], port.data)
+
+
+class Heats(NamedTuple):
+    """In the units of the banks' scores, where a conflict of 1 is 2**conflict_shift."""
+
+    steady: Heat
+    levels: list[Heat]
+    conflict_shift: int
+
+    @property
+    def layout(self) -> data.StructLayout:
+        hottest = map(max, zip(self.steady, *self.levels, strict=True))
+        return data.StructLayout(
+            {name: int(most).bit_length() or 1 for name, most in zip(Heat._fields, hottest, strict=True)}
+        )
+
+
+def heats_of(shape: Geometry) -> Heats:
+    steady = heat_at(shape.rule, None)
+    if not shape.weighs:
+        return Heats(steady, [], NOISE_FRAC_BITS)
+    finer = Heat(*(each * 2 ** (CONFLICT_BITS - NOISE_FRAC_BITS) for each in steady))
+    return Heats(finer, [heat_at(shape.rule, level) for level in range(LEVELS)], CONFLICT_BITS)

@@ -1,0 +1,133 @@
+"""Jobs for version 2 of the register map, which is the sparse engine's."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import NamedTuple
+
+import numpy as np
+
+from hystnet.errors import HystnetError, warn
+from hystnet.network.equation import Array
+from hystnet.network.job import Job, Outcome
+from hystnet.network.rule import Rule
+from hystnet.network.synapses import cooling_of
+from hystnet.network.turn_noise import first_word
+from hystnet.problems.problem import Problem
+
+from .. import protocol
+from ..design import Design, Identity
+from ..engines.sparse import Capacity, SparseBlueprint
+from ..engines.sparse.capacity import Table, power_of_two
+from ..engines.sparse.image import image_of, require_room, without_the_faintest
+from ..engines.sparse.slots import skews_of
+from ..engines.sparse.timing import Forecast
+from ..protocol import BEST_BITS, OFFSET_BITS, PROGRESS_WORDS, Register, SparseRegister, job_register
+from .bus import Block, Bus
+from .jobs import Jobs
+
+log = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_LOOKS = 1
+
+
+class _Progress(NamedTuple):
+    """In the order in which copies are preferred."""
+
+    has_no_plan: bool
+    score: int
+    steps: int
+    copy: int
+
+
+class SparseJobs(Jobs):
+    capacity_words = 1 + len(fields(Capacity))
+
+    def __init__(self, identity: Identity, parameters: Rule, capacity: Sequence[int]) -> None:
+        super().__init__(identity, parameters, capacity)
+        sizes = dict(zip(["width", *(field.name for field in fields(Capacity))], capacity, strict=True))
+        largest = {
+            "cells": identity.cells,
+            "channels": identity.max_channels,
+            "max_separation": identity.max_separation,
+        }
+        blueprint = SparseBlueprint.of(parameters, **largest, **sizes)
+        if Design.of(blueprint).hash != identity.design_hash:
+            raise HystnetError("the device's capacity does not agree with its design hash")
+        self._shape, self.copies = blueprint.shape, blueprint.capacity.copies
+        self._problem: Problem | None = None
+        self._on_the_device: dict[Table, Array] = {}
+        self._has_warned = False
+
+    def _skews_for(self, problem: Problem) -> Array:
+        if problem is not self._problem:
+            self._skews, self._problem, self._has_warned = skews_of(problem, self._shape.banks), problem, False
+        return self._skews
+
+    def widest_band(self, problem: Problem, channels: int) -> int:
+        require_room(self._shape, problem, channels, self._skews_for)
+        return min(self._shape.channels, self._shape.capacity.neurons // power_of_two(problem.cells))
+
+    def writes(self, job: Job) -> list[Block]:
+        self.widest_band(job.problem, job.channels)
+        self._job, pairs, share = without_the_faintest(job, self._shape, self._skews)
+        if pairs and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"the device has no room for the interference of the {pairs:,} faintest pairs, {share:.1%} of all by "
+                "weight. Its search ignores them, but the plan is scored with them"
+            )
+        self._image = image = image_of(self._job, self._shape, self._skews)
+        self._looked, self._shown = time.monotonic(), (True, 0)
+        blocks: list[Block] = [
+            (SparseRegister.TABLES + (table << OFFSET_BITS), records.ravel().tolist())
+            for table, records in image.tables.items()
+            if table not in self._on_the_device or not np.array_equal(records, self._on_the_device[table])
+        ]
+        self._on_the_device = {}
+        registers = {job_register(name): value for name, value in (image.job | {"copies": self.copies}).items()}
+        for first in (Register.MAX_STEPS, SparseRegister.GOAL):
+            blocks.append((first, [registers[at] for at in sorted(registers) if at >> 4 == first >> 4]))
+        seeds = [first_word((job.seed + copy) % 2**32) for copy in range(self.copies)]
+        return [*blocks, (SparseRegister.SEEDS, seeds), (Register.CONTROL, [protocol.START])]
+
+    def loaded(self) -> None:
+        """A run changes its calls, and nothing else."""
+        self._on_the_device = {table: words for table, words in self._image.tables.items() if table != Table.CALLS}
+
+    def _best(self, bus: Bus) -> _Progress:
+        words = np.reshape(bus.read(SparseRegister.PROGRESS, PROGRESS_WORDS * self.copies), (-1, PROGRESS_WORDS))
+        return min(
+            _Progress(not status & protocol.SOLVED, (high << 32 | low) * bool(status & protocol.SOLVED), steps, copy)
+            for copy, (status, steps, low, high) in enumerate(words.tolist())
+        )
+
+    def look(self, bus: Bus) -> None:
+        if time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
+            return
+        best, self._looked = self._best(bus), time.monotonic()
+        if best[:2] != self._shown:
+            self._shown, rule = best[:2], self._shape.rule
+            found = f"{best.score} channels"
+            if cooling := cooling_of(self._job):
+                found = f"interference about {best.score * rule.synapse_step * cooling.hottest / rule.hot:.4g}"
+            log.info("the device has %s, after %s steps", found, f"{best.steps:,}")
+
+    def outcome(self, bus: Bus, job: Job, status: int, steps: int) -> Outcome:
+        """A run that is stopped before it has a valid plan has kept none."""
+        best, channels = self._best(bus), np.full(len(self._image.calls.owner), job.channels)
+        if not best.has_no_plan or best.steps == job.max_steps:
+            channels = np.array(bus.read(SparseRegister.BEST + (best.copy << BEST_BITS), len(channels)), np.int64)
+        return Outcome(not best.has_no_plan, best.steps, self._image.plane(channels))
+
+    def expected(self, design: Design, job: Job) -> list[Block]:
+        forecast = Forecast(self._job, self.parameters, self._shape, self._image)
+        [kept] = deque((event.values for event in forecast.events() if "score" in event.values), maxlen=1)
+        status = [protocol.SOLVED * kept["solved"], forecast.run.steps]
+        return [
+            (Register.STATUS, [*status, forecast.cycle % 2**32]),
+            (SparseRegister.PROGRESS, [*status, *reversed(divmod(kept["score"], 2**32))]),
+            (SparseRegister.BEST, forecast.best.tolist()),
+        ]

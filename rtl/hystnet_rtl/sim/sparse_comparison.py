@@ -1,0 +1,129 @@
+"""The sparse engine beside the winner rule.
+
+Each move and each change of a weight is checked in the clock that `Forecast` gives for it. At the end of each step, so
+is every call, weight and field in the engine's memories.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from hystnet.kernel.winner import WinnerRun
+from hystnet.network.equation import Array
+from hystnet.network.job import as_assignment
+from hystnet.network.turn_noise import first_word
+from hystnet.network.winner import WinnerModel
+from hystnet.network.winner_parameters import CONFLICT_BITS
+from hystnet.problems.problem import cosite_of, pair_of_edge
+
+from ..engines.sparse.image import image_of, neuron_places
+from ..engines.sparse.slots import skews_of
+from ..engines.sparse.timing import Event, Forecast
+from .pins import MismatchError
+from .scenario import Run, RunReport
+from .sparse_pins import SparsePins, contents
+
+# The NumPy model takes longer than the simulator. After so many turns the kernel, which equals it, goes on alone.
+_MODEL_TURNS = 100_000
+
+
+class SparseComparison:
+    """One run."""
+
+    def __init__(self, pins: SparsePins, run: Run, report: RunReport, progress: Path) -> None:
+        self._pins, self._run, self._report, self._progress = pins, run, report, progress
+        job, rule, self._shape = run.job, pins.blueprint.parameters, pins.blueprint.shape
+        skews = skews_of(job.problem, self._shape.banks)
+        self._image = image = image_of(job, self._shape, skews)
+        self._forecast, self._model = Forecast(job, rule, self._shape, image), WinnerModel(job, rule)
+        if pins.sees_memories:
+            address, lane = neuron_places(self._shape, skews, job.channels)
+            words = np.unique(address)
+            self._neuron_at = np.searchsorted(words, address) * self._shape.width + lane
+            self._fields, self._weights = pins.fields(words.tolist()), pins.weights(image.places.tolist())
+            self._calls = pins.calls(len(image.calls.owner))
+
+    async def follow(self) -> None:
+        pins, forecast, report, run = self._pins, self._forecast, self._report, self._run
+        await pins.load(self._image, first_word(run.job.seed))
+        await pins.pulse("start")
+        cut = min(cycle for cycle in (run.reset_after, run.stop_after, 2**62) if cycle is not None)
+        solved = False
+        for event in forecast.events():
+            if event.cycle > cut:
+                break
+            await self._go_to(event.cycle)
+            self._check(event)
+            solved = bool(event.values.get("solved", solved))
+        else:
+            await self._go_to(min(cut, forecast.cycle - 1))
+            pins.expect(busy=1)
+        if cut < forecast.cycle or event.cycle > cut:
+            await self._go_to(cut)
+            await pins.pulse("stop" if run.reset_after is None else "rst")
+            solved &= run.reset_after is None
+        else:
+            await self._go_to(forecast.cycle)
+            pins.expect(steps=forecast.run.steps)
+        pins.expect(busy=0, solved=solved)
+        report.solved, report.steps = solved, pins.read("steps")
+        if len(forecast.best) == len(self._image.calls.owner) and run.reset_after is None:
+            plan = self._image.plane(await pins.best(len(self._image.calls.owner)))
+            self._compare("the best plan", plan, self._image.plane(forecast.best))
+            report.assignment = as_assignment(plan)
+
+    async def _go_to(self, cycle: int) -> None:
+        await self._pins.clock(cycle - self._report.cycles)
+        self._report.cycles = cycle
+
+    def _check(self, event: Event) -> None:
+        found, kernel, model = self._pins.port(event.port), self._forecast.run, self._model
+        if any(found[name] != value for name, value in event.values.items()):
+            hardware = {name: found[name] for name in event.values} if found.get("valid", 1) else "idle"
+            raise MismatchError(
+                f"{event.port} is {hardware} in the hardware but {event.values} in the model (step {kernel.steps})"
+            )
+        self._report.compared += 1
+        if event.port != "stock":
+            return
+        self._progress.write_text(str(kernel.steps))
+        references: list[WinnerRun | WinnerModel] = [kernel]
+        if self._forecast.is_between_steps and kernel.steps * len(self._image.calls.owner) <= _MODEL_TURNS:
+            while model.steps < kernel.steps:
+                model.step()
+            references.append(model)
+        if self._pins.sees_memories:
+            self._check_memories(found["troubled"], references)
+
+    def _check_memories(self, troubled: int, references: list[WinnerRun | WinnerModel]) -> None:
+        shape, image, job = self._shape, self._image, self._run.job
+        neurons = {name: part[self._neuron_at] for name, part in contents(self._fields, shape.neuron).items()}
+        weights = contents(self._weights, {"weight": shape.weight_bits})["weight"]
+        calls = image.plane(contents(self._calls, shape.call)["channel"])
+        conflict, firing = neurons["conflict"], neurons["firing"]
+        if troubled != (counted := np.count_nonzero(conflict * firing)):
+            raise MismatchError(f"the hardware counts {troubled} calls in conflict, but its fields show {counted}")
+        own = weights[image.edges.row == image.edges.neighbour] * (
+            shape.rule.base + np.minimum(cosite_of(job.problem), job.channels)
+        )
+        felt = conflict + firing * own[:, None]
+        if image.job["weighted"]:
+            felt = (felt << CONFLICT_BITS) + neurons["cost"] * shape.rule.synapse_step
+        for reference in references:
+            self._compare("the call", calls, reference.v)
+            self._compare("V", firing, reference.v)
+            expected = reference.weights[pair_of_edge(job.problem)]
+            for edge in np.flatnonzero(weights != expected)[:1]:
+                cells = " and ".join(str(ends[edge] + 1) for ends in image.edges)
+                raise MismatchError(
+                    f"cells {cells}: the weight is {weights[edge]} in the hardware but {expected[edge]} in the model"
+                )
+            self._compare("the field", felt, -reference.u)
+        self._report.compared += felt.size
+
+    def _compare(self, name: str, hardware: Array, model: Array) -> None:
+        for cell, channel in np.argwhere(hardware != model)[:1]:
+            raise MismatchError(
+                f"cell {cell + 1}, channel {channel + 1}: {name} is {int(hardware[cell, channel])} in the hardware "
+                f"but {int(model[cell, channel])} in the model (step {self._forecast.run.steps})"
+            )
