@@ -3,18 +3,19 @@
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from hystnet import WINNER, InputError, Job, Problem, interference, load
 from hystnet.kernel.engine import Kernel
-from hystnet.network.job import Cooling, as_assignment
-from hystnet.search.annealing import Annealing
-from hystnet.search.clock import Clock
+from hystnet.kernel.winner import WinnerRun
+from hystnet.network.job import as_assignment
+from hystnet.search.engine_cooling import with_temperature
 from hystnet.search.rows import Rows as Lowered
+from hystnet.search.solver import available_cores
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import fastest_design
@@ -28,13 +29,13 @@ from .hardware import serial_seconds
 from .quality import Budget, Rows
 
 _BOARD = BOARDS["ulx3s"]
-_RUNS_PER_SEED = 12
+_RUNS_PER_SEED, _FIRST_STEPS = 12, 100
 _LARGER = 4  # times the copies, for an FPGA with that many times the block RAM
 _COPIES_ARE_FOR = "GEOM120b"
 # The class, the demands, and the band in which a plan is wanted.
 _GOALS = {
     "GEOM80b": ("GEOM, demands 1", 1, 60),
-    "GEOM100a": ("GEOM, demands 1", 1, 68),
+    "GEOM100a": ("GEOM, demands 1", 1, 67),
     "GEOM100b": ("GEOM, demands 1", 1, 72),
     "GEOM120a": ("GEOM, demands 1", 1, 82),
     "GEOM120b": ("GEOM, demands 1", 1, 86),
@@ -102,28 +103,29 @@ def _row(case: Case, quality: object, kernel: float, steps: Callable[[int], floa
 
 
 def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
-    """The first of k copies has a median that is the quantile 1 - 0.5**(1 / k) of single runs."""
-    kernel, runs, job = Kernel(WINNER), list[tuple[float, float]](), case.job
-    kernel.run(replace(job, max_steps=1))
-    for seed in range(1, _RUNS_PER_SEED * budget.seeds + 1):
-        clock = Clock(budget.seconds)
-        outcome = kernel.run(replace(job, seed=seed), clock.expired)
-        runs.append((clock.seconds, outcome.steps) if outcome.solved else (math.inf, math.inf))
-    seconds, steps = np.array(runs).T
+    """Many seeds advance together until half have a plan. The median run is then repeated alone, and timed.
 
-    def median_of_first(values: np.ndarray, copies: int) -> float:
-        return float(np.quantile(values, 1 - 0.5 ** (1 / copies), method="higher"))
+    The first of k copies has a median that is the quantile 1 - 0.5**(1 / k) of single runs.
+    """
+    jobs = [replace(case.job, seed=seed) for seed in range(1, _RUNS_PER_SEED * budget.seeds + 1)]
+    runs, until = [WinnerRun(job, WINNER) for job in jobs], _FIRST_STEPS
+    with ThreadPoolExecutor(available_cores()) as pool:
+        while 2 * sum(run.solved for run in runs) <= len(runs):
+            list(pool.map(partial(WinnerRun.advance, until=(until := until + until // 8), work=2**60), runs))
+    order = sorted(range(len(runs)), key=lambda at: (not runs[at].solved, runs[at].steps))
 
-    return _row(case, job.channels, median_of_first(seconds, 1), lambda k: median_of_first(steps, k), _SIMULATED_STEPS)
+    def median_of_first(copies: int) -> int:
+        return order[math.ceil((1 - 0.5 ** (1 / copies)) * (len(order) - 1))]
+
+    kernel = _timed(partial(Kernel(WINNER).run, jobs[median_of_first(1)]))
+    return _row(case, case.job.channels, kernel, lambda copies: runs[median_of_first(copies)].steps, _SIMULATED_STEPS)
 
 
 def _cooled(name: str, problem: Problem, design: Design) -> dict[str, object]:
     """The same steps give the same plan. Copies would not shorten them."""
     rows, steps = Lowered(problem), _COOLING_STEPS[name]
     assert rows.channels
-    pilots = Annealing(rows.problem, rows.channels, WINNER, Clock(60), seed=1, max_steps=None, lanes=1)
-    pilots.find_the_temperature()
-    job = Job(rows.problem, rows.channels, max_steps=steps, cooling=Cooling(pilots.hottest))
+    job, _ = with_temperature(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
     began, plan = time.perf_counter(), Kernel(WINNER).run(job).firing
     kernel, quality = time.perf_counter() - began, round(interference(rows.problem, as_assignment(plan)), 2)
     return _row(Case("GSM", name, job, design), quality, kernel, lambda _: steps, _SIMULATED_COOLING)

@@ -12,6 +12,7 @@ class Board:
     luts, rams: Its four-input LUTs and block RAMs.
     ram_shapes: The (depth, width) configurations of a block RAM.
     single_port_rams, multipliers: Its RAMs of 16,384 x 16 bits with one port, and its DSP blocks.
+    lut_ram_bits: The size up to which synthesis makes a memory of LUTs.
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
     clocks_mhz: The default clock of each engine.
@@ -30,6 +31,7 @@ class Board:
     ram_shapes: tuple[tuple[int, int], ...]
     single_port_rams: int = 0
     multipliers: int = 0
+    lut_ram_bits: int = 0
     comfortable_luts: int
     oscillator_mhz: int
     pll: str
@@ -61,7 +63,8 @@ class Board:
 _FT2232H, _FT231X = (12, 6, 4, 3), (3,)
 _ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
 
-_SMALL_SPARSE = {"cells": 128, "channels": 128, "max_separation": 15, "width": 4, "banks": 2, "calls": 256}
+_SMALL_SPARSE = {"cells": 64, "channels": 128, "max_separation": 15, "width": 4, "banks": 2, "calls": 256}
+_SMALL_SPARSE |= {"edges": 1024, "pairs": 512, "conflict_bits": 17, "cost_bits": 0}
 
 _ICEBREAKER = Board(
     name="icebreaker",
@@ -75,9 +78,9 @@ _ICEBREAKER = Board(
     comfortable_luts=5150,
     oscillator_mhz=12,
     pll="SB_PLL40_PAD",
-    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12, "sparse": 12},
+    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12, "sparse": 24},
     spread={},
-    sparse=_SMALL_SPARSE | {"neurons": 4096, "edges": 2048, "pairs": 1024, "conflict_bits": 17, "cost_bits": 0},
+    sparse=_SMALL_SPARSE | {"neurons": 4096},
     bridge_mbaud=_FT2232H,
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
@@ -95,7 +98,7 @@ _HX8K = Board(
     pll="SB_PLL40_CORE",
     clocks_mhz={"grid": 18, "folded": 54, "programmable": 36, "sparse": 36},
     spread={},
-    sparse=_SMALL_SPARSE | {"neurons": 2048, "edges": 1024, "pairs": 512, "conflict_bits": 17, "cost_bits": 0},
+    sparse=_SMALL_SPARSE | {"neurons": 2048},
     bridge_mbaud=_FT2232H,
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
@@ -108,11 +111,12 @@ _ULX3S = Board(
     rams=208,
     ram_shapes=((512, 36), (1024, 18), (2048, 9), (4096, 4)),
     multipliers=156,
+    lut_ram_bits=1024,
     comfortable_luts=27000,
     oscillator_mhz=25,
     pll="EHXPLLL",
-    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 60},
-    spread={"folded": (70, 32000), "sparse": (75, 40000)},
+    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 80},
+    spread={"folded": (70, 32000), "sparse": (80, 45000)},
     sparse={"cells": 512, "channels": 1024, "max_separation": 15, "width": 32, "banks": 8, "calls": 2048}
     | {"neurons": 32768, "edges": 32768, "pairs": 16384, "conflict_bits": 18, "cost_bits": 21},
     bridge_mbaud=_FT231X,

@@ -8,9 +8,8 @@ from itertools import takewhile
 from hystnet.errors import HystnetError, InputError
 from hystnet.network.rule import Rule
 from hystnet.network.rules import RULES
-from hystnet.problems.problem import Problem, require_problem
-from hystnet.search.pins import single_job
-from hystnet.search.rows import Rows
+from hystnet.problems.problem import Problem
+from hystnet.search.pins import rows_and_job
 
 from .boards import BOARDS, Board
 from .core.blueprint import Asked, Blueprint, Size
@@ -26,9 +25,8 @@ def as_solved(problem: Problem | None, channels: int | None) -> tuple[Problem | 
     """The rows that `solve` gives a device, and their band: that which is given, or else what first-fit needs."""
     if problem is None:
         return None, 0
-    require_problem(problem)
-    rows = Rows(problem, channels)
-    return rows.problem, single_job(rows.problem, rows.channels or problem.channels, 0, seed=0, max_steps=0).channels
+    _, job = rows_and_job(problem, channels, 0, seed=0, max_steps=0)
+    return job.problem, job.channels
 
 
 def engine_for(rule: Rule, usual: str) -> str:

@@ -108,7 +108,7 @@ def test_bitstream_of_the_sparse_engine(hystnet):
     found = done.json
     assert (done.status, found["timing_met"], found["single_port_rams"], found["cycles_per_step"]) == (0, True, 4, None)
     assert (found["capacity"]["cells"], found["rams"]) == (
-        128,
+        64,
         Design.sparse(**found["capacity"]).size(BOARDS["icebreaker"]).rams,
     )
 

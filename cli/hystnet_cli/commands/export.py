@@ -1,19 +1,22 @@
 from argparse import Namespace
 
 from hystnet.errors import require_extra
+from hystnet.search.pins import rows_and_job
 from hystnet_rtl.choice import asked_design
 from hystnet_rtl.core.blueprint import Asked
 from hystnet_rtl.engines import GRID
 
-from ..choices import chosen_job, chosen_parameters, provenance
+from ..choices import chosen_parameters, provenance
 from ..output import show
+from ..reading import chosen_problem
 
 
 def run(options: Namespace) -> bool:
     require_extra("rtl", "amaranth")
     from hystnet_rtl.export import export
 
-    job, parameters = chosen_job(options), chosen_parameters(options)
+    problem, parameters = chosen_problem(options), chosen_parameters(options)
+    _, job = rows_and_job(problem, options.channels, options.pin, seed=options.seed, max_steps=options.max_steps)
     asked = Asked(options.width, options.copies)
     design = asked_design(job.problem, job.channels, parameters, asked, engine=options.engine, usual=GRID)
     files = export(design, job, options.output)

@@ -4,7 +4,7 @@ from typing import Any
 from hystnet import Problem, Rule
 from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
-from hystnet.network.rules import RULES, USUAL_RULE
+from hystnet.network.rules import RULES, USUAL_RULE, WEIGHING_RULE
 from hystnet.problems.band import as_runs
 from hystnet.problems.problem import separations_of, stated_channels
 from hystnet.search.construct import Builder
@@ -63,13 +63,13 @@ def run(options: Namespace) -> bool:
             f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}"
         )
         lines.append("first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit")
-    rule = options.rule or USUAL_RULE
+    rule = options.rule or (WEIGHING_RULE if problem.interference else USUAL_RULE)
     result["boards"] = {name: _fit(rows.problem, channels, board, RULES[rule]) for name, board in BOARDS.items()}
     lines.append(f"boards, estimated for {channels} channels and the {rule} rule:")
     for name, fit in result["boards"].items():
-        lines.append(
-            f"  {name:12}" + ("{engine}, width {width}, about {luts:,} LUTs".format(**fit) if fit else "does not fit")
-        )
+        copies = f"{fit['copies']} copies, " if fit and fit["copies"] > 1 else ""
+        size = "{engine}, width {width}, {0}about {luts:,} LUTs".format(copies, **fit) if fit else "does not fit"
+        lines.append(f"  {name:12}{size}")
     show(options, result, "\n".join(lines))
     return True
 
@@ -77,4 +77,5 @@ def run(options: Namespace) -> bool:
 def _fit(problem: Problem, channels: int, board: Board, rule: Rule) -> dict[str, Any] | None:
     if not (design := fastest_design(problem, channels, board, rule)):
         return None
-    return {"engine": design.engine, "width": design.width, **design.blueprint.size(board)._asdict()}
+    copies = design.blueprint.sizes.get("copies", 1)
+    return {"engine": design.engine, "width": design.width, "copies": copies, **design.blueprint.size(board)._asdict()}

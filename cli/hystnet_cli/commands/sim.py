@@ -73,4 +73,4 @@ def _simulate(options: Namespace, name: str, problem: Problem) -> dict[str, Any]
     result = {"problem": name, "cells": problem.cells, "names": problem.names}
     result |= {key: getattr(found, key) for key in ("steps", "cycles", "compared", "mismatch", "assignment", "waves")}
     verdict = {"mismatches": int(found.mismatch is not None), "solved": found.assignment is not None}
-    return {**result, **verdict, **provenance(found.job, found.design.parameters)}
+    return {**result, **verdict, **provenance(found.job, found.design.parameters), "channels": found.channels}

@@ -99,6 +99,7 @@ class Annealing:
         self.best: Plane | None = None
         self.steps = 0
         self.history: list[tuple[float, float]] = []
+        self.log_level = logging.INFO
 
     @property
     def finished(self) -> bool:
@@ -120,7 +121,13 @@ class Annealing:
         if (cost := suffered + self._change_cost * lost) < self._least:
             self.best, self._least = plan, cost
             self.history = [(round(sample.seconds, 4), sample.interference) for sample in samples]
-            log.info("%6.2f s  interference %.6g%s", self._clock.seconds, suffered, f", {lost} to retune" * bool(lost))
+            log.log(
+                self.log_level,
+                "%6.2f s  interference %.6g%s",
+                self._clock.seconds,
+                suffered,
+                f", {lost} to retune" * bool(lost),
+            )
         return cost
 
     def find_the_temperature(self) -> None:

@@ -1,12 +1,15 @@
 """The search for the least interference as whole jobs, which an engine carries out by itself."""
 
 import logging
+import math
 from dataclasses import replace
 from functools import partial
 
 from ..limits import MAX_STEPS
-from ..network.job import Engine, Job, Outcome, Plane, as_assignment
+from ..network.job import Cooling, Engine, Job, Outcome, Plane, as_assignment
+from ..network.winner_parameters import Winner
 from ..problems.scoring import interference
+from .annealing import Annealing
 from .clock import Clock
 
 log = logging.getLogger(__name__)
@@ -14,6 +17,18 @@ log = logging.getLogger(__name__)
 _FIRST_STEPS, _GROWTH = 8, 6
 _TRIAL_SHARE = 0.02  # of the time: a run this long shows the engine's speed well enough
 _MARGIN = 0.92  # a run that is cut off is still hot, so it is planned to end early
+
+
+def with_temperature(
+    job: Job, rule: Winner, clock: Clock | None = None, max_steps: int | None = MAX_STEPS
+) -> tuple[Job, int]:
+    """The synapses depend on the temperature, so pilot runs in the kernel find that first. Also returns their steps."""
+    pilots = Annealing(
+        job.problem, job.channels, rule, clock or Clock(math.inf), seed=job.seed, max_steps=max_steps, lanes=1
+    )
+    pilots.log_level = logging.DEBUG  # their plans are not used
+    pilots.find_the_temperature()
+    return replace(job, cooling=Cooling(pilots.hottest or 1)), pilots.steps
 
 
 def cool_on(engine: Engine, job: Job, clock: Clock, *, max_steps: int | None, share: float) -> tuple[Plane | None, int]:

@@ -10,6 +10,7 @@ from ..limits import require_array_fits, whole
 from ..network.job import Job, Plane
 from ..problems.problem import Problem, cosite_of, require_problem
 from .construct import Builder
+from .rows import Rows
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +57,15 @@ def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, m
         log.info("no band is given, so it is %d channels, which first-fit needs or the lists allow", channels)
     require_array_fits(problem.cells, channels)
     return pinned_job(builder, int(channels), pin, seed=seed, max_steps=max_steps)
+
+
+def rows_and_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> tuple[Rows, Job]:
+    """`single_job` on the rows that `solve` gives an engine."""
+    require_problem(problem)
+    if channels is not None:
+        require_array_fits(problem.cells, channels)
+    rows = Rows(problem, None if channels is None else int(channels))
+    return rows, single_job(rows.problem, rows.channels or problem.channels, pin, seed=seed, max_steps=max_steps)
 
 
 def _candidates(builder: Builder, channels: int, pin: Pin) -> list[int]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..kernel.engine import Kernel
-from ..network.job import Cooling, Engine, Job, Plane
+from ..network.job import Engine, Job, Plane
 from ..network.parameters import TUNED
 from ..network.rule import Rule
 from ..network.winner_parameters import GENTLE, WINNER, Winner
@@ -13,7 +13,7 @@ from .annealing import Annealing
 from .band import BandSearch, Neurons
 from .clock import Clock
 from .construct import Builder
-from .engine_cooling import cool_on
+from .engine_cooling import cool_on, with_temperature
 from .pins import Pin
 
 _HEAVY_DEMAND = 12  # channels per cell on average, from which the array and first-fit still have something to add
@@ -118,13 +118,10 @@ class Stages:
         self.steps, self.history = search.steps, search.history
 
     def _least_cost_on(self, engine: Engine) -> None:
-        """The synapses depend on the temperature, so the kernel finds that first. Its plans are not used."""
-        pilots = self._annealing(self._share)
-        pilots.find_the_temperature()
-        self.steps = pilots.steps
-        job = Job(self.problem, self.goal, seed=self.seed, cooling=Cooling(pilots.hottest or 1))
+        job = Job(self.problem, self.goal, seed=self.seed)
+        job, self.steps = with_temperature(job, self._winner, self.clock, self._steps(self._share))
         self.plan, steps = cool_on(engine, job, self.clock, max_steps=self._steps(self._share), share=self._share)
-        self.found_by, self.steps = pilots.found_by, self.steps + steps
+        self.found_by, self.steps = Annealing.found_by, self.steps + steps
 
     def _narrowest(self, share: float) -> None:
         problem = self.problem

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hystnet.errors import require_extra
-from hystnet.network.job import Job
+from hystnet.network.job import Job, as_plane
 from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
+from hystnet.network.winner_parameters import Winner
 from hystnet.problems.checker import check
-from hystnet.problems.problem import Problem
-from hystnet.search.pins import Pin, single_job
+from hystnet.problems.problem import Problem, interference_of
+from hystnet.search.engine_cooling import with_temperature
+from hystnet.search.pins import Pin, rows_and_job
 from hystnet.storage import PathLike
 
 from ..choice import asked_design
@@ -26,6 +28,8 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
     """Attributes:
+    job: On the rows that `solve` would give the hardware, which for a problem with roles or a band differ from it.
+    channels: The highest of the band, in the problem's own numbers.
     cycles, compared: The clocks that were compared, and the neuron states in them, with any moves.
     mismatch: The first difference between the hardware and the model, in words.
     assignment: The hardware's plan, if it found one. It has passed `check`.
@@ -33,6 +37,7 @@ class Simulation:
     """
 
     job: Job
+    channels: int
     design: Design
     steps: int
     cycles: int
@@ -61,15 +66,20 @@ def simulate(
     from .lockstep import run_lockstep
     from .simulators import compile_engine
 
-    job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
-    design = asked_design(problem, job.channels, parameters, Asked(width), engine=engine, usual=GRID)
+    rows, job = rows_and_job(problem, channels, pin, seed=seed, max_steps=max_steps)
+    if interference_of(problem) and isinstance(parameters, Winner):
+        job, _ = with_temperature(job, parameters)
+    design = asked_design(job.problem, job.channels, parameters, Asked(width), engine=engine, usual=GRID)
     log.info("%s", design.blueprint.description)
     program = compile_engine(design, simulator, waves=waves is not None)
     file = None if waves is None else Path(f"{waves}-{program.waves}").absolute()
     report = run_lockstep(Scenario(design, (Run(job),)), program, waves=file, progress=progress)
     [run] = report.runs
-    plan, mismatch = run.assignment if run.solved else None, report.mismatch
-    if plan and (violations := check(problem, plan, channels=job.channels)):
+    plan = rows.plan(as_plane(run.assignment, job.channels)) if run.solved and run.assignment else None
+    mismatch, highest = report.mismatch, rows.number(job.channels)
+    if plan and (violations := check(problem, plan, channels=highest)):
         plan, mismatch = None, f"the hardware and the model agree on an invalid plan: {violations[0].message}"
     counts = {"steps": run.steps, "cycles": run.cycles, "compared": run.compared}
-    return Simulation(job=job, design=design, **counts, mismatch=mismatch, assignment=plan, waves=file)
+    return Simulation(
+        job=job, channels=highest, design=design, **counts, mismatch=mismatch, assignment=plan, waves=file
+    )

@@ -62,13 +62,16 @@ def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Pr
     if shared := design.blueprint.shared_blocks:
         config += [f'hier_block -module "{TOP}_{block}"' for block in shared]
         flags += ["--hierarchical", *(["--trace-depth", "1"] if waves else [])]
+    main = cocotb_tools.config.share_dir / "lib" / "verilator"
+    if not waves:
+        flags += ["-LDFLAGS", "-rdynamic", "-CFLAGS", "-I.."]
     folder = verilator.build(
         netlist,
-        cocotb_tools.config.share_dir / "lib" / "verilator" / "verilator.cpp",
+        main / "verilator.cpp" if waves else Path(__file__).with_name("cocotb_harness.cpp"),
         TOP,
         flags=flags,
         config="\n".join([f"// for cocotb {version('cocotb')}", *config, ""]),
-        links={"cocotb": cocotb_tools.config.libs_dir},
+        links={"cocotb": cocotb_tools.config.libs_dir, "cocotb_main": main},
         optimisation="-O1" if shared or design.blueprint.visible_memories else "-O0",
     )
     return Program("verilator", folder, "dump.vcd" if waves else None)

@@ -1,5 +1,6 @@
 """The sparse engine's ports and memories, as a cocotb bench drives and reads them."""
 
+import ctypes
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,7 +20,7 @@ _PERIOD_NS = 10
 
 
 class SparsePins(Ports):
-    """The simulator runs the clock, so that the bench wakes only when it expects something.
+    """The simulator runs the clock, and the bench looks only when it expects something.
 
     Attributes:
         sees_memories: They still have their names, which in a netlist of gates they do not.
@@ -32,8 +33,19 @@ class SparsePins(Ports):
         self.sees_memories = hasattr(dut, "copy0")
         self._drive(load=0, call=0, job=0, **{f"seeds__{copy}": 1 for copy in range(blueprint.capacity.copies)})
         self._is_running = False
+        self._run_clocks = getattr(ctypes.CDLL(None), "hystnet_run_clocks", None)  # which is three times as quick
+
+    def _drive(self, **values: int) -> None:
+        super()._drive(**values)
+        self._has_driven = True
 
     async def clock(self, count: int = 1) -> None:
+        if self._run_clocks:
+            if self._has_driven:
+                self._has_driven = False
+                await Timer(1, "ns")
+            self._run_clocks(ctypes.c_uint64(count))
+            return
         if not self._is_running:  # from here on the bench wakes between edges
             Clock(self._dut.clk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
             await Timer(1, "ns")

@@ -30,7 +30,7 @@ def test_the_tables_of_two_cells_worked_by_hand():
     # Each row has one slot, with cell 0 in column 0 and cell 1 in column 1: the row, the separation and the mirror.
     two_edges = {f"{name}{column}": bits for column in (0, 1) for name, bits in shape.edge.items()}
     assert records(Table.SLOTS, {"reach": 2, **two_edges}) == [[2, 0, 1, 0, 1, 3, 2], [2, 0, 3, 1, 1, 2, 3]]
-    assert tables[Table.PAIRS].ravel().tolist() == [0, 1, 3]
+    assert records(Table.PAIRS, shape.pair) == [[0, 0], [1, 0], [3, 1]]
     # Cell 1's channel 5 is fixed and not closed. Cell 0's channel 1 is lane 1 of its first word.
     assert {at: word for at, [word] in enumerate(tables[Table.CLOSED].tolist()) if word} == {0: 0b10}
 

@@ -52,7 +52,7 @@ def test_full_size_on_the_ulx3s_design():
     for job, run in zip(jobs, report.runs, strict=True):
         assert run.solved
         assert not check(job.problem, run.assignment, channels=job.channels)
-        assert run.compared > run.steps * job.problem.cells * job.channels > 0
+        assert run.compared > (run.steps + 1) * job.problem.cells * job.channels
     assert max(map(max, report.runs[3].assignment)) < 100
 
 
@@ -68,7 +68,7 @@ def test_full_size_on_the_ulx3s_design():
 )
 def test_random_jobs_back_to_back(width, banks, widest, cost_bits, parameters):
     random = np.random.default_rng([width, banks, widest])
-    sizes = {"cells": 10, "channels": 40, "neurons": 1024, "calls": 32, "edges": 100 * banks, "pairs": 55}
+    sizes = {"cells": 10, "channels": 40, "neurons": 1024, "calls": 280, "edges": 100 * banks, "pairs": 55}
     design = Design.sparse(
         parameters=parameters,
         **sizes,

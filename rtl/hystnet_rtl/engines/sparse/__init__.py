@@ -160,13 +160,9 @@ class SparseBlueprint(Blueprint):
 
     def size(self, board: Board) -> Size:
         shape, capacity = self.shape, self.capacity
-        lane = (
-            60
-            + 8 * capacity.conflict_bits
-            + (130 + 5 * capacity.cost_bits) * shape.weighs
-            + 50 * (not board.multipliers)
-        )
-        copy = 1900 + self.width * lane + shape.banks * (shape.bank_bits + 2) * bits_of(shape.edge)
+        lane = 115 + 8 * capacity.conflict_bits + (160 + 5 * capacity.cost_bits) * shape.weighs
+        lane += 100 * (not board.multipliers)
+        copy = 2400 + self.width * lane + shape.banks * (shape.bank_bits + 2) * bits_of(shape.edge)
         rams = sum(count for name, count, _ in self._rams(board) if name not in self.single_port_tables(board))
         return Size(1500 + capacity.copies * copy, 1 + capacity.copies * rams)
 
@@ -195,7 +191,7 @@ class SparseBlueprint(Blueprint):
         ]
         for name, (depth, bits) in (*loaded.items(), *changing):
             blocks = [-(-(-(-depth // deep) * bits) // wide) for deep, wide in (*board.ram_shapes, _SINGLE_PORT_RAM)]
-            yield name, min(blocks[:-1]), blocks[-1] if name in loaded else 0
+            yield name, min(blocks[:-1]) * (depth * bits > board.lut_ram_bits), blocks[-1] if name in loaded else 0
 
     def single_port_tables(self, board: Board) -> tuple[str, ...]:
         """Those that save the most block RAM first."""
@@ -217,7 +213,7 @@ class SparseBlueprint(Blueprint):
     @property
     def layout(self) -> str:
         shape = self.shape
-        records = [shape.row, shape.call, shape.slot, {"edge": shape.edge_bits}, {"closed": self.width}]
+        records = [shape.row, shape.call, shape.slot, shape.pair, {"closed": self.width}]
         titles = [f"Table {table}, {table.name.lower()}" for table in Table]
         lines = (
             f"- {title}: " + ", ".join(f"`{name}` {bits}" for name, bits in record.items() if bits)

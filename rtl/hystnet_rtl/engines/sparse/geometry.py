@@ -139,6 +139,10 @@ class Geometry:
         }
 
     @cached_property
+    def pair(self) -> Record:
+        return {"edge": self.edge_bits, "row": self.edge["row"]}
+
+    @cached_property
     def job(self) -> Record:
         band, pairs = self.channel_bits + 1, self.capacity.pairs.bit_length()
         return {
@@ -164,7 +168,7 @@ class Geometry:
             Table.ROWS: (self.cells, bits_of(self.row)),
             Table.CALLS: (self.capacity.calls, bits_of(self.call)),
             Table.SLOTS: (self.slots, bits_of(self.slot)),
-            Table.PAIRS: (self.capacity.pairs, self.edge_bits),
+            Table.PAIRS: (self.capacity.pairs, bits_of(self.pair)),
             Table.CLOSED: (self.words, self.width),
         }
 

@@ -106,7 +106,7 @@ def without_the_faintest(job: Job, shape: Geometry, skews: Array) -> tuple[Job, 
 
 
 def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
-    """Of a job that `require_room` has let through."""
+    require_room(shape, job.problem, job.channels, lambda _: skews)
     problem, banks, calls, step = job.problem, shape.banks, calls_of(job), shape.rule.synapse_step
     hard, nothing = hard_edges(problem), np.zeros(0, np.int64)
     separation = np.minimum(neighbours_of(problem).separations, job.channels, dtype=np.int64)
@@ -126,8 +126,8 @@ def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
     soft_at = (first + hard_slots)[soft.row] + slots_within_rows(soft, skews, banks, [adjacent == 0])
     places, pairs = hard_at * banks + skews[hard.neighbour], pair_of_edge(problem)
     is_forward = hard.row <= hard.neighbour
-    forward, backward = np.zeros((2, is_forward.sum()), np.int64)
-    forward[pairs[is_forward]] = places[is_forward]
+    forward, backward, lower = np.zeros((3, is_forward.sum()), np.int64)
+    forward[pairs[is_forward]], lower[pairs[is_forward]] = places[is_forward], hard.row[is_forward]
     backward[pairs[hard.row >= hard.neighbour]] = places[hard.row >= hard.neighbour]
     entries = np.zeros((3, ends[-1] * banks), np.int64)
     entries[:, places] = hard.neighbour, separation, np.where(is_forward, backward[pairs], forward[pairs])
@@ -149,7 +149,7 @@ def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
         Table.ROWS: _bits(shape.row, *rows.values()),
         Table.CALLS: _bits(shape.call, calls.channel.clip(min=0), calls.channel >= 0),
         Table.SLOTS: np.hstack([header, _bits(shape.edge, *entries).reshape(-1, banks * bits_of(shape.edge))]),
-        Table.PAIRS: _bits({"edge": shape.edge_bits}, forward),
+        Table.PAIRS: _bits(shape.pair, forward, lower),
         Table.CLOSED: in_banks(shape, skews, calls.closed),
     }
     registers = {

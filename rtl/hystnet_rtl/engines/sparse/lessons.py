@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...core.arithmetic import above
+from ...core.arithmetic import above, delayed
 from . import messages
 from .capacity import Table
 from .geometry import Geometry
@@ -42,22 +42,30 @@ class Lessons(wiring.Component):
         m, shape, rule = Module(), self._shape, self._shape.rule
         request, taken, sighting, peek = self.requests.payload, self.requests.ready, self.sighting, self.peek
         pair = Signal(range(max(shape.capacity.pairs, 2)))
-        edge_of_pair = loaded_table(m, "pairs", shape, self.load, Table.PAIRS, at=pair, enable=1)
+        listed = loaded_table(m, "pairs", shape, self.load, Table.PAIRS, at=pair, enable=1)
+        forgetful = data.StructLayout(shape.pair)(delayed(m, listed, 1))
         to_forget = Signal(max(len(self.fading), rule.forgetting_pairs.bit_length(), 1), reset_less=True)
         slot, broken = (Signal.like(each, reset_less=True) for each in (sighting.slot, sighting.broken))
-        must_look, has_looked, gains, is_second_end = (Signal(reset_less=True) for _ in range(4))
-        edge, change = Signal(shape.edge_bits, reset_less=True), Signal(shape.weight_bits, reset_less=True)
+        must_look, has_looked, gains = (Signal(reset_less=True) for _ in range(3))
+        near, change = Signal.like(forgetful, reset_less=True), Signal(shape.weight_bits, reset_less=True)
         m.d.sync += self.reweighing.valid.eq(0)
 
         def ask(kind: Kind | Value) -> None:
             m.d.comb += [self.requests.valid.eq(1), request.kind.eq(kind)]
 
-        def peek_at(place: Value, *, second_end: bool) -> None:
+        def peek_at(row: Value, edge: Value) -> None:
             ask(Kind.PEEK)
-            m.d.comb += request.index.eq(place)
-            m.d.sync += [edge.eq(place), is_second_end.eq(second_end)]
+            m.d.comb += request.index.eq(edge)
+            m.d.sync += [near.row.eq(row), near.edge.eq(edge)]
             with m.If(taken):
                 m.next = "peeking"
+
+        def reweigh(row: Value, edge: Value) -> None:
+            """This row's calls weigh so much more, or less, on the row at the other end."""
+            ask(Mux(gains, Kind.GAIN, Kind.LOSE))
+            m.d.comb += [request.row.eq(row), request.index.eq(edge), request.value.eq(change)]
+            m.d.sync += [self.reweighing.valid.eq(1), self.reweighing.edge.eq(edge)]
+            m.d.sync += self.reweighing.weight.eq(Mux(gains, peek.weight + change, peek.weight - change))
 
         with m.FSM():
             with m.State("idle"):
@@ -73,7 +81,7 @@ class Lessons(wiring.Component):
                     for at in reversed(range(shape.banks)):
                         with m.If(broken[at]):
                             m.d.comb += column.eq(at)
-                    peek_at(Cat(column, slot), second_end=False)
+                    peek_at(self.row, Cat(column, slot))
                     with m.If(taken):
                         m.d.sync += broken.eq(broken & broken - 1)
                 with m.Elif(must_look):
@@ -83,7 +91,7 @@ class Lessons(wiring.Component):
                         m.d.sync += [must_look.eq(0), has_looked.eq(1)]
                         m.next = "looking"
                 with m.Elif(to_forget.any()):
-                    peek_at(edge_of_pair, second_end=False)
+                    peek_at(forgetful.row, forgetful.edge)
                     with m.If(taken):
                         m.d.sync += [
                             to_forget.eq(to_forget - 1),
@@ -105,20 +113,16 @@ class Lessons(wiring.Component):
             with m.State("peeking"), m.If(peek.valid):
                 lesson = Mux(above(peek.weight, rule.most - rule.lesson), rule.most - peek.weight, rule.lesson)
                 forgotten = peek.weight + (2**rule.forgetting_shift - 1 - rule.rest) >> rule.forgetting_shift
-                with m.If(~is_second_end):
-                    m.d.sync += change.eq(Mux(gains, lesson, forgotten))
-                m.next = "reweigh"
-            with m.State("reweigh"):  # the calls of the neighbour, as the row at this end feels them
+                m.d.sync += change.eq(Mux(gains, lesson, forgotten))
+                m.next = "near end"
+            with m.State("near end"):  # the walker is empty, so it takes this request and the next at once
                 m.next = "next"
                 ask(Kind.NOTHING)
-                m.d.comb += [request.row.eq(peek.row), request.index.eq(peek.mirror), request.value.eq(change)]
                 with m.If(change.any()):
-                    ask(Mux(gains, Kind.GAIN, Kind.LOSE))
-                    m.d.sync += [self.reweighing.valid.eq(1), self.reweighing.edge.eq(peek.mirror)]
-                    with m.If(~is_second_end):
-                        m.d.sync += self.reweighing.weight.eq(Mux(gains, peek.weight + change, peek.weight - change))
-                        with m.If(peek.mirror != edge):
-                            m.next = "other end"
-            with m.State("other end"):
-                peek_at(peek.mirror, second_end=True)
+                    reweigh(near.row, near.edge)
+                    with m.If(peek.mirror != near.edge):
+                        m.next = "far end"
+            with m.State("far end"):
+                reweigh(peek.row, peek.mirror)
+                m.next = "next"
         return m

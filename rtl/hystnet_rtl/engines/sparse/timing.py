@@ -198,13 +198,14 @@ class Forecast:
         self.cycle += 1
 
     def _reweigh(self, edge: int, change: int) -> Events:
+        self.cycle += 1 + _PEEK_TRIP
         if not change:
-            self.cycle += 1 + _PEEK_TRIP + 1
+            self.cycle += 1
             return
-        for row, other in dict.fromkeys([self._ends[edge][::-1], self._ends[edge]]):
-            self.cycle += 1 + _PEEK_TRIP
+        first = self.cycle + 1
+        for cycle, (row, other) in enumerate(dict.fromkeys([self._ends[edge], self._ends[edge][::-1]]), first):
             place = self._place[row, other]
             self._weight[place] += change
-            yield Event(self.cycle + 1, "reweighing", {"valid": 1, "edge": place, "weight": self._weight[place]})
+            yield Event(cycle, "reweighing", {"valid": 1, "edge": place, "weight": self._weight[place]})
             groups = self._groups[self._image.reaches[place // self._shape.banks]]
             self.cycle += int(groups[self._channel[slice(*self._calls.first[row : row + 2])]].sum())
