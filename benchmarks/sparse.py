@@ -115,7 +115,7 @@ def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
     order = sorted(range(len(runs)), key=lambda at: (not runs[at].solved, runs[at].steps))
 
     def median_of_first(copies: int) -> int:
-        return order[math.ceil((1 - 0.5 ** (1 / copies)) * (len(order) - 1))]
+        return order[math.ceil((1 - math.pow(0.5, 1 / copies)) * (len(order) - 1))]
 
     kernel = _timed(partial(Kernel(WINNER).run, jobs[median_of_first(1)]))
     return _row(case, case.job.channels, kernel, lambda copies: runs[median_of_first(copies)].steps, _SIMULATED_STEPS)

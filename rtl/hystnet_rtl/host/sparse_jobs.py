@@ -21,7 +21,8 @@ from .. import protocol
 from ..design import Design, Identity
 from ..engines.sparse import Capacity, SparseBlueprint
 from ..engines.sparse.capacity import Table, power_of_two
-from ..engines.sparse.image import image_of, require_room, without_the_faintest
+from ..engines.sparse.image import image_of
+from ..engines.sparse.room import require_room, without_the_faintest
 from ..engines.sparse.slots import skews_of
 from ..engines.sparse.timing import Forecast
 from ..protocol import BEST_BITS, OFFSET_BITS, PROGRESS_WORDS, Register, SparseRegister, job_register

@@ -23,6 +23,7 @@ async def lockstep(dut: Any) -> None:
     scenario: Scenario = pickle.loads((folder / SCENARIO_FILE).read_bytes())
     attach, comparison = _BENCHES[scenario.design.blueprint.version]
     report, pins = Report(), attach(dut, scenario.design.blueprint)
+    pins.sees_memories = not scenario.gates
     await pins.pulse("rst")
     try:
         for run in scenario.runs:

@@ -25,6 +25,8 @@ def _packed(values: Iterable[int], width: int) -> int:
 
 
 class Ports(ABC):
+    sees_memories = True
+
     def __init__(self, dut: Any) -> None:
         self._dut = dut
         self._drive(start=0, stop=0)

@@ -21,10 +21,14 @@ class Run:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Runs that follow each other on one piece of hardware, with no reset in between."""
+    """Runs that follow each other on one piece of hardware, with no reset in between.
+
+    In a netlist of `gates`, only the ports can be seen.
+    """
 
     design: Design
     runs: tuple[Run, ...]
+    gates: bool = False
 
 
 @dataclass

@@ -24,7 +24,7 @@ from .scenario import Run, RunReport
 from .sparse_pins import SparsePins, contents
 
 # The NumPy model takes longer than the simulator. After so many turns the kernel, which equals it, goes on alone.
-_MODEL_TURNS = 100_000
+_MODEL_TURNS = 300_000
 
 
 class SparseComparison:
@@ -58,7 +58,7 @@ class SparseComparison:
         else:
             await self._go_to(min(cut, forecast.cycle - 1))
             pins.expect(busy=1)
-        if cut < forecast.cycle or event.cycle > cut:
+        if cut < max(forecast.cycle, event.cycle):
             await self._go_to(cut)
             await pins.pulse("stop" if run.reset_after is None else "rst")
             solved &= run.reset_after is None
@@ -88,7 +88,8 @@ class SparseComparison:
             return
         self._progress.write_text(str(kernel.steps))
         references: list[WinnerRun | WinnerModel] = [kernel]
-        if self._forecast.is_between_steps and kernel.steps * len(self._image.calls.owner) <= _MODEL_TURNS:
+        turns = len(self._image.calls.owner) if self._image.job["weighted"] else self._run.job.problem.cells
+        if self._forecast.is_between_steps and kernel.steps * turns <= _MODEL_TURNS:
             while model.steps < kernel.steps:
                 model.step()
             references.append(model)

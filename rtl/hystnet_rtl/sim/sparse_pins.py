@@ -20,17 +20,12 @@ _PERIOD_NS = 10
 
 
 class SparsePins(Ports):
-    """The simulator runs the clock, and the bench looks only when it expects something.
-
-    Attributes:
-        sees_memories: They still have their names, which in a netlist of gates they do not.
-    """
+    """The simulator runs the clock, and the bench looks only when it expects something."""
 
     def __init__(self, dut: Any, blueprint: SparseBlueprint) -> None:
         super().__init__(dut)
         self.blueprint, self._shape = blueprint, blueprint.shape
         self._records = probes(self._shape) | {"progress__0": self._shape.progress}
-        self.sees_memories = hasattr(dut, "copy0")
         self._drive(load=0, call=0, job=0, **{f"seeds__{copy}": 1 for copy in range(blueprint.capacity.copies)})
         self._is_running = False
         self._run_clocks = getattr(ctypes.CDLL(None), "hystnet_run_clocks", None)  # which is three times as quick

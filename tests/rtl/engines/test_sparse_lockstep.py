@@ -149,7 +149,7 @@ def test_the_ice40_netlist_at_gate_level(icarus):
     gates = compile_with_icarus(
         (folder / GATES_FILE).read_text() + cells, flags=["-g2012", "-DNO_ICE40_DEFAULT_ASSIGNMENTS"]
     )
-    report = run_lockstep(Scenario(design, (Run(replace(CROWDED, max_steps=1)), Run(NARROWING))), gates)
+    report = run_lockstep(Scenario(design, (Run(replace(CROWDED, max_steps=1)), Run(NARROWING)), gates=True), gates)
     assert (report.mismatch, report.runs[1].solved, resources.single_port_rams > 1, resources.rams > 0) == (
         None,
         True,
@@ -157,4 +157,4 @@ def test_the_ice40_netlist_at_gate_level(icarus):
         True,
     )
     other = replace(design, parameters=replace(SATURATING, noise=9))
-    assert run_lockstep(Scenario(other, (Run(CROWDED),)), gates).mismatch
+    assert run_lockstep(Scenario(other, (Run(CROWDED),), gates=True), gates).mismatch

@@ -12,7 +12,7 @@ from hystnet.network.calls import field_bits
 from hystnet_rtl import Design
 from hystnet_rtl.core.arithmetic import delayed
 from hystnet_rtl.engines.sparse.bank import LATENCY, Bank
-from hystnet_rtl.engines.sparse.image import cost_bits
+from hystnet_rtl.engines.sparse.room import cost_bits
 from tests.rtl.proving import PROVEN, REFUTED, verdict
 from tests.support import plant_fault
 

@@ -21,7 +21,7 @@ from ...core.blueprint import MAX_CHANNELS, Asked, Blueprint, Size
 from ...protocol import BEST_BITS, OFFSET_BITS
 from .capacity import Capacity, Table, bits_of, power_of_two, words_in
 from .geometry import Geometry, synapse_bits
-from .image import cost_bits, needs_of
+from .room import cost_bits, needs_of
 from .slots import hard_edges, possible_synapses, skews_of, slot_counts
 
 if TYPE_CHECKING:

@@ -1,24 +1,19 @@
 """A job as the contents of the sparse engine's registers and tables."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from hystnet.errors import InputError
-from hystnet.network.calls import Calls, calls_of, field_bits
+from hystnet.network.calls import Calls, calls_of
 from hystnet.network.equation import Array
 from hystnet.network.job import Job, Plane, narrowest_band
-from hystnet.network.synapses import Synapses, cooling_of, fading_pairs, synapses_of
-from hystnet.network.winner_parameters import WinnerCoefficients
-from hystnet.problems.problem import Problem, interference_of, neighbours_of, pair_of_edge
+from hystnet.network.synapses import cooling_of, fading_pairs
+from hystnet.problems.problem import neighbours_of, pair_of_edge
 
-from .capacity import Record, Table, bits_of, power_of_two, words_in
+from .capacity import Record, Table, words_in
 from .geometry import Geometry
+from .room import SoftEdges, cost_bits, require, require_room, soft_edges
 from .slots import Edges, hard_edges, slot_counts, slots_within_rows
-
-_MOST_DROPPED = 0.05  # of the synapses' weight
 
 
 class Image(NamedTuple):
@@ -43,127 +38,71 @@ class Image(NamedTuple):
         return plane
 
 
-def needs_of(problem: Problem, channels: int, rule: WinnerCoefficients, width: int) -> dict[str, int]:
-    """All that does not depend on the banks or on the temperature."""
-    demand, separations = np.minimum(problem.demand, channels), neighbours_of(problem).separations
-    return {
-        "cells": problem.cells,
-        "channels": channels,
-        "max_separation": min(int(separations.max()), channels),
-        "neurons": power_of_two(problem.cells) * power_of_two(max(channels, width)),
-        "calls": int(demand.sum()),
-        "pairs": (len(separations) + problem.cells) // 2,
-        "conflict_bits": field_bits(problem, demand, channels, rule),
-    }
-
-
-def cost_bits(rows: Array, co: Array, adjacent: Array) -> int:
-    """No field of interference can overflow this: of each neighbour, three calls can be near enough to count."""
-    return int(np.bincount(rows, co + 2 * adjacent).max(initial=0)).bit_length()
-
-
-def require_room(shape: Geometry, problem: Problem, channels: int, skews_of: Callable[[Problem], Array]) -> None:
-    """For all but the synapses, which depend on the temperature."""
-    needs = needs_of(problem, channels, shape.rule, shape.width)
-    if needs["cells"] <= shape.cells:  # for a far larger problem the skews would take long to choose
-        needs["edges"] = int(slot_counts(hard_edges(problem), skews_of(problem), shape.banks).sum()) * shape.banks
-    _require(shape, **needs, cost_bits=int(interference_of(problem) is not None))
-
-
-def _require(shape: Geometry, **needs: int) -> None:
-    room = vars(shape) | vars(shape.capacity)
-    if needs.get("cost_bits") and not shape.weighs:
-        raise InputError("the problem has interference, but the device was built without fields for it")
-    named = {name: f"{need:,} {name.replace('_', ' ')}" for name, need in needs.items()}
-    named["max_separation"] = f"a separation of {needs.get('max_separation')}"
-    if short := [f"{named[name]} (it has {room[name]:,})" for name, need in needs.items() if need > room[name]]:
-        raise InputError(f"the problem does not fit the device: it needs {', '.join(short)}. Build one for it")
-
-
-def _synapses(job: Job, shape: Geometry) -> tuple[Edges, Synapses] | None:
-    if not (cooling := cooling_of(job)):
-        return None
-    if cooling.in_service is not None:
-        raise InputError("no hardware weighs changes to a plan in service; leave --backend out")
-    synapses = synapses_of(job.problem, job.channels, cooling, shape.rule, exact=True)
-    return Edges(np.repeat(np.arange(job.problem.cells), np.diff(synapses.offsets)), synapses.cells), synapses
-
-
-def without_the_faintest(job: Job, shape: Geometry, skews: Array) -> tuple[Job, int, float]:
-    """The job with as many synapses as there is room for; how many pairs it loses, and their share of the weight."""
-    if not (cooling := cooling_of(job)) or not (found := _synapses(job, shape)):
-        return job, 0, 0
-    soft, synapses = found
-    weight = np.maximum(synapses.co, synapses.adjacent)
-    room = shape.slots - slot_counts(hard_edges(job.problem), skews, shape.banks).sum()
-    for faintest in np.union1d(weight, [cooling.faintest]).tolist():
-        kept = weight > faintest
-        if (share := weight[~kept].sum() / max(weight.sum(), 1)) > _MOST_DROPPED:
-            break
-        if slot_counts(Edges(soft.row[kept], soft.neighbour[kept]), skews, shape.banks).sum() <= room:
-            return replace(job, cooling=cooling._replace(faintest=faintest)), int((~kept).sum()) // 2, float(share)
-    return job, 0, 0
-
-
 def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
     require_room(shape, job.problem, job.channels, lambda _: skews)
-    problem, banks, calls, step = job.problem, shape.banks, calls_of(job), shape.rule.synapse_step
-    hard, nothing = hard_edges(problem), np.zeros(0, np.int64)
-    separation = np.minimum(neighbours_of(problem).separations, job.channels, dtype=np.int64)
-    weighed = _synapses(job, shape)
-    soft, co, adjacent = (
-        (weighed[0], weighed[1].co // step, weighed[1].adjacent // step)
-        if weighed
-        else (Edges(nothing, nothing), nothing, nothing)
-    )
-    hard_slots, soft_slots = (slot_counts(edges, skews, banks) for edges in (hard, soft))
+    problem, calls, weighted = job.problem, calls_of(job), cooling_of(job) is not None
+    hard, soft = hard_edges(problem), soft_edges(job, shape.rule)
+    hard_slots, soft_slots = (slot_counts(edges, skews, shape.banks) for edges in (hard, soft.edges))
     ends = (hard_slots + soft_slots).cumsum()
-    _require(shape, edges=int(ends[-1]) * banks, cost_bits=max(cost_bits(soft.row, co, adjacent), bool(weighed)))
-
-    first = ends - hard_slots - soft_slots
-    # A slot takes as long as its widest edge, so the wide ones go together.
-    hard_at = first[hard.row] + slots_within_rows(hard, skews, banks, [-separation, hard.row != hard.neighbour])
-    soft_at = (first + hard_slots)[soft.row] + slots_within_rows(soft, skews, banks, [adjacent == 0])
-    places, pairs = hard_at * banks + skews[hard.neighbour], pair_of_edge(problem)
-    is_forward = hard.row <= hard.neighbour
-    forward, backward, lower = np.zeros((3, is_forward.sum()), np.int64)
-    forward[pairs[is_forward]], lower[pairs[is_forward]] = places[is_forward], hard.row[is_forward]
-    backward[pairs[hard.row >= hard.neighbour]] = places[hard.row >= hard.neighbour]
-    entries = np.zeros((3, ends[-1] * banks), np.int64)
-    entries[:, places] = hard.neighbour, separation, np.where(is_forward, backward[pairs], forward[pairs])
-    entries[:, soft_at * banks + skews[soft.neighbour]] = soft.neighbour, co, adjacent
-    reaches = np.zeros(ends[-1], np.int64)
-    np.maximum.at(reaches, np.concatenate([hard_at, soft_at]), np.concatenate([separation - 1, adjacent > 0]))
-
-    rows = dict(
-        zip(
-            shape.row,
-            (skews, calls.first[:-1] * (calls.counts > 0), calls.movable, calls.counts, first, hard_slots, soft_slots),
-            strict=True,
-        )
-    )
-    header = _bits(
-        {name: shape.slot[name] for name in ("reach", "soft")}, reaches, np.isin(np.arange(ends[-1]), soft_at)
-    )
-    tables = {
-        Table.ROWS: _bits(shape.row, *rows.values()),
-        Table.CALLS: _bits(shape.call, calls.channel.clip(min=0), calls.channel >= 0),
-        Table.SLOTS: np.hstack([header, _bits(shape.edge, *entries).reshape(-1, banks * bits_of(shape.edge))]),
-        Table.PAIRS: _bits(shape.pair, forward, lower),
-        Table.CLOSED: in_banks(shape, skews, calls.closed),
+    field = cost_bits(soft.edges.row, soft.co, soft.adjacent)
+    require(shape, edges=int(ends[-1]) * shape.banks, cost_bits=max(field, weighted))
+    rows = {
+        "skew": skews,
+        "first_call": calls.first[:-1] * (calls.counts > 0),
+        "movable": calls.movable,
+        "calls": calls.counts,
+        "first_slot": ends - hard_slots - soft_slots,
+        "hard_slots": hard_slots,
+        "soft_slots": soft_slots,
     }
+    slots, reaches, places = _slots(job, shape, rows, hard, soft)
+    from_lower = np.flatnonzero(hard.row <= hard.neighbour)
+    in_turn = from_lower[pair_of_edge(problem)[from_lower].argsort()]
+    tables = {
+        Table.ROWS: _bits(shape.row, **rows),
+        Table.CALLS: _bits(shape.call, channel=calls.channel.clip(min=0), placed=calls.channel >= 0),
+        Table.SLOTS: slots,
+        Table.PAIRS: _bits(shape.pair, edge=places[in_turn], row=hard.row[in_turn]),
+        Table.CLOSED: np.zeros((shape.words, shape.width), np.uint8),
+    }
+    tables[Table.CLOSED][neuron_places(shape, skews, job.channels)] = calls.closed
     registers = {
         "max_steps": job.max_steps,
         "channels": job.channels,
         "goal": narrowest_band(job),
         "rows": problem.cells,
-        "pairs": len(forward),
-        "fading": fading_pairs(shape.rule, len(forward), 0) * bool(weighed),
+        "pairs": len(in_turn),
+        "fading": fading_pairs(shape.rule, len(in_turn), 0) * weighted,
         "copies": 1,
-        "weighted": int(bool(weighed)),
+        "weighted": int(weighted),
         "short": int(not calls.holds_demands),
     }
     return Image(registers, {table: _words(bits) for table, bits in tables.items()}, calls, rows, reaches, hard, places)
+
+
+def _slots(
+    job: Job, shape: Geometry, rows: dict[str, Array], hard: Edges, soft: SoftEdges
+) -> tuple[Array, Array, Array]:
+    """The bits of the table, each slot's reach, and the place of each separation."""
+    banks, skews, first_soft = shape.banks, rows["skew"], rows["first_slot"] + rows["hard_slots"]
+    separation = np.minimum(neighbours_of(job.problem).separations, job.channels, dtype=np.int64)
+    # A slot takes as long as its widest edge, so the wide ones go together.
+    hard_at = rows["first_slot"][hard.row] + slots_within_rows(
+        hard, skews, banks, [-separation, hard.row != hard.neighbour]
+    )
+    soft_at = first_soft[soft.edges.row] + slots_within_rows(soft.edges, skews, banks, [soft.adjacent == 0])
+    reaches = np.zeros(first_soft[-1] + rows["soft_slots"][-1], np.int64)
+    np.maximum.at(reaches, np.append(hard_at, soft_at), np.append(separation - 1, soft.adjacent > 0))
+
+    places = hard_at * banks + skews[hard.neighbour]
+    mirrors = np.empty_like(places)
+    mirrors[np.lexsort(hard)] = places[np.lexsort(hard[::-1])]
+    entries = np.zeros((3, len(reaches) * banks), np.int64)
+    entries[:, places] = hard.neighbour, separation, mirrors
+    entries[:, soft_at * banks + skews[soft.edges.neighbour]] = soft.edges.neighbour, soft.co, soft.adjacent
+    header = _bits(shape.slot, reach=reaches, soft=np.isin(np.arange(len(reaches)), soft_at))
+    edges = _bits(shape.edge, **dict(zip(shape.edge, entries, strict=True)))
+    return np.hstack([header, edges.reshape(len(reaches), -1)]), reaches, places
 
 
 def neuron_places(shape: Geometry, skews: Array, channels: int) -> tuple[Array, Array]:
@@ -173,17 +112,13 @@ def neuron_places(shape: Geometry, skews: Array, channels: int) -> tuple[Array, 
     return np.arange(len(skews))[:, None] | words[word], lane ^ skews[:, None] << shape.lane_bits
 
 
-def in_banks(shape: Geometry, skews: Array, plane: Plane) -> Array:
-    bits = np.zeros((shape.words, shape.width), np.uint8)
-    bits[neuron_places(shape, skews, plane.shape[1])] = plane
-    return bits
-
-
-def _bits(record: Record, *columns: Array) -> Array:
+def _bits(record: Record, /, **columns: Array) -> Array:
+    """Of the parts that are given, in the record's order."""
     parts = []
-    for (name, bits), column in zip(record.items(), columns, strict=True):
-        assert not (column.astype(np.int64) >> bits).any(), name
-        parts.append((column.astype(np.int64)[:, None] >> np.arange(bits) & 1).astype(np.uint8))
+    for name in filter(columns.__contains__, record):
+        column = columns[name].astype(np.int64)[:, None]
+        assert not (column >> record[name]).any(), name
+        parts.append((column >> np.arange(record[name]) & 1).astype(np.uint8))
     return np.hstack(parts)
 
 
