@@ -204,7 +204,8 @@ class SparseBlueprint(Blueprint):
 
     @property
     def is_spread_out(self) -> bool:
-        return self.capacity.copies > 1
+        """The placer may put a memory or a multiplier far from its logic. For one size it is known not to."""
+        return self.sizes != {"copies": 1, **_LARGEST.sparse}
 
     @property
     def options(self) -> str:
