@@ -13,7 +13,7 @@ from hystnet import WINNER, InputError, Job, Problem, interference, load
 from hystnet.kernel.engine import Kernel
 from hystnet.kernel.winner import WinnerRun
 from hystnet.network.job import as_assignment
-from hystnet.search.engine_cooling import with_temperature
+from hystnet.search.engine_cooling import piloted
 from hystnet.search.rows import Rows as Lowered
 from hystnet.search.solver import available_cores
 from hystnet_rtl import Design
@@ -125,7 +125,7 @@ def _cooled(name: str, problem: Problem, design: Design) -> dict[str, object]:
     """The same steps give the same plan. Copies would not shorten them."""
     rows, steps = Lowered(problem), _COOLING_STEPS[name]
     assert rows.channels
-    job, _ = with_temperature(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
+    job = piloted(Job(rows.problem, rows.channels, max_steps=steps), WINNER).job
     began, plan = time.perf_counter(), Kernel(WINNER).run(job).firing
     kernel, quality = time.perf_counter() - began, round(interference(rows.problem, as_assignment(plan)), 2)
     return _row(Case("GSM", name, job, design), quality, kernel, lambda _: steps, _SIMULATED_COOLING)

@@ -45,7 +45,9 @@ def _add_problem(parser: Parser, nargs: str | None = None, more: str = "") -> No
 
 
 def _add_rule(group: argparse._ActionsContainer) -> None:
-    group.add_argument("--rule", choices=RULES, help=f"default: {USUAL_RULE}; solve chooses, or asks the board")
+    group.add_argument(
+        "--rule", choices=RULES, help=f"default: {USUAL_RULE}, or the one that the job or the engine needs"
+    )
 
 
 def _add_network(

@@ -4,20 +4,24 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from typing import Any
 
-from hystnet import Job, Rule, __version__
+from hystnet import Job, Problem, Rule, __version__
 from hystnet.network.rules import RULES, USUAL_RULE, name_of
 from hystnet.search.pins import single_job
-from hystnet_rtl.engines import OWN_RULES
+from hystnet_rtl.engines import usual_rule
 
 from .reading import chosen_problem
 
 
 def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
-    rule = RULES[options.rule or OWN_RULES.get(getattr(options, "engine", ""), usual)]
+    rule = RULES[options.rule or usual]
     rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
     for heuristic in options.without:
         rule = rule.without(heuristic.replace("-", "_"))
     return rule
+
+
+def hardware_rule(options: Namespace, problem: Problem | None) -> str:
+    return usual_rule(options.engine, interference=bool(problem and problem.interference))
 
 
 def names_a_rule(options: Namespace) -> bool:

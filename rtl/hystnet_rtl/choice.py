@@ -90,6 +90,11 @@ def _narrowest(blueprint: Blueprint, board: Board) -> Blueprint | None:
 def require_fit(design: Design, board: Board, synthesized: Size | None = None) -> None:
     size, margin = (synthesized, 1) if synthesized else (design.blueprint.size(board), _MARGIN)
     if size.luts <= margin * board.luts and size.rams <= margin * board.rams:
+        if 0 < board.multipliers < (needed := design.blueprint.multipliers):
+            raise HystnetError(
+                f"this design needs {needed} multipliers, but the {board.name} has {board.multipliers}: "
+                "ask for fewer --copies or a narrower --width"
+            )
         return
     foldable = Design.of(design.blueprint.narrowable())
     options = [

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from hystnet.errors import InputError
 from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
+from hystnet.network.rules import RULES
 from hystnet.network.winner_parameters import WINNER
 from hystnet.problems.problem import Problem
 
@@ -83,13 +84,13 @@ class Design:
         *,
         engine: str = engines.GRID,
         width: int | None = None,
-        parameters: Rule = TUNED,
+        parameters: Rule | None = None,
     ) -> Design:
         """Hardware for this separation matrix, with any demands and up to `channels` channels.
 
         The folded engine's `width` is 1 unless it is given. A sparse engine takes any problem that is no larger.
         """
-        kind = engines.blueprint_type(engine)
+        kind, parameters = engines.blueprint_type(engine), parameters or RULES[engines.usual_rule(engine)]
         return cls.of(kind.for_problem(problem, channels, parameters, kind.width_in_a_program(width)))
 
     @classmethod

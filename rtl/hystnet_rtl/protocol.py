@@ -96,7 +96,10 @@ _SPARSE_MEANINGS: dict[IntEnum, tuple[str, str]] = {
         "R",
         "At + 4 k: copy k's status, steps, and in two words the span or cost of its best plan",
     ),
-    SparseRegister.BEST: ("R", "At + 32,768 k + c: the channel of call c in copy k's best plan, or else in its last"),
+    SparseRegister.BEST: (
+        "R",
+        "At + 32,768 k + c: the channel of call c in copy k's best plan. Without one, in its plan at the step limit",
+    ),
     SparseRegister.TABLES: ("W", "At + 0x100000 t: table t, which is written in order from its first word"),
 }
 

@@ -59,6 +59,12 @@ def test_the_sparse_engine_brings_its_rule(hystnet, quick_simulator):
     assert (done.status, done.json["rule"], done.json["mismatches"]) == (0, "winner", 0)
 
 
+def test_interference_brings_the_engine_that_weighs_it(hystnet):
+    found = hystnet("export", EXAMPLES / "valley.scen", "--max-steps", 2, "--width", 2, "--json").json
+    assert (found["rule"], "`WEIGHTED`" in Path("build/export/registers.md").read_text()) == ("winner", True)
+    assert hystnet("info", EXAMPLES / "valley.scen", "--channels", 1000, "--json").json["channels"] == 19
+
+
 def test_the_virtual_board(hystnet):
     command = [sys.executable, "-m", "hystnet_cli", "virtual-board", "paper:1", "--rule", "lean", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as board:

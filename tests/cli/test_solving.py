@@ -109,6 +109,7 @@ def test_names_stay_text_in_a_report(hystnet):
         ("sim paper:1 --rule winner --engine grid", "runs only the rules tuned"),
         ("sim paper:1 --rule lean --engine sparse", "runs only the winner rule"),
         ("sim paper:1 --engine sparse --width 12", "power of two"),
+        ("synth paper:1 --board hx8k --engine sparse --width 0", "width"),
         ("synth paper:1 --board hx8k --copies 2", "for the sparse engine"),
         ("synth paper:1 --board hx8k --engine sparse --copies 0", "copies"),
         ("trials paper:1 --rule winner --schedule sync", "take turns"),

@@ -6,7 +6,7 @@ from hystnet_rtl.choice import asked_design
 from hystnet_rtl.core.blueprint import Asked
 from hystnet_rtl.engines import GRID
 
-from ..choices import chosen_parameters, provenance
+from ..choices import chosen_parameters, hardware_rule, provenance
 from ..output import show
 from ..reading import chosen_problem
 
@@ -15,7 +15,8 @@ def run(options: Namespace) -> bool:
     require_extra("rtl", "amaranth")
     from hystnet_rtl.export import export
 
-    problem, parameters = chosen_problem(options), chosen_parameters(options)
+    problem = chosen_problem(options)
+    parameters = chosen_parameters(options, hardware_rule(options, problem))
     _, job = rows_and_job(problem, options.channels, options.pin, seed=options.seed, max_steps=options.max_steps)
     asked = Asked(options.width, options.copies)
     design = asked_design(job.problem, job.channels, parameters, asked, engine=options.engine, usual=GRID)

@@ -4,13 +4,14 @@ from typing import Any
 from hystnet import Problem, Rule
 from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
-from hystnet.network.rules import RULES, USUAL_RULE, WEIGHING_RULE
+from hystnet.network.rules import RULES
 from hystnet.problems.band import as_runs
 from hystnet.problems.problem import separations_of, stated_channels
 from hystnet.search.construct import Builder
 from hystnet.search.rows import Rows
 from hystnet_rtl.boards import BOARDS, Board
 from hystnet_rtl.choice import fastest_design
+from hystnet_rtl.engines import usual_rule
 
 from ..output import show
 from ..reading import chosen_reading
@@ -26,6 +27,8 @@ def run(options: Namespace) -> bool:
     usual = rows.channels or problem.channels or first_fit or builder.widest
     channels = usual if options.channels is None else options.channels
     require_array_fits(problem.cells, channels)
+    if problem.band and options.channels is not None:
+        channels = Rows(problem, channels).channels or channels
     separations = separations_of(problem).value
     result: dict[str, Any] = {
         "read_as": read_as,
@@ -63,7 +66,7 @@ def run(options: Namespace) -> bool:
             f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}"
         )
         lines.append("first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit")
-    rule = options.rule or (WEIGHING_RULE if problem.interference else USUAL_RULE)
+    rule = options.rule or usual_rule(None, interference=bool(problem.interference))
     result["boards"] = {name: _fit(rows.problem, channels, board, RULES[rule]) for name, board in BOARDS.items()}
     lines.append(f"boards, estimated for {channels} channels and the {rule} rule:")
     for name, fit in result["boards"].items():

@@ -10,7 +10,7 @@ from hystnet.errors import require_extra
 from hystnet.formats import plans
 from hystnet.problems.library import PAPER
 
-from ..choices import provenance, run_options
+from ..choices import hardware_rule, provenance, run_options
 from ..output import aligned, plan_text, progress_bar, show
 from ..reading import chosen_problem
 
@@ -63,7 +63,7 @@ def _simulate(options: Namespace, name: str, problem: Problem) -> dict[str, Any]
     with progress_bar(options, "in lockstep", "steps") as progress:
         found = hystnet_rtl.simulate(
             problem,
-            **run_options(options),
+            **run_options(options, hardware_rule(options, problem)),
             engine=options.engine,
             width=options.width,
             simulator=options.simulator,

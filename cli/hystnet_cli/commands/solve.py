@@ -38,7 +38,8 @@ def run(options: Namespace) -> bool:
     is_free = not (names_a_rule(options) or options.dt != 1 or (options.backend and options.channels))
     weighs_plans = bool(problem.interference or start)
     options.backend = options.backend or "model"
-    usual_limit = 120 if options.backend == "rtl" else None
+    cools_over_steps = weighs_plans and options.max_steps is not None
+    usual_limit = 120 if options.backend == "rtl" and not cools_over_steps else None
     if start and options.backend != "model":
         raise InputError("no hardware weighs changes to a plan in service; leave --backend out")
     parameters = chosen_parameters(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)

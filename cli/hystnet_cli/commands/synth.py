@@ -4,19 +4,20 @@ import hystnet_rtl
 from hystnet.errors import require_extra
 from hystnet_rtl.boards import BOARDS
 
-from ..choices import chosen_parameters
+from ..choices import chosen_parameters, hardware_rule
 from ..output import show
 from ..reading import chosen_problem
 
 
 def run(options: Namespace) -> bool:
     require_extra("synth", "amaranth")
+    problem = chosen_problem(options) if options.problem else None
     build = hystnet_rtl.synthesize(
-        chosen_problem(options) if options.problem else None,
+        problem,
         options.channels,
         board=options.board,
         folder=options.output,
-        parameters=chosen_parameters(options),
+        parameters=chosen_parameters(options, hardware_rule(options, problem)),
         engine=options.engine,
         width=options.width,
         clock_mhz=options.clock,

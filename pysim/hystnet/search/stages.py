@@ -1,6 +1,9 @@
 """Which searches run for which job, and in what order."""
 
-from dataclasses import dataclass, field
+import logging
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ..errors import InputError
 from ..kernel.engine import Kernel
@@ -13,8 +16,10 @@ from .annealing import Annealing
 from .band import BandSearch, Neurons
 from .clock import Clock
 from .construct import Builder
-from .engine_cooling import cool_on, with_temperature
+from .engine_cooling import cool_on, piloted
 from .pins import Pin
+
+log = logging.getLogger(__name__)
 
 _HEAVY_DEMAND = 12  # channels per cell on average, from which the array and first-fit still have something to add
 _VALID_SHARE = 0.75  # of the time and the steps, if the rest may be needed for a best effort
@@ -119,8 +124,15 @@ class Stages:
 
     def _least_cost_on(self, engine: Engine) -> None:
         job = Job(self.problem, self.goal, seed=self.seed)
-        job, self.steps = with_temperature(job, self._winner, self.clock, self._steps(self._share))
-        self.plan, steps = cool_on(engine, job, self.clock, max_steps=self._steps(self._share), share=self._share)
+        job, self.steps, pilots_plan = piloted(job, self._winner, self.clock, self._steps(self._share))
+        if pilots_plan is None:  # the band is tight, so the cooling starts from a valid plan, which it then keeps
+            self._narrowest(_FIRST_PLAN_SHARE * self._share)
+        if self.plan is not None:
+            job = replace(job, start=np.pad(self.plan, ((0, 0), (0, self.goal - self.plan.shape[1]))))
+        plan, steps = cool_on(engine, job, self.clock, max_steps=self._steps(self._share), share=self._share)
+        if plan is None and pilots_plan is not None:
+            log.warning("the device found no valid plan in time, so this one is from the pilot runs on the host")
+        self.plan = next((each for each in (plan, self.plan, pilots_plan) if each is not None), None)
         self.found_by, self.steps = Annealing.found_by, self.steps + steps
 
     def _narrowest(self, share: float) -> None:

@@ -50,7 +50,7 @@ class ArrayBlueprint(Blueprint):
         whole(window, "the number of neurons in a conflict window", 1, _MAX_PORT_BITS)
         if self.parameters.schedule not in self.schedules:
             raise InputError(
-                f"this hardware cannot run the {self.parameters.schedule} schedule: every engine runs --schedule sync, "
+                f"this hardware cannot run the {self.parameters.schedule} schedule: each array engine runs sync, "
                 "and --engine folded with width 1 also runs column"
             )
 

@@ -98,6 +98,10 @@ class Blueprint(ABC):
         """None if that depends on what happens in the step."""
         return None
 
+    @property
+    def multipliers(self) -> int:
+        return 0
+
     def single_port_tables(self, board: Board) -> tuple[str, ...]:
         """The memories that go into the board's single-port RAM, by name."""
         return ()

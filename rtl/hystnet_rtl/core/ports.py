@@ -1,4 +1,4 @@
-"""The interface that every engine has. Signatures are as the engine sees them."""
+"""The interface of the array engines. Signatures are as the engine sees them."""
 
 from amaranth import Signal, signed
 from amaranth.lib import data, wiring

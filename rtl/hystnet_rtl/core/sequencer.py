@@ -1,4 +1,4 @@
-"""The course of a run, which is the same for both engines."""
+"""The course of a run, which is the same for every array engine."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring

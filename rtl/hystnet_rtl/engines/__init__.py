@@ -9,14 +9,19 @@ import importlib
 from typing import TYPE_CHECKING
 
 from hystnet.errors import InputError
+from hystnet.network.rules import USUAL_RULE, WEIGHING_RULE
 
 if TYPE_CHECKING:
     from ..core.blueprint import Blueprint
 
 # Fastest first, which is the order in which `synth` tries them.
 ENGINES = GRID, FOLDED, PROGRAMMABLE, SPARSE = ("grid", "folded", "programmable", "sparse")
-# The engines whose rule is not the usual one.
-OWN_RULES = {SPARSE: "winner"}
+
+
+def usual_rule(engine: str | None, *, interference: bool = False) -> str:
+    """The name of the rule to build if none is given."""
+    weighs = engine == SPARSE if engine else interference
+    return WEIGHING_RULE if weighs else USUAL_RULE
 
 
 def blueprint_type(name: str) -> type[Blueprint]:

@@ -7,19 +7,19 @@ from pathlib import Path
 
 from hystnet.errors import require_extra
 from hystnet.network.job import Job, as_plane
-from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
+from hystnet.network.rules import RULES
 from hystnet.network.winner_parameters import Winner
 from hystnet.problems.checker import check
 from hystnet.problems.problem import Problem, interference_of
-from hystnet.search.engine_cooling import with_temperature
+from hystnet.search.engine_cooling import piloted
 from hystnet.search.pins import Pin, rows_and_job
 from hystnet.storage import PathLike
 
 from ..choice import asked_design
 from ..core.blueprint import Asked
 from ..design import Design
-from ..engines import GRID
+from ..engines import GRID, usual_rule
 from .scenario import Run, Scenario
 
 log = logging.getLogger(__name__)
@@ -51,7 +51,7 @@ def simulate(
     problem: Problem,
     channels: int | None = None,
     *,
-    parameters: Rule = TUNED,
+    parameters: Rule | None = None,
     seed: int = 1,
     max_steps: int = 2000,
     pin: Pin = "auto",
@@ -67,8 +67,9 @@ def simulate(
     from .simulators import compile_engine
 
     rows, job = rows_and_job(problem, channels, pin, seed=seed, max_steps=max_steps)
+    parameters = parameters or RULES[usual_rule(engine, interference=bool(problem.interference))]
     if interference_of(problem) and isinstance(parameters, Winner):
-        job, _ = with_temperature(job, parameters)
+        job = piloted(job, parameters).job
     design = asked_design(job.problem, job.channels, parameters, Asked(width), engine=engine, usual=GRID)
     log.info("%s", design.blueprint.description)
     program = compile_engine(design, simulator, waves=waves is not None)

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from hystnet import WINNER, InputError, Job, Problem, load
+from hystnet import WINNER, HystnetError, InputError, Job, Problem, load
 from hystnet.network.job import Cooling
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
-from hystnet_rtl.choice import fastest_design
+from hystnet_rtl.choice import fastest_design, require_fit, widest_design
 from hystnet_rtl.engines.sparse.capacity import Table, unpacked
 from hystnet_rtl.engines.sparse.image import image_of
 from hystnet_rtl.engines.sparse.slots import hard_edges, skews_of, slot_counts
@@ -90,6 +90,20 @@ def test_a_problem_gets_as_many_copies_as_fit():
         )
     }
     assert copies == {"ulx3s": 6, "icebreaker": 1, "hx8k": None}
+
+
+@pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
+def test_each_boards_own_capacity_fits_it_as_it_is(board):
+    design = Design.sparse(**board.sparse)
+    assert widest_design(design, board) == design
+
+
+def test_a_design_that_is_too_large_is_refused_with_a_way_out():
+    wide = Design.for_problem(load("paper:1"), 11, engine="sparse", width=32)
+    with pytest.raises(HystnetError, match="would fit: --board icebreaker --engine sparse --width 4 --copies 1"):
+        require_fit(wide, BOARDS["icebreaker"])
+    with pytest.raises(HystnetError, match="needs 165 multipliers"):
+        require_fit(Design.sparse(**SMALL | {"width": 16, "neurons": 256}, copies=5), BOARDS["ulx3s"])
 
 
 def test_every_capacity_and_rule_has_its_own_hash():

@@ -9,6 +9,7 @@ import pytest
 from hystnet import WINNER, InputError, InputWarning, Job, Problem, check, interference, load, solve
 from hystnet.kernel.engine import Kernel
 from hystnet.network.job import Cooling, as_assignment, span_of
+from hystnet.search.annealing import Annealing
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.engines.sparse.capacity import Table
 from hystnet_rtl.host.driver import Driver
@@ -132,6 +133,27 @@ def test_the_faintest_synapses_give_way_and_the_plan_is_scored_with_them(bus):
 def test_cooling_is_fitted_to_the_time_limit(bus):
     found = solve(load(EXAMPLES / "valley.scen"), time_limit=3, engine=Driver(bus))
     assert (found.solved, found.found_by) == (True, "winner")
+
+
+def test_no_interference_ends_the_search(bus):
+    found = solve(Problem({}, [1, 1], interference={(0, 1): 1}), 4, time_limit=600, engine=Driver(bus))
+    assert (found.status, found.steps < 5000) == ("optimal", True)
+
+
+def test_in_a_band_too_tight_for_the_pilots_the_device_finds_a_valid_plan_first(bus, monkeypatch):
+    monkeypatch.setattr(Annealing, "find_the_temperature", lambda _: None)
+    problem = Problem(GEOMETRIC.pairs, GEOMETRIC.demand, interference={(0, 1): 1e3, (2, 3): 1e3})
+    narrowest = solve(GEOMETRIC, max_steps=3000, parameters=WINNER, engine=Kernel(WINNER), network_only=True).channels
+    assert solve(problem, narrowest + 2, max_steps=3000, engine=Driver(bus)).solved
+
+
+def test_the_pilots_plan_is_not_lost_if_the_device_has_none(caplog):
+    class Fruitless(Kernel):
+        def run(self, job, cancelled):
+            return super().run(job)._replace(solved=False)
+
+    assert solve(load(EXAMPLES / "valley.scen"), max_steps=3000, engine=Fruitless(WINNER)).solved
+    assert "from the pilot runs on the host" in caplog.text
 
 
 def test_a_plan_in_service_is_refused(bus):

@@ -108,10 +108,11 @@ class SparseBlueprint(Blueprint):
     def for_board(
         cls, board: Board | None, problem: Problem | None, channels: int, parameters: Rule, asked: Asked
     ) -> Self:
-        """With no problem, the largest capacity. For a problem, as many copies as fit."""
+        """With no problem, the board's own capacity. For a problem, as many copies as fit."""
         if problem is None:
-            chosen = cls.of(parameters, **{**(board or _LARGEST).sparse, **_with_width(asked.width)})
-        elif board is None or asked.width:
+            sizes = {**(board or _LARGEST).sparse, **_with_width(asked.width)}
+            chosen = cls.of(parameters, **sizes | {"neurons": max(sizes["neurons"], sizes["cells"] * sizes["width"])})
+        elif board is None or asked.width is not None:
             chosen = cls.for_problem(problem, channels, parameters, asked.width)
         else:
             chosen = cls.for_problem(problem, channels, parameters, min(_USUAL_WIDTH, board.sparse["width"]))
@@ -131,6 +132,11 @@ class SparseBlueprint(Blueprint):
 
     def narrowable(self) -> Self:
         return self.with_copies(1)
+
+    def widths(self) -> Iterator[Self]:
+        for bits in range(2, self.width.bit_length() - 1):
+            yield self.of(self.parameters, **self.sizes | _with_width(2**bits))
+        yield self
 
     def with_copies(self, copies: int) -> Self:
         return replace(self, capacity=replace(self.capacity, copies=copies))
@@ -166,11 +172,13 @@ class SparseBlueprint(Blueprint):
         rams = sum(count for name, count, _ in self._rams(board) if name not in self.single_port_tables(board))
         return Size(1500 + capacity.copies * copy, 1 + capacity.copies * rams)
 
+    @property
+    def multipliers(self) -> int:
+        return self.capacity.copies * (self.width * (1 + self.shape.weighs) + 1)
+
     def _leaves_room_on(self, board: Board) -> bool:
-        multipliers = self.capacity.copies * (self.width * (1 + self.shape.weighs) + 1)
-        return (
-            self.is_comfortable_on(board) and self.size(board).rams <= board.rams and multipliers <= board.multipliers
-        )
+        has_room = self.size(board).rams <= board.rams and self.multipliers <= board.multipliers
+        return has_room and self.is_comfortable_on(board)
 
     def _rams(self, board: Board) -> Iterator[tuple[str, int, int]]:
         """For each memory of a copy, its name, its block RAMs, and the single-port RAMs that could hold it instead."""
