@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from statistics import mean
 from typing import NamedTuple
 
 from hystnet import WINNER, InputError, Job, Problem, interference, load
@@ -19,6 +20,9 @@ from hystnet.search.solver import available_cores
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import fastest_design
+from hystnet_rtl.engines.sparse import SparseBlueprint
+from hystnet_rtl.engines.sparse.room import without_the_faintest
+from hystnet_rtl.engines.sparse.slots import skews_of
 from hystnet_rtl.host.driver import Driver, jobs_for
 from hystnet_rtl.host.lists import scripts
 from hystnet_rtl.host.serial_bus import SerialBus
@@ -42,7 +46,7 @@ _GOALS = {
     "GEOM60b": ("GEOM", None, 115),
     "DSJC125.5": ("colouring", 1, 17),
     "le450_15a": ("colouring", 1, 15),
-    "philadelphia:6": ("hexagons", None, 182),
+    "philadelphia:6": ("hexagons", None, 184),
 }
 _COOLING_STEPS = {"siemens1": 100_000, "siemens2": 100_000, "Swisscom": 100_000}
 _SIMULATED_STEPS, _SIMULATED_COOLING = 2000, 400
@@ -121,14 +125,23 @@ def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
     return _row(case, case.job.channels, kernel, lambda copies: runs[median_of_first(copies)].steps, _SIMULATED_STEPS)
 
 
-def _cooled(name: str, problem: Problem, design: Design) -> dict[str, object]:
-    """The same steps give the same plan. Copies would not shorten them."""
-    rows, steps = Lowered(problem), _COOLING_STEPS[name]
+def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict[str, object]:
+    """The same steps give the same plan, unless synapses are left out. Copies would not shorten them."""
+    rows, steps, shape = Lowered(problem), _COOLING_STEPS[name], SparseBlueprint.of(WINNER).shape
     assert rows.channels
     job = piloted(Job(rows.problem, rows.channels, max_steps=steps), WINNER).job
-    began, plan = time.perf_counter(), Kernel(WINNER).run(job).firing
-    kernel, quality = time.perf_counter() - began, round(interference(rows.problem, as_assignment(plan)), 2)
-    return _row(Case("GSM", name, job, design), quality, kernel, lambda _: steps, _SIMULATED_COOLING)
+
+    def mean_interference(job: Job) -> float:
+        with ThreadPoolExecutor(available_cores()) as pool:
+            outcomes = pool.map(Kernel(WINNER).run, (replace(job, seed=seed + 1) for seed in range(budget.seeds)))
+            return round(mean(interference(job.problem, as_assignment(outcome.firing)) for outcome in outcomes), 2)
+
+    quality = f"{mean_interference(job)}"
+    thinned, pairs, _ = without_the_faintest(job, shape, skews_of(job.problem, shape.banks))
+    if pairs:
+        quality += f"; {mean_interference(thinned)} without {pairs} pairs"
+    kernel = _timed(partial(Kernel(WINNER).run, job))
+    return _row(Case("GSM", name, thinned, design), quality, kernel, lambda _: steps, _SIMULATED_COOLING)
 
 
 def sparse(folder: Path, budget: Budget) -> Rows:
@@ -143,7 +156,7 @@ def sparse(folder: Path, budget: Budget) -> Rows:
             job = Job(load(files.get(name, name), demands=demands), channels, max_steps=2**32 - 1)
             design = with_copies if with_copies and _fits(with_copies, job) else largest
             yield _to_the_goal(Case(kind, name, job, design), budget)
-    yield from (_cooled(name, load(files[name]), largest) for name in _COOLING_STEPS if name in files)
+    yield from (_cooled(name, load(files[name]), largest, budget) for name in _COOLING_STEPS if name in files)
 
 
 def _fits(design: Design, job: Job) -> bool:

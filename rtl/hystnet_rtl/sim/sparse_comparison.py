@@ -23,8 +23,9 @@ from .pins import MismatchError
 from .scenario import Run, RunReport
 from .sparse_pins import SparsePins, contents
 
-# The NumPy model takes longer than the simulator. After so many turns the kernel, which equals it, goes on alone.
-_MODEL_TURNS = 300_000
+# The NumPy model takes far longer than the simulator. Once its calls have looked at so many edges, the kernel, which
+# equals it, goes on alone.
+_MODEL_EDGES = 1_000_000
 
 
 class SparseComparison:
@@ -36,6 +37,7 @@ class SparseComparison:
         skews = skews_of(job.problem, self._shape.banks)
         self._image = image = image_of(job, self._shape, skews)
         self._forecast, self._model = Forecast(job, rule, self._shape, image), WinnerModel(job, rule)
+        self._model_steps = _MODEL_EDGES // max(int(image.calls.counts[image.edges.row].sum()), 1)
         if pins.sees_memories:
             address, lane = neuron_places(self._shape, skews, job.channels)
             words = np.unique(address)
@@ -88,8 +90,7 @@ class SparseComparison:
             return
         self._progress.write_text(str(kernel.steps))
         references: list[WinnerRun | WinnerModel] = [kernel]
-        turns = len(self._image.calls.owner) if self._image.job["weighted"] else self._run.job.problem.cells
-        if self._forecast.is_between_steps and kernel.steps * turns <= _MODEL_TURNS:
+        if self._forecast.is_between_steps and kernel.steps <= self._model_steps:
             while model.steps < kernel.steps:
                 model.step()
             references.append(model)
