@@ -29,6 +29,7 @@ from tests.support import (
 SATURATING = replace(WINNER, weight_bits=3, rest=2, lesson=3, forgetting_shift=1, fading=0.2, synapse_bits=9)
 TINY = {"cells": 4, "channels": 8, "max_separation": 3, "neurons": 32, "calls": 8, "edges": 32, "pairs": 10}
 CROWDED = Job(Problem(np.full((4, 4), 2), [2, 1, 2, 1], blocked=[[1], [], [3], []]), 7, max_steps=3)
+ONE_CHANNEL = Job(Problem(np.ones((4, 4), int), [1] * 4), 1, max_steps=1)
 NARROWING = Job(Problem([[2, 1, 0], [1, 1, 2], [0, 2, 1]], [2, 1, 1]), 8, max_steps=2, goal=1, seed=2)
 COSTS = {(0, 1): (0.5, 0.25), (1, 2): (1, 0), (2, 0): (0.3, 0.1)}
 COOLING = Job(Problem({(1, 2): 1}, [2, 1, 1], interference=COSTS), 5, max_steps=5, cooling=Cooling(0.4))
@@ -135,7 +136,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
     if fault in FAULTS:
         plant_fault(monkeypatch, *FAULTS[fault])
     design = tiny(replace(SATURATING, noise=0.125, hysteresis=3))  # with so little noise there are ties
-    report = lockstep(design, [COOLING, CROWDED, NARROWING], quick_simulator)
+    report = lockstep(design, [ONE_CHANNEL, COOLING, CROWDED, NARROWING], quick_simulator)
     assert (report.mismatch is None) == (fault == "none")
     if fault == "wide window":
         assert re.search(r"cycle \d+: .* in the hardware but .* in the model", report.mismatch)
