@@ -6,6 +6,7 @@ channel's draw from the one before, so a row's noise is always a stretch of the 
 """
 
 import math
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -48,7 +49,9 @@ _GUMBEL = np.array(BINS)[_DRAWS % 2**BIN_BITS] << DITHER_BITS | _DRAWS >> BIN_BI
 PLACES = np.append(0, _DRAWS.argsort()).astype(np.uint16)
 
 
+@lru_cache(maxsize=4, typed=True)  # the model asks at every turn
 def noise_table(scale: float) -> Array:
     """With this noise, the winner among fields f is drawn with probability proportional to exp(-f / scale)."""
     table: Array = _GUMBEL * scale >> SCALE_BITS if isinstance(scale, int) else _GUMBEL * scale / 2**SCALE_BITS
+    table.flags.writeable = False
     return table

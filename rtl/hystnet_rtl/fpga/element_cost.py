@@ -20,6 +20,5 @@ def element_luts(formats: Sequence[Rule]) -> Iterator[int]:
         if not isinstance(parameters, ArrayBlueprint.family):
             raise InputError(f"the {parameters.equation} rule has no processing element of its own to count")
         blueprint = ProgrammableBlueprint.for_problem(None, 0, replace(parameters, schedule="sync"))
-        yield synthesize(Netlist(Element(circuit_of(blueprint)), f"element_{parameters.word_bits}_bits"), "ice40")[
-            1
-        ].luts
+        netlist = Netlist(Element(circuit_of(blueprint)), f"element_{parameters.word_bits}_bits")
+        yield synthesize(netlist, "ice40")[1].luts
