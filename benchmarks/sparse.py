@@ -33,7 +33,7 @@ from .hardware import serial_seconds
 from .quality import Budget, Rows
 
 _BOARD = BOARDS["ulx3s"]
-_RUNS_PER_SEED, _FIRST_STEPS = 12, 100
+_PLANS_PER_SEED, _LEAST_STRIDE = 6, 10
 _LARGER = 4  # times the copies, for an FPGA with that many times the block RAM
 _COPIES_ARE_FOR = "GEOM120b"
 # The class, the demands, and the band in which a plan is wanted.
@@ -49,7 +49,7 @@ _GOALS = {
     "philadelphia:6": ("hexagons", None, 184),
 }
 _COOLING_STEPS = {"siemens1": 100_000, "siemens2": 100_000, "Swisscom": 100_000}
-_SIMULATED_STEPS, _SIMULATED_COOLING = 2000, 400
+_SIMULATED_STEPS, _SIMULATED_COOLING = 10_000, 400
 
 
 class Case(NamedTuple):
@@ -70,7 +70,7 @@ def _one_copy(design: Design) -> Design:
 
 
 def _clocks_per_step(case: Case, steps: int) -> float:
-    """Simulated, from a cold start, which has more conflicts than the rest of a run."""
+    """Simulated over the start of a run, which has more conflicts than the rest."""
     driver, job = Driver(SimulatedBus(_one_copy(case.design))), replace(case.job, max_steps=steps)
     driver.run(replace(job, max_steps=0))
     before, taken = driver.cycles, driver.run(job).steps
@@ -106,23 +106,33 @@ def _row(case: Case, quality: object, kernel: float, steps: Callable[[int], floa
     }
 
 
-def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
-    """Many seeds advance together until half have a plan. The median run is then repeated alone, and timed.
+def _share_before_median(copies: int) -> float:
+    """The median of the first of so many copies is this quantile of single runs."""
+    return 1 - math.pow(0.5, 1 / copies)
 
-    The first of k copies has a median that is the quantile 1 - 0.5**(1 / k) of single runs.
-    """
-    jobs = [replace(case.job, seed=seed) for seed in range(1, _RUNS_PER_SEED * budget.seeds + 1)]
-    runs, until = [WinnerRun(job, WINNER) for job in jobs], _FIRST_STEPS
+
+def _quantile(runs: list[WinnerRun], share: float) -> int:
+    """Which run is at that quantile of the steps to a plan. They all advance together until it is known."""
+    until, rank = 0, math.ceil(share * len(runs))
     with ThreadPoolExecutor(available_cores()) as pool:
-        while 2 * sum(run.solved for run in runs) <= len(runs):
-            list(pool.map(partial(WinnerRun.advance, until=(until := until + until // 8), work=2**60), runs))
-    order = sorted(range(len(runs)), key=lambda at: (not runs[at].solved, runs[at].steps))
+        while sum(run.solved and run.steps <= until for run in runs) < rank:
+            until += until // 16 + _LEAST_STRIDE
+            list(pool.map(partial(WinnerRun.advance, until=until, work=2**60), runs))
+    return sorted(range(len(runs)), key=lambda at: (not runs[at].solved, runs[at].steps))[rank - 1]
 
-    def median_of_first(copies: int) -> int:
-        return order[math.ceil((1 - math.pow(0.5, 1 / copies)) * (len(order) - 1))]
 
-    kernel = _timed(partial(Kernel(WINNER).run, jobs[median_of_first(1)]))
-    return _row(case, case.job.channels, kernel, lambda copies: runs[median_of_first(copies)].steps, _SIMULATED_STEPS)
+def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
+    """Each side has so many seeds that the same number of plans come before its median. The kernel's is then timed."""
+    plans, copies = _PLANS_PER_SEED * budget.seeds, case.design.blueprint.sizes["copies"]
+    jobs = [replace(case.job, seed=seed + 1) for seed in range(int(plans / _share_before_median(copies)))]
+    runs = [WinnerRun(job, WINNER) for job in jobs]
+    median = jobs[_quantile(runs[: 2 * plans], 0.5)]
+    kernel = _timed(partial(Kernel(WINNER).run, median))
+
+    def steps(count: int) -> int:
+        return runs[_quantile(runs, _share_before_median(count))].steps
+
+    return _row(case._replace(job=median), case.job.channels, kernel, steps, min(_SIMULATED_STEPS, steps(copies)))
 
 
 def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict[str, object]:

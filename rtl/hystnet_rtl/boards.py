@@ -12,7 +12,7 @@ class Board:
     luts, rams: Its four-input LUTs and block RAMs.
     ram_shapes: The (depth, width) configurations of a block RAM.
     single_port_rams, multipliers: Its RAMs of 16,384 x 16 bits with one port, and its DSP blocks.
-    lut_ram_bits: The size up to which synthesis makes a memory of LUTs.
+    lut_ram_bits: The size up to which a memory of the sparse engine is made of LUTs.
     comfortable_luts: The size up to which an automatic choice goes. Fuller chips route slowly and miss timing.
     pll: The primitive that multiplies the oscillator.
     clocks_mhz: The default clock of each engine.
@@ -111,12 +111,12 @@ _ULX3S = Board(
     rams=208,
     ram_shapes=((512, 36), (1024, 18), (2048, 9), (4096, 4)),
     multipliers=156,
-    lut_ram_bits=1024,
+    lut_ram_bits=2048,
     comfortable_luts=27000,
     oscillator_mhz=25,
     pll="EHXPLLL",
     clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 80},
-    spread={"folded": (70, 32000), "sparse": (70, 45000)},
+    spread={"folded": (70, 32000), "sparse": (70, 54000)},
     sparse={"cells": 512, "channels": 1024, "max_separation": 15, "width": 32, "banks": 8, "calls": 2048}
     | {"neurons": 32768, "edges": 32768, "pairs": 16384, "conflict_bits": 18, "cost_bits": 21},
     bridge_mbaud=_FT231X,

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from hystnet.errors import InputError
 from hystnet.network.parameters import TUNED
 from hystnet.network.rule import Rule
-from hystnet.network.rules import RULES
 from hystnet.network.winner_parameters import WINNER
 from hystnet.problems.problem import Problem
 
@@ -90,7 +89,7 @@ class Design:
 
         The folded engine's `width` is 1 unless it is given. A sparse engine takes any problem that is no larger.
         """
-        kind, parameters = engines.blueprint_type(engine), parameters or RULES[engines.usual_rule(engine)]
+        kind, parameters = engines.blueprint_type(engine), parameters or engines.usual_parameters(engine)
         return cls.of(kind.for_problem(problem, channels, parameters, kind.width_in_a_program(width)))
 
     @classmethod

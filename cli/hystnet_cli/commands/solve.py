@@ -8,7 +8,7 @@ from pathlib import Path
 from hystnet import InputError, Problem, Rule, solve
 from hystnet.errors import require_extra, warnings_about
 from hystnet.formats import plans
-from hystnet.network.job import Engine
+from hystnet.network.job import NO_HARDWARE_REPLANS, Engine
 from hystnet.network.rules import USUAL_RULE, WEIGHING_RULE, name_of
 from hystnet.search.rows import Rows
 from hystnet.storage import write_atomically
@@ -41,7 +41,7 @@ def run(options: Namespace) -> bool:
     cools_over_steps = weighs_plans and options.max_steps is not None
     usual_limit = 120 if options.backend == "rtl" and not cools_over_steps else None
     if start and options.backend != "model":
-        raise InputError("no hardware weighs changes to a plan in service; leave --backend out")
+        raise InputError(NO_HARDWARE_REPLANS)
     parameters = chosen_parameters(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)
 
     with _engine(options, problem, parameters) as engine, warnings_about(options.problem):

@@ -15,9 +15,9 @@ from .lanes import lane_count, least, load, select, store, unsigned
 # The entries of State.totals. WORD is that of the next turn, WORK counts roughly nanoseconds, WITNESS is a cell that
 # last had a conflict, and NOTED counts the rows of the journal.
 STEPS, WORD, MOVES, LESSONS, FORGETFUL, WORK, WITNESS, NOTED, SOLVED = range(9)
-# What the journal notes, each with two numbers: a call and the one that its row looked at first; a call and its new
-# channel; a call that learns; and an edge with the change to its weight, which may be 0.
-TROUBLED, IDLE, MOVED, LESSON, LEARNT, FORGOTTEN = range(6)
+# What the journal notes, each with two numbers. For one reason or both, a call is lifted: it, and the one that its row
+# looked at first. It moves, is in conflict as before, or learns: it, and its channel. An edge, and its weight's change.
+TROUBLED, IDLE, TROUBLED_AND_IDLE, MOVED, STILL_TROUBLED, LESSON, LEARNT, FORGOTTEN = range(1, 9)
 
 next_word = inlined(turn_noise.next_word)
 
@@ -157,6 +157,7 @@ def forget(s: State, pairs: int, rule: WinnerCoefficients) -> None:
 def learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
     channel = s.channel[call]
     _note(s, LESSON, call, channel)
+    forget(s, rule.forgetting_pairs, rule)
     for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
         other, close = s.neighbour[edge], 0
         for each in range(s.first_call[other], s.first_call[unsigned(other + 1)]):
@@ -164,7 +165,6 @@ def learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
         if close > int(other == cell):
             _reweigh(s, LEARNT, edge, min(rule.lesson, rule.most - s.weight[edge]), rule)
         s.totals[WORK] += 1 + (s.first_call[unsigned(other + 1)] - s.first_call[other]) // 2
-    forget(s, rule.forgetting_pairs, rule)
     s.totals[LESSONS] += 1
 
 
@@ -199,6 +199,8 @@ def _move(s: State, cell: Any, call: Any, word: int, troubled: bool, band: int, 
         relocate(s, cell, call, winner, rule)
     if after:
         s.totals[WITNESS] = cell
+        if troubled:
+            _note(s, STILL_TROUBLED, call, winner)
     if troubled and after >= before:
         learn(s, cell, call, rule)
 
@@ -263,9 +265,10 @@ def take_turns(
             call = _troubled_call(s, cell, first, end, calm)
             if call < 0:
                 call = _troubled_call(s, cell, begin, first, calm)
-            if call >= 0 or (end > begin and word & (2**IDLE_BITS - 1) < rule.idle_limit):
+            is_idle = end > begin and word & (2**IDLE_BITS - 1) < rule.idle_limit
+            if call >= 0 or is_idle:
                 lifted = unsigned(call if call >= 0 else first)
-                _note(s, TROUBLED if call >= 0 else IDLE, lifted, first)
+                _note(s, TROUBLED * (call >= 0) + IDLE * is_idle, lifted, first)
                 _move(s, cell, lifted, word, call >= 0, band, rule)
             word = next_word(word)
         s.totals[WORD] = word

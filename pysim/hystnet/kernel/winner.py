@@ -68,7 +68,7 @@ class WinnerRun:
         mirror[mirror[backward]] = backward
         totals = np.zeros(turns.SOLVED + 1, np.int64)
         totals[turns.WORD] = first_word(int(job.seed))
-        most_notes = calls.counts @ (np.diff(offsets) + rule.forgetting_pairs + 3) + len(forward)
+        most_notes = calls.counts @ (np.diff(offsets) + rule.forgetting_pairs + 4) + len(forward)
         self.state = turns.State(
             closed=closed,
             fields=fields,

@@ -16,6 +16,7 @@ from .rule import MAX_HEAT, Rule
 # One flag per neuron: cells x channels.
 Plane = NDArray[np.bool_]
 Cancelled = Callable[[], bool]
+NO_HARDWARE_REPLANS = "no hardware weighs changes to a plan in service; leave the backend out"
 
 
 def as_plane(assignment: Assignment, channels: int) -> Plane:

@@ -150,9 +150,9 @@ class WinnerModel(Model):
     def _learn(self, pairs: list[int]) -> None:
         rule = self._rule
         self.lessons += 1
+        self._forget(rule.forgetting_pairs)
         self.saturations += int(np.count_nonzero(self.weights[pairs] + rule.lesson > rule.most))
         self.weights[pairs] = np.minimum(self.weights[pairs] + rule.lesson, rule.most)
-        self._forget(rule.forgetting_pairs)
 
     def _forget(self, pairs: int) -> None:
         rule = self._rule

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernel.engine import Kernel
-from ..network.job import Engine, Job, Plane
+from ..network.job import NO_HARDWARE_REPLANS, Engine, Job, Plane
 from ..network.parameters import TUNED
 from ..network.rule import Rule
 from ..network.winner_parameters import GENTLE, WINNER, Winner
@@ -62,7 +62,7 @@ class Stages:
         if self.weighs_plans and named and not isinstance(named, Winner):
             raise InputError("only the winner rule weighs interference and changes to a plan")
         if self.engine and self.in_service is not None:
-            raise InputError("no hardware weighs changes to a plan in service; leave the backend out")
+            raise InputError(NO_HARDWARE_REPLANS)
         self._winner = named if isinstance(named, Winner) else WINNER
         self._share = _VALID_SHARE if self.best_effort else 1
         self.rule = self._winner if self.weighs_plans else named or TUNED

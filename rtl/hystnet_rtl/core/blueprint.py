@@ -106,6 +106,10 @@ class Blueprint(ABC):
         """The memories that go into the board's single-port RAM, by name."""
         return ()
 
+    def lut_tables(self, board: Board) -> tuple[str, ...]:
+        """Those that are made of LUTs, to spare block RAM."""
+        return ()
+
     @property
     def sizes(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in ("cells", "channels", "max_separation", "width")}

@@ -9,9 +9,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 from hystnet.errors import InputError
-from hystnet.network.rules import USUAL_RULE, WEIGHING_RULE
+from hystnet.network.rules import RULES, USUAL_RULE, WEIGHING_RULE
 
 if TYPE_CHECKING:
+    from hystnet.network.rule import Rule
+    from hystnet.problems.problem import Problem
+
     from ..core.blueprint import Blueprint
 
 # Fastest first, which is the order in which `synth` tries them.
@@ -22,6 +25,10 @@ def usual_rule(engine: str | None, *, interference: bool = False) -> str:
     """The name of the rule to build if none is given."""
     weighs = engine == SPARSE if engine else interference
     return WEIGHING_RULE if weighs else USUAL_RULE
+
+
+def usual_parameters(engine: str | None, problem: Problem | None = None) -> Rule:
+    return RULES[usual_rule(engine, interference=bool(problem and problem.interference))]
 
 
 def blueprint_type(name: str) -> type[Blueprint]:

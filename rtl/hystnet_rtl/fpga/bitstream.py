@@ -51,7 +51,9 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     _set_aside(folder)
     require_fit(design, board)
     netlist = Netlist(BoardTop(design, board, mhz), "hystnet_top")
-    synthesized, resources = synthesize(netlist, board.family, design.blueprint.single_port_tables(board))
+    synthesized, resources = synthesize(
+        netlist, board.family, design.blueprint.single_port_tables(board), design.blueprint.lut_tables(board)
+    )
     require_fit(design, board, Size(resources.luts, resources.rams))
     if board.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board), resources.rams))

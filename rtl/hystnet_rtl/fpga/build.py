@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hystnet.errors import InputError
 from hystnet.network.rule import Rule
-from hystnet.network.rules import RULES, name_of
+from hystnet.network.rules import name_of
 from hystnet.problems.problem import Problem
 from hystnet.storage import PathLike, write_atomically
 from hystnet.version import __version__
@@ -17,7 +17,7 @@ from ..boards import BOARDS
 from ..choice import as_solved, asked_design, fastest_design, widest_design
 from ..core.blueprint import Asked
 from ..design import Design
-from ..engines import FOLDED, usual_rule
+from ..engines import FOLDED, usual_parameters
 from .bitstream import REPORT_FILE, Routed, build_bitstream
 
 log = logging.getLogger(__name__)
@@ -68,7 +68,7 @@ def synthesize(
         raise InputError(f"the board is {board!r}, not one of {', '.join(BOARDS)}")
     target = BOARDS[board]
     problem, band = as_solved(problem, channels)
-    parameters = parameters or RULES[usual_rule(engine, interference=bool(problem and problem.interference))]
+    parameters = parameters or usual_parameters(engine, problem)
     design = asked_design(problem, band, parameters, Asked(width, copies), engine=engine, usual=FOLDED, board=target)
     if width is None and copies is None:
         chosen = (

@@ -49,20 +49,24 @@ class Resources(NamedTuple):
     single_port_rams: int = 0
 
 
-def synthesize(netlist: Netlist, family: str, single_port: Sequence[str] = ()) -> tuple[Path, Resources]:
+def synthesize(
+    netlist: Netlist, family: str, single_port: Sequence[str] = (), in_luts: Sequence[str] = ()
+) -> tuple[Path, Resources]:
     """The folder that holds the result as JSON and as Verilog, and what it uses.
 
     The memories named in `single_port` go into an iCE40 UltraPlus's large RAMs, and such a design gets its multipliers.
+    Those in `in_luts` go into an ECP5's distributed RAM.
     """
     # Wide LUTs cost more area than they save time.
     synth = f"synth_{family} {'-nowidelut' if family == 'ecp5' else '-dsp' * bool(single_port)} -top {netlist.name}"
     tables = _TABLES_AS_LUTS.format(lut=_LUTS[family])
     keep_copies = f"setattr -set keep 1 w:*{OWN_COPY}* %ci1 t:$dff %i; " if netlist.mentions(OWN_COPY) else ""
-    large = "".join(f'setattr -set ram_style "huge" m:*.{name}; ' for name in single_port)
+    styles = dict.fromkeys(single_port, "huge") | dict.fromkeys(in_luts, "distributed")
+    memories = "".join(f'setattr -set ram_style "{style}" m:*.{name}; ' for name, style in styles.items())
     # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
     script = (
         f"read_verilog design.v; rename -hide w:*]; {synth} -run :coarse; "
-        f"proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; {keep_copies}{large}"
+        f"proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; {keep_copies}{memories}"
         f"{synth} -run coarse: -json {NETLIST_FILE}; "
         f"write_verilog -noattr {GATES_FILE}; tee -q -o cells.json stat -json"
     )

@@ -8,7 +8,6 @@ from pathlib import Path
 from hystnet.errors import require_extra
 from hystnet.network.job import Job, as_plane
 from hystnet.network.rule import Rule
-from hystnet.network.rules import RULES
 from hystnet.network.winner_parameters import Winner
 from hystnet.problems.checker import check
 from hystnet.problems.problem import Problem, interference_of
@@ -19,7 +18,7 @@ from hystnet.storage import PathLike
 from ..choice import asked_design
 from ..core.blueprint import Asked
 from ..design import Design
-from ..engines import GRID, usual_rule
+from ..engines import GRID, usual_parameters
 from .scenario import Run, Scenario
 
 log = logging.getLogger(__name__)
@@ -67,7 +66,7 @@ def simulate(
     from .simulators import compile_engine
 
     rows, job = rows_and_job(problem, channels, pin, seed=seed, max_steps=max_steps)
-    parameters = parameters or RULES[usual_rule(engine, interference=bool(problem.interference))]
+    parameters = parameters or usual_parameters(engine, problem)
     if interference_of(problem) and isinstance(parameters, Winner):
         job = piloted(job, parameters).job
     design = asked_design(job.problem, job.channels, parameters, Asked(width), engine=engine, usual=GRID)

@@ -42,7 +42,7 @@ class SparseComparison:
             address, lane = neuron_places(self._shape, skews, job.channels)
             words = np.unique(address)
             self._neuron_at = np.searchsorted(words, address) * self._shape.width + lane
-            self._fields, self._weights = pins.fields(words.tolist()), pins.weights(image.places.tolist())
+            self._fields, self._weights = pins.fields(words.tolist()), pins.weights(len(image.reaches))
             self._calls = pins.calls(len(image.calls.owner))
 
     async def follow(self) -> None:
@@ -100,7 +100,7 @@ class SparseComparison:
     def _check_memories(self, troubled: int, references: list[WinnerRun | WinnerModel]) -> None:
         shape, image, job = self._shape, self._image, self._run.job
         neurons = {name: part[self._neuron_at] for name, part in contents(self._fields, shape.neuron).items()}
-        weights = contents(self._weights, {"weight": shape.weight_bits})["weight"]
+        weights = contents(self._weights, {"weight": shape.weight_bits})["weight"][image.places]
         calls = image.plane(contents(self._calls, shape.call)["channel"])
         conflict, firing = neurons["conflict"], neurons["firing"]
         if troubled != (counted := np.count_nonzero(conflict * firing)):

@@ -74,9 +74,8 @@ class SparsePins(Ports):
         banks = [getattr(self._dut.copy0.array, f"bank{bank}").fields for bank in range(self._shape.banks)]
         return [bank[address] for address in addresses for bank in banks]
 
-    def weights(self, places: Sequence[int]) -> list[Any]:
-        columns = [getattr(self._dut.copy0.array, f"weights{column}") for column in range(self._shape.banks)]
-        return [columns[place % len(columns)][place // len(columns)] for place in places]
+    def weights(self, slots: int) -> list[Any]:
+        return [self._dut.copy0.array.weights[slot] for slot in range(slots)]
 
     def calls(self, count: int) -> list[Any]:
         return [self._dut.copy0.walker.calls[call] for call in range(count)]

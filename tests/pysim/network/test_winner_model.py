@@ -44,9 +44,9 @@ def test_forgetting_is_rounded_up_but_not_in_the_float_twin():
     problem = Problem({(0, 1): 1}, [1, 1], fixed=[[], [1]])
     rule = replace(QUIET, lesson=9, forgetting_pairs=3)
     fixed, real = (kind(Job(problem, 1), rule) for kind in (Model, FloatModel))
-    for model in (fixed, real):
+    for model in (fixed, real) * 2:
         model.step()
-    assert (fixed.weights[1], real.weights[1]) == (4 + 9 - 2, 4 + 9 - 9 / 8)
+    assert (fixed.weights[1], real.weights[1]) == (4 + 9 - 2 + 9, 4 + 9 - 9 / 8 + 9)
 
 
 @given(jobs())

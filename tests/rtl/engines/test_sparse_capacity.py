@@ -29,8 +29,8 @@ def test_the_tables_of_two_cells_worked_by_hand():
     assert records(Table.CALLS, shape.call) == [[0, 0], [0, 0], [5, 1]]
     # Each row has one slot, with cell 0 in column 0 and cell 1 in column 1: the row, the separation and the mirror.
     two_edges = {f"{name}{column}": bits for column in (0, 1) for name, bits in shape.edge.items()}
-    assert records(Table.SLOTS, {"reach": 2, **two_edges}) == [[2, 0, 1, 0, 1, 3, 2], [2, 0, 3, 1, 1, 2, 3]]
-    assert records(Table.PAIRS, shape.pair) == [[0, 0], [1, 0], [3, 1]]
+    assert records(Table.SLOTS, {"reach": 2, **two_edges}) == [[2, 0, 1, 0, 1, 3, 1], [2, 0, 3, 0, 1, 2, 1]]
+    assert records(Table.PAIRS, shape.pair) == [[0, 1], [1, 0], [3, 1]]
     # Cell 1's channel 5 is fixed and not closed. Cell 0's channel 1 is lane 1 of its first word.
     assert {at: word for at, [word] in enumerate(tables[Table.CLOSED].tolist()) if word} == {0: 0b10}
 
@@ -89,7 +89,7 @@ def test_a_problem_gets_as_many_copies_as_fit():
             ("hx8k", load("paper:5"), 533),
         )
     }
-    assert copies == {"ulx3s": 6, "icebreaker": 1, "hx8k": None}
+    assert copies == {"ulx3s": 7, "icebreaker": 1, "hx8k": None}
 
 
 @pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)

@@ -121,6 +121,7 @@ FAULTS = {
     "noise of later words": (walker.Walker._units, "later_draw(op.draw, shape.width)", "op.draw"),
     "noise not rewound": (walker.Walker._items, "word.eq(self.word)", "word.eq(Mux(word == 0, self.word, word))"),
     "no lesson on a tie": (search.Search._judge, "report.after >= report.before", "report.after > report.before"),
+    "every check explains": (search.Search._suspect, "(found == report.before)", "1"),
     "keeps the last plan": (search.Search._proceed, "(self.cost < progress.score)", "1"),
     "narrows too far": (search.Search._proceed, "self.span - 1", "self.span - 2"),
     "one slot of lessons": (lessons.Lessons.elaborate, "must_look.eq(1)", "must_look.eq(0)"),
@@ -140,6 +141,15 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
     assert (report.mismatch is None) == (fault == "none")
     if fault == "wide window":
         assert re.search(r"cycle \d+: .* in the hardware but .* in the model", report.mismatch)
+
+
+@pytest.mark.parametrize("is_broken", [False, True])
+def test_a_suspect_without_a_conflict_stays(quick_simulator, monkeypatch, is_broken):
+    if is_broken:
+        plant_fault(monkeypatch, search.Search._judge, "~op.tentative", "1")
+    job = Job(Problem(np.full((4, 4), 2), [1] * 4), 6, max_steps=4)
+    report = lockstep(tiny(replace(SATURATING, noise=30, idle_share=0), cost_bits=0), [job], quick_simulator)
+    assert (report.mismatch is not None) == is_broken
 
 
 def test_the_ice40_netlist_at_gate_level(icarus):

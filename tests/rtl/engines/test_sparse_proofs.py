@@ -54,8 +54,9 @@ def no_update_is_lost(folder):
         distance = abs(bank.offset + lane)
         own = (distance == 0) & (separation > 0) & (edge.row == bank.row)
         cost = Mux(distance == 0, edge.separation_or_co, Mux(distance == 1, edge.weight_or_adjacent[:2], 0))
+        felt = edge.weight_or_adjacent * depth(separation, distance)
         m.d.comb += [
-            new.conflict.eq(old.conflict + sign * Mux(own, 0, edge.weight_or_adjacent * depth(separation, distance))),
+            new.conflict.eq(Mux(bank.alone, 0, old.conflict) + sign * Mux(own, 0, felt)),
             new.cost.eq(old.cost + sign * Mux(bank.soft, cost, 0)),
             new.firing.eq(Mux(own & bank.toggle, ~bank.subtract, old.firing)),
         ]
@@ -63,7 +64,7 @@ def no_update_is_lost(folder):
         m.d.sync += Array(ideals)[address].eq(after)
     in_memory = Cat(stored_at(m, bank, at) == delayed(m, each, LATENCY - 1) for at, each in enumerate(ideals)).all()
     result = ~delayed(m, Const(1), LATENCY) | (bank.neurons.as_value() == delayed(m, after.as_value(), LATENCY))
-    inputs = [bank.edge, bank.word, offset, bank.row, bank.soft, bank.subtract, bank.write, bank.toggle]
+    inputs = [bank.edge, bank.word, offset, bank.row, bank.soft, bank.subtract, bank.write, bank.toggle, bank.alone]
     return verdict(folder, m, list(map(Value.cast, inputs)), in_memory & result, 9)
 
 

@@ -157,7 +157,7 @@ class SparseBlueprint(Blueprint):
 
     @property
     def visible_memories(self) -> tuple[str, ...]:
-        return "fields", "weights*", "calls"
+        return "fields", "weights", "calls"
 
     def build(self) -> Sparse:
         from .engine import Sparse
@@ -191,8 +191,11 @@ class SparseBlueprint(Blueprint):
             "closed": tables[Table.CLOSED],
         }
         group = shape.window * (capacity.conflict_bits + capacity.cost_bits + 1)
+        byte = 9 if board.family == "ecp5" else 1  # the least that a block RAM writes on its own
         changing = [
-            *[("fields", (shape.words, group)), ("weights", (shape.slots, shape.weight_bits))] * shape.banks,
+            *[("fields", (shape.words, group))] * shape.banks,
+            ("weights", (shape.slots, shape.banks * -(-shape.weight_bits // byte) * byte)),
+            ("suspects", (shape.cells, 1 + shape.row["first_slot"])),
             ("calls", tables[Table.CALLS]),
             ("plans", (2 * power_of_two(capacity.calls), shape.channel_bits)),
             *[("levels", (LEVELS, 2 * shape.synapse_bits))] * shape.weighs,
@@ -209,6 +212,9 @@ class SparseBlueprint(Blueprint):
                 chosen.append(name)
                 free -= needed
         return tuple(chosen)
+
+    def lut_tables(self, board: Board) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for name, blocks, _ in self._rams(board) if not blocks))
 
     @property
     def is_spread_out(self) -> bool:

@@ -19,7 +19,7 @@ _FETCH = 2  # clocks from an operation to its edges
 
 
 class NeuronArray(wiring.Component):
-    """Never stalls. timing.py has the clocks from an operation to its `peek`, `sighting` and `report`.
+    """Never stalls. timing.py has the clocks from an operation to its `peek` and its `report`.
 
     Members:
         flush: Forgets the operations that are under way. Those that write have ended before anything is reported.
@@ -40,7 +40,6 @@ class NeuronArray(wiring.Component):
                 "band": In(shape.job["channels"]),
                 "heat": In(heats_of(shape).layout),
                 "peek": Out(messages.peek(shape)),
-                "sighting": Out(messages.sighting(shape)),
                 "report": Out(messages.report(shape)),
                 "troubled": Out(range(shape.capacity.calls + 1)),
                 "cost": Out(shape.score_bits),
@@ -56,7 +55,7 @@ class NeuronArray(wiring.Component):
             self._valid.append(delayed(m, self._valid[-1] & ~self.flush, 1, reset_less=False))
         banks = self._banks(m, self._edges(m))
         self._choose(m, banks, maximum)
-        self._sight(m, banks)
+        self._sight(m, banks, maximum.latency)
         self._count(m, banks)
         return m
 
@@ -69,12 +68,12 @@ class NeuronArray(wiring.Component):
         after_header = slice(shape.slot["reach"] + shape.slot["soft"], None)
         word = loaded_table(m, "edges", shape, self.load, Table.SLOTS, at=self.op.slot, enable=1, part=after_header)
         slot = data.ArrayLayout(data.StructLayout(shape.edge), shape.banks)(delayed(m, word, 1))
-        weights = [delayed(m, self._weight(m, column), 1) for column in range(shape.banks)]
+        weights = data.ArrayLayout(shape.weight_bits, shape.banks)(delayed(m, self._weights(m), 1))
 
         peeked = Signal(len(self.peek.as_value()) - 1, reset_less=True)
         with m.If(self._is(_FETCH, Kind.PEEK)):
             seen = (
-                Cat(edge.row, edge.mirror_or_adjacent[: shape.edge_bits], weight)
+                Cat(edge.row, op.skew, edge.mirror_or_adjacent[: len(op.slot)], weight)
                 for edge, weight in zip(slot, weights, strict=True)
             )
             m.d.sync += peeked.eq(Array(seen)[op.column])
@@ -105,15 +104,14 @@ class NeuronArray(wiring.Component):
             edges = [Mux(crossed[at >> level & 1], edges[at ^ 1 << level], edge) for at, edge in enumerate(edges)]
         return edges
 
-    def _weight(self, m: Module, column: int) -> Value:
+    def _weights(self, m: Module) -> Value:
         shape, clear, change = self._shape, self.clear, self.reweighing
-        memory = scratch(shape.weight_bits, shape.slots)
-        m.submodules[f"weights{column}"] = memory
-        write, read = memory.write_port(), memory.read_port()
+        m.submodules.weights = memory = scratch(shape.banks * shape.weight_bits, shape.slots)
+        write, read = memory.write_port(granularity=shape.weight_bits), memory.read_port()
         m.d.comb += [
-            write.en.eq(clear.valid | (change.valid & (change.edge[: shape.bank_bits] == column))),
+            write.en.eq(Mux(clear.valid, -1, change.valid << change.edge[: shape.bank_bits])),
             write.addr.eq(Mux(clear.valid, clear.address, change.edge[shape.bank_bits :])),
-            write.data.eq(Mux(clear.valid, shape.rule.rest, change.weight)),
+            write.data.eq(Mux(clear.valid, shape.rule.rest, change.weight)[: shape.weight_bits].replicate(shape.banks)),
             read.addr.eq(self.op.slot),
         ]
         return read.data
@@ -140,6 +138,7 @@ class NeuronArray(wiring.Component):
                 each.subtract.eq(is_any(op.kind, Kind.LEAVE, Kind.LOSE, Kind.LIFT)),
                 each.write.eq(self._is(stage, Kind.LEAVE, Kind.TAKE, Kind.GAIN, Kind.LOSE)),
                 each.toggle.eq(is_any(op.kind, Kind.LEAVE, Kind.TAKE)),
+                each.alone.eq(op.kind == Kind.CHECK),
                 each.clear.eq(self.clear),
             ]
             banks.append(each)
@@ -148,7 +147,7 @@ class NeuronArray(wiring.Component):
     def _choose(self, m: Module, banks: Sequence[bank.Bank], maximum: Maximum) -> None:
         shape, stage = self._shape, self._result
         op, early, drawing = self._ops[stage], self._ops[stage - 2], self._ops[stage - DRAW_LEAD - 2]
-        address = early.row | early.unit[: shape.word_bits][::-1] << index_bits(shape.words) - shape.word_bits
+        address = bank.neuron_address(shape, early.row, early.unit)
         closed = loaded_table(m, "closed", shape, self.load, Table.CLOSED, at=address, enable=1)
         draws = [delayed(m, later_draw(drawing.draw, part * shape.window), 1) for part in range(shape.banks)]
         draws = list(_switched(draws, self._ops[stage - DRAW_LEAD - 1].skew))
@@ -165,8 +164,8 @@ class NeuronArray(wiring.Component):
         m.d.comb += [maximum.weighted.eq(self.weighted), maximum.heat.eq(self.heat)]
 
         before = Signal.like(self.report.before, reset_less=True)
-        at_own = delayed(m, _at_the_calls_own(m, banks, "conflict"), maximum.latency - 3)
-        m.d.sync += before.eq(Mux(self._ops[-2].first, 0, before) | at_own)
+        picked = delayed(m, _picked(m, banks, "conflict"), maximum.latency - 3)
+        m.d.sync += before.eq(Mux(self._ops[-2].first, 0, before) | picked)
         m.d.comb += [
             self.report.valid.eq(self._valid[-1] & self._ops[-1].last),
             self.report.op.eq(self._ops[-1]),
@@ -175,14 +174,11 @@ class NeuronArray(wiring.Component):
             self.report.after.eq(maximum.conflict),
         ]
 
-    def _sight(self, m: Module, banks: Sequence[bank.Bank]) -> None:
-        stage = self._result + 1
+    def _sight(self, m: Module, banks: Sequence[bank.Bank], latency: int) -> None:
         hits = [delayed(m, (Cat(n.firing for n in each.neurons) & each.inside & ~each.own).any(), 1) for each in banks]
-        op, done, broken = self._ops[stage], self._ops[stage + 1], Signal(len(banks), reset_less=True)
+        op, broken = self._ops[self._result + 1], Signal(len(banks), reset_less=True)
         m.d.sync += broken.eq(Mux(op.first, 0, broken) | Cat(_switched(hits, op.unit)))
-        m.d.comb += self.sighting.eq(
-            Cat(self._is(stage + 1, Kind.LOOK) & done.last, done.ends_request, done.slot, broken)
-        )
+        m.d.comb += self.report.broken.eq(delayed(m, broken, latency - 2))
 
     def _count(self, m: Module, banks: Sequence[bank.Bank]) -> None:
         changes = []
@@ -193,7 +189,7 @@ class NeuronArray(wiring.Component):
             changes.append(delayed(m, total(list(now)) - total(list(was)), 1))
         m.d.sync += self.troubled.eq(self.troubled + delayed(m, total(changes), 1))
         if self._shape.weighs:
-            cost, stage = _at_the_calls_own(m, banks, "cost"), self._result + 2
+            cost, stage = _picked(m, banks, "cost"), self._result + 2
             with m.If(self._is(stage, Kind.LEAVE, Kind.TAKE)):
                 m.d.sync += self.cost.eq(Mux(self._ops[stage].kind == Kind.TAKE, self.cost + cost, self.cost - cost))
         with m.If(self.clear.valid):
@@ -207,7 +203,7 @@ def _switched(values: Sequence[Value], skew: Value) -> Sequence[Value]:
     return values
 
 
-def _at_the_calls_own(m: Module, banks: Sequence[bank.Bank], field: str) -> Value:
-    """Two clocks later, a field of the call's own neuron, or 0 if no bank has that."""
-    found = (any_of([Mux(own, n[field], 0) for own, n in zip(each.own, each.neurons, strict=True)]) for each in banks)
+def _picked(m: Module, banks: Sequence[bank.Bank], field: str) -> Value:
+    """Two clocks later, the OR of a field of the neurons that the banks have picked."""
+    found = (any_of([Mux(it, n[field], 0) for it, n in zip(each.picked, each.neurons, strict=True)]) for each in banks)
     return delayed(m, any_of([delayed(m, each, 1) for each in found]), 1)

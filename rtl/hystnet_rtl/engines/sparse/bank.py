@@ -25,6 +25,11 @@ def offsets(shape: Geometry) -> range:
     return range(-reach - shape.window + 1, reach + 1)
 
 
+def neuron_address(shape: Geometry, row: Value, word: Value) -> Value:
+    """`Geometry.address` as logic."""
+    return row | word[: shape.word_bits][::-1] << index_bits(shape.words) - shape.word_bits
+
+
 class Bank(wiring.Component):
     """Each operation sees all that came before it, however closely they follow each other.
 
@@ -33,8 +38,10 @@ class Bank(wiring.Component):
         row: That of the call.
         soft, subtract, write: The edge is a synapse; the call is taken out; the result is stored.
         toggle: The call's own neuron starts to fire, or with `subtract` stops.
+        alone: The result has only the conflicts that this call adds.
         neurons, inside, own: `LATENCY` clocks later: the result, which neurons are within the separation, and which
             is the call's own.
+        picked: At that time too: the call's own, or with `alone` all that fire.
         was_troubled, wrote: At that time too.
     """
 
@@ -48,10 +55,10 @@ class Bank(wiring.Component):
                 "word": In(shape.word_bits),
                 "offset": In(offsets(shape)),
                 "row": In(shape.edge["row"]),
-                **dict.fromkeys(("soft", "subtract", "write", "toggle"), In(1)),
+                **dict.fromkeys(("soft", "subtract", "write", "toggle", "alone"), In(1)),
                 "clear": In(messages.clearing(shape)),
                 "neurons": Out(group),
-                **dict.fromkeys(("inside", "own", "was_troubled"), Out(shape.window)),
+                **dict.fromkeys(("inside", "own", "picked", "was_troubled"), Out(shape.window)),
                 "wrote": Out(1),
             }
         )
@@ -60,16 +67,18 @@ class Bank(wiring.Component):
         m, shape = Module(), self._shape
         m.submodules.fields = self.memory
         write, read = self.memory.write_port(), self.memory.read_port()
-        word_from_the_top = self.word[::-1] << index_bits(shape.words) - shape.word_bits
-        address = [self.edge.row | word_from_the_top]
-        writes = [self.write]
-        for _ in range(LATENCY):
-            address.append(delayed(m, address[-1], 1))
-            writes.append(delayed(m, writes[-1], 1, reset_less=False))
+        # Clearing stores the sum of nothing and nothing, which costs no logic: registers have an input for it.
+        clears = self.clear.valid
+        address, writes = [neuron_address(shape, self.edge.row, self.word)], [self.write]
+        for stage in range(1, LATENCY + 1):
+            takes_over = clears & (stage == LATENCY - 1)
+            address.append(delayed(m, Mux(takes_over, self.clear.address, address[-1]), 1))
+            writes.append(delayed(m, writes[-1] | takes_over, 1, reset_less=False))
 
         conflicts, costs, inside, own = self._changes(m)
         stored, result = Signal(self._group, reset_less=True), Signal(self._group)
-        toggle, subtract = delayed(m, self.toggle, 3), delayed(m, self.subtract, 3)
+        toggle, subtract = delayed(m, delayed(m, self.toggle, 2) & ~clears, 1), delayed(m, self.subtract, 3)
+        alone = delayed(m, self.alone, 2)
         for lane, (old, new) in enumerate(zip(stored, result, strict=True)):
             m.d.comb += [
                 new.conflict.eq(old.conflict + conflicts[lane]),
@@ -80,14 +89,19 @@ class Bank(wiring.Component):
         follows = [delayed(m, writes[1 + ago] & (address[1] == address[1 + ago]), 1) for ago in (1, 2)]
         latest = delayed(m, result.as_value(), 1)
         m.d.sync += stored.eq(Mux(follows[0], result, Mux(follows[1], latest, read.data)))
+        with m.If(alone | clears):
+            m.d.sync += [each.conflict.eq(0) for each in stored]
+        with m.If(clears):
+            m.d.sync += [Cat(each.cost, each.firing).eq(0) for each in stored]
         m.d.comb += [
             read.addr.eq(address[1]),
-            write.addr.eq(Mux(self.clear.valid, self.clear.address, address[3])),
-            write.data.eq(Mux(self.clear.valid, 0, result)),
-            write.en.eq(self.clear.valid | writes[3]),
+            write.addr.eq(address[3]),
+            write.data.eq(result),
+            write.en.eq(writes[3]),
             self.neurons.eq(latest),
             self.inside.eq(delayed(m, inside, 1)),
             self.own.eq(delayed(m, own, 1)),
+            self.picked.eq(delayed(m, Mux(delayed(m, alone, 1), Cat(each.firing for each in stored), own), 1)),
             self.was_troubled.eq(delayed(m, troubled(stored), 1)),
             self.wrote.eq(writes[4]),
         ]
@@ -116,9 +130,9 @@ class Bank(wiring.Component):
             own = inside & (distance == 0) & (edge.row == row)
             depth = Signal(range(shape.rule.base + shape.max_separation + 1), reset_less=True)
             m.d.sync += depth.eq(Mux(inside & ~own, separation + shape.rule.base - distance, 0))
-            conflicts.append(delayed(m, weight * depth, 1))
+            conflicts.append(delayed(m, Mux(self.clear.valid, 0, weight * depth), 1))
             same, beside = (delayed(m, soft & (distance == each), 1) for each in (0, 1))
-            costs.append(delayed(m, Mux(same, co, Mux(beside, adjacent, 0)), 1))
+            costs.append(delayed(m, Mux(self.clear.valid, 0, Mux(same, co, Mux(beside, adjacent, 0))), 1))
             insides.append(inside)
             owns.append(own)
         return conflicts, costs, delayed(m, Cat(insides), 2), delayed(m, Cat(owns), 2)

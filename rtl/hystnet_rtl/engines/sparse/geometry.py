@@ -122,11 +122,11 @@ class Geometry:
 
     @cached_property
     def edge(self) -> Record:
-        """The mirror is the place of the same pair from its other end: its slot times the banks, plus its skew."""
+        """The mirror is the slot that has the same pair from its other end."""
         return {
             "row": index_bits(self.cells),
             "separation_or_co": max(self.max_separation.bit_length(), self.synapse_bits),
-            "mirror_or_adjacent": max(self.edge_bits, self.synapse_bits),
+            "mirror_or_adjacent": max(index_bits(self.slots), self.synapse_bits),
         }
 
     @cached_property
@@ -140,7 +140,8 @@ class Geometry:
 
     @cached_property
     def pair(self) -> Record:
-        return {"edge": self.edge_bits, "row": self.edge["row"]}
+        """Pairs are in the order of their rows, and each row's first is the one with itself."""
+        return {"edge": self.edge_bits, "begins_row": 1}
 
     @cached_property
     def job(self) -> Record:

@@ -62,7 +62,7 @@ def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
         Table.ROWS: _bits(shape.row, **rows),
         Table.CALLS: _bits(shape.call, channel=calls.channel.clip(min=0), placed=calls.channel >= 0),
         Table.SLOTS: slots,
-        Table.PAIRS: _bits(shape.pair, edge=places[in_turn], row=hard.row[in_turn]),
+        Table.PAIRS: _bits(shape.pair, edge=places[in_turn], begins_row=(hard.row == hard.neighbour)[in_turn]),
         Table.CLOSED: np.zeros((shape.words, shape.width), np.uint8),
     }
     tables[Table.CLOSED][neuron_places(shape, skews, job.channels)] = calls.closed
@@ -96,7 +96,7 @@ def _slots(
 
     places = hard_at * banks + skews[hard.neighbour]
     mirrors = np.empty_like(places)
-    mirrors[np.lexsort(hard)] = places[np.lexsort(hard[::-1])]
+    mirrors[np.lexsort(hard)] = hard_at[np.lexsort(hard[::-1])]
     entries = np.zeros((3, len(reaches) * banks), np.int64)
     entries[:, places] = hard.neighbour, separation, mirrors
     entries[:, soft_at * banks + skews[soft.edges.neighbour]] = soft.edges.neighbour, soft.co, soft.adjacent

@@ -25,6 +25,7 @@ class Kind(IntEnum):
     LOSE = 8  # or less
     LOOK = 9  # finds the edges whose separation a call on the channel `value` breaks
     PEEK = 10  # reads the edge `index`
+    CHECK = 11  # is no request. A suspect row's PROBE becomes this LOOK at one slot, and a LIFT
 
 
 def is_any(kind: Value, *kinds: Kind) -> Value:
@@ -39,7 +40,11 @@ def request(shape: Geometry) -> data.StructLayout:
 
 
 def operation(shape: Geometry) -> data.StructLayout:
-    """`unit` is a word for LIFT, and otherwise a group. `first` and `last` are about the units of one call or slot."""
+    """`unit` is a word for LIFT, and otherwise a group. `first` and `last` are about the units of one call or slot.
+
+    A LIFT that is `tentative` counts only if its call turns out to be in conflict.
+    """
+    flags = ("placed", "soft", "tentative", "first", "last", "ends_request", "ends_row", "ends_turn")
     return data.StructLayout(
         {
             "kind": Kind,
@@ -52,21 +57,28 @@ def operation(shape: Geometry) -> data.StructLayout:
             "change": shape.weight_bits,
             "draw": DRAW_BITS,
             "unit": shape.bank_bits + shape.word_bits,
-            **dict.fromkeys(("placed", "soft", "first", "last", "ends_request", "ends_row", "ends_turn"), 1),
+            **dict.fromkeys(flags, 1),
         }
     )
 
 
 def report(shape: Geometry) -> data.StructLayout:
-    """`before` and `after` are the conflicts at the channel that the call holds and at the winner."""
+    """`before` and `after` are the conflicts at the channel that the call holds and at the winner.
+
+    After a look, `broken` has a bit for each edge of the slot, and `before` is the OR of the conflicts on those edges.
+    """
     conflict = shape.capacity.conflict_bits
-    outcome = {"winner": shape.channel_bits, "before": conflict, "after": conflict}
+    outcome = {"winner": shape.channel_bits, "before": conflict, "after": conflict, "broken": shape.banks}
     return data.StructLayout({"valid": 1, "op": operation(shape), **outcome})
 
 
-def sighting(shape: Geometry) -> data.StructLayout:
-    """The edges of one slot that LOOK found broken."""
-    return data.StructLayout({"valid": 1, "final": 1, "slot": shape.row["first_slot"], "broken": shape.banks})
+def suspicion(shape: Geometry) -> data.StructLayout:
+    """Whether a row is likely to be in conflict at its next turn, and on an edge of which slot."""
+    return data.StructLayout({"is_suspect": 1, "slot": shape.row["first_slot"]})
+
+
+def verdict(shape: Geometry) -> data.StructLayout:
+    return data.StructLayout({"valid": 1, "row": shape.edge["row"], "suspicion": suspicion(shape)})
 
 
 def peek(shape: Geometry) -> data.StructLayout:

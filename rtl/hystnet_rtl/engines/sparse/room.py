@@ -9,7 +9,7 @@ import numpy as np
 from hystnet.errors import InputError
 from hystnet.network.calls import field_bits
 from hystnet.network.equation import Array
-from hystnet.network.job import Job
+from hystnet.network.job import NO_HARDWARE_REPLANS, Job
 from hystnet.network.synapses import cooling_of, synapses_of
 from hystnet.network.winner_parameters import WinnerCoefficients
 from hystnet.problems.problem import Problem, interference_of, neighbours_of
@@ -34,7 +34,7 @@ def soft_edges(job: Job, rule: WinnerCoefficients) -> SoftEdges:
         nothing = np.zeros(0, np.int64)
         return SoftEdges(Edges(nothing, nothing), nothing, nothing)
     if cooling.in_service is not None:
-        raise InputError("no hardware weighs changes to a plan in service; leave --backend out")
+        raise InputError(NO_HARDWARE_REPLANS)
     offsets, cells, co, adjacent, _ = synapses_of(job.problem, job.channels, cooling, rule, exact=True)
     rows = np.repeat(np.arange(job.problem.cells), np.diff(offsets))
     return SoftEdges(Edges(rows, cells), co // rule.synapse_step, adjacent // rule.synapse_step)

@@ -30,7 +30,8 @@ class Search(wiring.Component):
 
     Members:
         row, move: The call that the last report was about.
-        learn, fade, taught: To and from `Lessons`.
+        verdict: On that row, at the end of its turn.
+        learn, explained, fade, taught: To and from `Lessons`.
         stepped, settled: To and from the `Cooler`.
         taking_stock, saving, commit, span: The end of a step, and to and from the `Keeper`.
         reaching: The run ends at its goal.
@@ -49,11 +50,13 @@ class Search(wiring.Component):
                 "requests": Out(stream.Signature(messages.request(shape))),
                 "clear": Out(messages.clearing(shape)),
                 **dict.fromkeys(("move", "saving"), Out(messages.move(shape))),
+                "verdict": Out(messages.verdict(shape)),
                 "progress": Out(data.StructLayout(shape.progress)),
                 "word": Out(32),
                 "row": Out(shape.job["rows"]),
                 "band": Out(shape.job["channels"]),
-                **dict.fromkeys(("flush", "learn", "fade", "stepped", "taking_stock", "commit", "reaching"), Out(1)),
+                **dict.fromkeys(("learn", "explained", "fade"), Out(1)),
+                **dict.fromkeys(("flush", "stepped", "taking_stock", "commit", "reaching"), Out(1)),
             }
         )
         self._phase = Signal(Phase)
@@ -81,29 +84,40 @@ class Search(wiring.Component):
             with m.Case(Kind.PROBE):
                 m.d.comb += event.eq(report.before.any())
             with m.Case(Kind.LIFT):
-                m.d.comb += event.eq(moved | lesson)
+                m.d.comb += event.eq((moved | lesson) & (report.before.any() | ~op.tentative))
         lifts = op.kind == Kind.LIFT
         with m.If(valid & is_any(op.kind, Kind.SURVEY, Kind.PROBE, Kind.LIFT)):
             m.d.sync += [call.kind.eq(op.kind), call.held.eq(op.centre), call.placed.eq(op.placed)]
             m.d.sync += [call.moved.eq(moved), call.lesson.eq(lifts & lesson)]
             m.d.sync += [self.move.call.eq(op.call), self.move.channel.eq(Mux(lifts, report.winner, op.centre))]
-        ends_row, ends_turn, surveyed = Signal(), Signal(), Signal()
+        self._suspect(m, valid, moved)
+        ends_turn, surveyed = Signal(), Signal()
         m.d.sync += [
             self._event.eq(valid & event),
             self.flush.eq((valid & event) | self.halt | ~self.progress.busy | self.clear.valid),
             self._ended.eq(valid & (op.kind == Kind.END)),
             surveyed.eq(valid & (op.kind == Kind.SURVEY) & (phase == Phase.SAVING)),
-            ends_row.eq(valid & op.ends_row),
             ends_turn.eq(valid & op.ends_turn),
         ]
         m.d.comb += self.move.valid.eq(self._event & (call.kind == Kind.LIFT) & call.moved)
         m.d.comb += [self.saving.eq(self.move), self.saving.valid.eq(surveyed)]
-        with m.If(ends_row & ~self._event):
+        with m.If(self.verdict.valid & ~self._event):
             m.d.sync += self.row.eq(self.row + 1)
         with m.If(self.clear.valid):
             m.d.sync += self.word.eq(self.seed)
         with m.Elif(ends_turn & ~(self._event & (call.kind == Kind.PROBE))):  # that turn is taken again
             m.d.sync += self.word.eq(later_word(self.word))
+
+    def _suspect(self, m: Module, valid: Value, moved: Value) -> None:
+        """An OR is at most the sum. So if a CHECK's comes to the whole field, that slot has all the conflicts."""
+        report, op, verdict = self.report, self.report.op, self.verdict
+        has_checked, found = Signal(reset_less=True), Signal.like(report.before, reset_less=True)
+        with m.If(valid):
+            m.d.sync += [has_checked.eq(op.kind == Kind.CHECK), found.eq(report.before)]
+            m.d.sync += self.explained.eq(has_checked & (found == report.before) & ~moved)
+        m.d.sync += [verdict.valid.eq(valid & op.ends_row), verdict.suspicion.slot.eq(op.slot)]
+        m.d.sync += verdict.suspicion.is_suspect.eq((op.kind == Kind.LIFT) & report.before.any() & report.after.any())
+        m.d.comb += verdict.row.eq(self.row)
 
     def _proceed(self, m: Module) -> None:
         shape, job, progress, phase, call = self._shape, self.job, self.progress, self._phase, self._call

@@ -5,12 +5,15 @@ operations, plus a fixed trip through the pipeline for each wait.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from functools import reduce
+from itertools import islice, takewhile
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
-from hystnet.kernel.turns import IDLE, LEARNT, LESSON, MOVED, TROUBLED
+from hystnet.kernel.turns import IDLE, LEARNT, LESSON, MOVED, STILL_TROUBLED, TROUBLED
 from hystnet.kernel.winner import WinnerRun
 from hystnet.network.equation import Array
 from hystnet.network.job import Job, span_of
@@ -47,8 +50,7 @@ class Forecast:
         self.run = WinnerRun(job, parameters, journal=True)
         self.cycle, self.is_between_steps = shape.clearing_cycles + 1, False
         self.best = np.zeros(0, np.int64)
-        self._look_trip = 14 + shape.crossing_cycles
-        self._trip = self._look_trip + 1 + shape.lane_bits + shape.bank_bits
+        self._trip = 15 + shape.crossing_cycles + shape.lane_bits + shape.bank_bits
         self._channel, self._owner = image.calls.channel.tolist(), image.calls.owner.tolist()
         self._place = dict(
             zip(zip(*(each.tolist() for each in image.edges), strict=True), image.places.tolist(), strict=True)
@@ -67,6 +69,7 @@ class Forecast:
         self._telling = (before[first + image.rows["hard_slots"] + image.rows["soft_slots"]] - before[first]).tolist()
         self._notes: deque[list[int]] = deque()
         self._swept = 0
+        self._suspects: dict[int, int] = {}  # the slot of each
 
     def events(self) -> Events:
         job, run, weighted, least = self._job, self.run, self._image.job["weighted"], np.inf
@@ -129,6 +132,7 @@ class Forecast:
         self._finish_sweep(total)
 
     def _land(self) -> Events:
+        self._suspects.clear()
         before, total = self._sweep(self._calls.counts, 1)
         for _, call, channel in self.run.take_journal():
             self._wait_for_call(before, call, self._calls.counts, 1)
@@ -137,20 +141,37 @@ class Forecast:
         self._finish_sweep(total)
 
     def _plain_step(self) -> Events:
-        movable, notes = self._calls.movable, self._notes
+        movable, notes, row = self._calls.movable, self._notes, -1
         before, total = self._sweep(movable, 1)
         while notes:
-            what, call, first = notes.popleft()
-            assert what in (TROUBLED, IDLE)
-            row = self._owner[call]
+            why, call, first = notes.popleft()
+            last, row = row, self._owner[call]
+            self._acquit(range(last + 1, row))
             self._reach(int(before[row + 1]))
-            if what == TROUBLED:  # the calls after it are not probed
-                self.cycle += int((call - first) % movable[row] + 1 - movable[row]) + self._trip
-            self.cycle += self._words
-            if notes and notes[0][0] in (MOVED, LESSON):
+            checked = self._suspects.get(row)
+            if checked is not None:
+                self._acquit([row])
+            elif movable[row] == 1 and why != TROUBLED:  # the lift takes the place of the probe
+                self.cycle += self._words - 1
+            elif why == IDLE:
+                self.cycle += self._words
+            else:  # the calls after it are not probed
+                self.cycle += int((call - first) % movable[row] + 1 - movable[row]) + self._trip + self._words
+            if notes and notes[0][0] in (MOVED, STILL_TROUBLED):
                 self.cycle += self._trip
-                yield from self._take_effect(call)
+                yield from self._take_effect(call, checked)
+        self._acquit(range(row + 1, len(movable)))
         self._finish_sweep(total)
+
+    def _suspect(self, row: int, slot: int) -> None:
+        if self._calls.movable[row] == 1:
+            self._suspects[row] = slot
+
+    def _acquit(self, rows: Container[int]) -> None:
+        """Those of them that are suspect have a check and a lift in place of their probe."""
+        for row in [row for row in self._suspects if row in rows]:
+            reach, channel = self._image.reaches[self._suspects.pop(row)], self._channel[self._calls.first[row]]
+            self.cycle += int(self._groups[reach, channel]) + self._words - 1
 
     def _weighted_step(self) -> Events:
         movable, notes, words, job = self._calls.movable, self._notes, self._words, self._job
@@ -160,16 +181,21 @@ class Forecast:
             yield from self._take_effect(notes[0][1])
         self._finish_sweep(total)
         yield from self._forget(len(notes))
+        self.cycle += 1
         levels = level_at(self.run.steps, job.max_steps) - level_at(self.run.steps - 1, job.max_steps)
         self.cycle += 1 + self._trip + levels
 
-    def _take_effect(self, call: int) -> Events:
-        notes = self._notes
+    def _take_effect(self, call: int, checked: int | None = None) -> Events:
+        notes, row = self._notes, self._owner[call]
         if notes[0][0] == MOVED:
             yield self._move(call, notes.popleft()[2])
+            checked = None
+        if notes and notes[0][0] == STILL_TROUBLED:
+            notes.popleft()
+            self._suspect(row, int(self._image.rows["first_slot"][row]))
         if notes and notes[0][:2] == [LESSON, call]:
             notes.popleft()
-            yield from self._learn(call)
+            yield from self._learn(call, checked)
 
     def _move(self, call: int, channel: int) -> Event:
         event = Event(self.cycle - 1, "move", {"valid": 1, "call": call, "channel": channel})
@@ -178,34 +204,57 @@ class Forecast:
         self._channel[call] = channel
         return event
 
-    def _learn(self, call: int) -> Events:
-        broken, rows, row = [], self._image.rows, self._owner[call]
-        while self._notes and self._notes[0][0] == LEARNT:
-            _, edge, change = self._notes.popleft()
-            broken.append((self._place[self._ends[edge]], edge, change))
-        looking, unseen = self._before_slot[:, self._channel[call]], int(rows["first_slot"][row])
-        end = unseen + rows["hard_slots"][row]
-        for place, edge, change in sorted(broken):
-            if (slot := place // self._shape.banks) >= unseen:
-                self.cycle += int(looking[end] - looking[unseen]) + self._look_trip
-                unseen = slot + 1
+    def _learn(self, call: int, checked: int | None) -> Events:
+        rows, row, banks, forgets = (
+            self._image.rows,
+            self._owner[call],
+            self._shape.banks,
+            self._shape.rule.forgetting_pairs,
+        )
+        learnt = takewhile(lambda note: note[0] == LEARNT, islice(self._notes, forgets, None))
+        broken = sorted((self._place[self._ends[edge]], edge, change) for _, edge, change in learnt)
+        looking, first = self._before_slot[:, self._channel[call]], int(rows["first_slot"][row])
+        end, seen = first + rows["hard_slots"][row], broken[0][0] // banks
+        if not all(place // banks == checked for place, _, _ in broken) or self._share_bits(call, broken):
+            self.cycle += int(looking[end] - looking[first]) + self._trip - 1
+        yield from self._forget(forgets)
+        for place, edge, change in broken:
+            self._notes.popleft()
+            if place // banks > seen:
+                self.cycle += int(looking[end] - looking[seen + 1]) + self._trip - 1
+                seen = place // banks
+            self.cycle += 1 + _PEEK_TRIP
             yield from self._reweigh(edge, change)
-        yield from self._forget(self._shape.rule.forgetting_pairs)
-
-    def _forget(self, pairs: int) -> Events:
-        for _ in range(pairs):
-            yield from self._reweigh(*self._notes.popleft()[1:])
         self.cycle += 1
 
+    def _share_bits(self, call: int, broken: list[tuple[int, int, int]]) -> bool:
+        """Whether the OR of this call's conflicts is less than their sum."""
+        conflicts = [
+            self._weight[place] * (self._shape.rule.base + depth)
+            for place, edge, _ in broken
+            for other in range(*self._calls.first[self._ends[edge][1] :][:2])
+            if (depth := int(self.run.state.separation[edge]) - abs(self._channel[other] - self._channel[call])) > 0
+            if other != call
+        ]
+        return bool(reduce(or_, conflicts) < sum(conflicts))
+
+    def _forget(self, pairs: int) -> Events:
+        """The first has been read beforehand."""
+        for pair in range(pairs):
+            self.cycle += (1 + _PEEK_TRIP) * (pair > 0)
+            yield from self._reweigh(*self._notes.popleft()[1:])
+
     def _reweigh(self, edge: int, change: int) -> Events:
-        self.cycle += 1 + _PEEK_TRIP
         if not change:
             self.cycle += 1
             return
         first = self.cycle + 1
         for cycle, (row, other) in enumerate(dict.fromkeys([self._ends[edge], self._ends[edge][::-1]]), first):
             place = self._place[row, other]
+            slot = place // self._shape.banks
             self._weight[place] += change
+            if change > 0:
+                self._suspect(row, slot)
             yield Event(cycle, "reweighing", {"valid": 1, "edge": place, "weight": self._weight[place]})
-            groups = self._groups[self._image.reaches[place // self._shape.banks]]
+            groups = self._groups[self._image.reaches[slot]]
             self.cycle += int(groups[self._channel[slice(*self._calls.first[row : row + 2])]].sum())

@@ -1,6 +1,6 @@
 """From requests to an operation in every clock, by way of the tables of rows, calls and slots."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -24,6 +24,7 @@ class Walker(wiring.Component):
     Members:
         flush: Forgets all that is under way. A clock later the noise goes back to `word`.
         move: Changes a call's channel.
+        verdict: Says whether a row is suspect. A GAIN makes it so.
         last_group, last_word: Of the job's channels, and of the band as it is now.
     """
 
@@ -36,6 +37,7 @@ class Walker(wiring.Component):
                 "word": In(32),
                 "load": In(data.StructLayout(shape.load)),
                 "move": In(messages.move(shape)),
+                "verdict": In(messages.verdict(shape)),
                 "last_group": In(shape.bank_bits + shape.word_bits),
                 "last_word": In(shape.word_bits),
                 "valid": Out(1),
@@ -46,7 +48,7 @@ class Walker(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         advance = Signal()
-        item, has_item = self._items(m, advance)
+        item, has_item = self._items(m, advance, *self._with_rows(m))
         item, has_item, reach = self._look_up(m, advance, item, has_item)
         self._units(m, advance, item, has_item, reach)
         return m
@@ -59,66 +61,95 @@ class Walker(wiring.Component):
             m.d.sync += is_valid.eq(0)
         return later, is_valid
 
-    def _items(self, m: Module, advance: Value) -> tuple[data.View, Value]:
-        shape, requests = self._shape, self.requests
-        ready, rows = requests.ready, data.StructLayout(shape.row)
-        found = loaded_table(m, "rows", shape, self.load, Table.ROWS, at=requests.payload.row, enable=ready)
-        asked, is_asked = self._stage(m, ready, requests.payload, requests.valid)
-        (known, is_known), (row, _) = (
-            self._stage(m, ready, asked, is_asked),
-            self._stage(m, ready, rows(found), is_asked),
-        )
-        (request, is_busy), (own, _) = self._stage(m, ready, known, is_known), self._stage(m, ready, row, is_known)
+    def _with_rows(self, m: Module) -> tuple[data.View, Value]:
+        """Two clocks later, a request together with all that is known of its row."""
+        shape, requests, verdict = self._shape, self.requests, self.verdict
+        asked, is_asked = self._stage(m, requests.ready, requests.payload, requests.valid)
+        row = loaded_table(m, "rows", shape, self.load, Table.ROWS, at=requests.payload.row, enable=requests.ready)
+        m.submodules.suspects = suspects = scratch(messages.suspicion(shape).size, shape.cells)
+        write, read = suspects.write_port(), suspects.read_port()
+        m.d.comb += [
+            write.en.eq(verdict.valid | (is_asked & (asked.kind == Kind.GAIN))),
+            write.addr.eq(Mux(verdict.valid, verdict.row, asked.row)),
+            write.data.eq(Mux(verdict.valid, verdict.suspicion, Cat(1, asked.index[shape.bank_bits :]))),
+            read.addr.eq(requests.payload.row),
+            read.en.eq(requests.ready),
+        ]
+        parts = {"request": asked.shape(), "row": data.StructLayout(shape.row), "suspicion": messages.suspicion(shape)}
+        return self._stage(m, requests.ready, data.StructLayout(parts)(Cat(asked, row, read.data)), is_asked)
 
-        word, draw = Signal(32, reset_less=True), Signal(DRAW_BITS, reset_less=True)
-        most = 2 ** max(shape.row["calls"], shape.row["hard_slots"])
-        offset, taken, total = (
-            Signal(range(most + 1), name=name, reset_less=True) for name in ("offset", "taken", "total")
-        )
-        is_empty, is_final = taken == total, (taken + 1 == total) | (taken == total)
-        is_turn = request.kind == Kind.PROBE
+    def _begin(self, m: Module, known: data.View, word: Value) -> data.View:
+        """The state with which the loop over a request's calls or slots begins.
+
+        A row with one call to move needs no PROBE to say which. So if it is idle or suspect, it is lifted at once.
+        """
+        shape, request, row = self._shape, known.request, known.row
+        count = range(2 ** max(shape.row["calls"], shape.row["hard_slots"]) + 1)
+        flags = dict.fromkeys(("checks", "lifts", "tentative"), 1)
+        loop = Signal(data.StructLayout({"offset": count, "left": count, "draw": DRAW_BITS, **flags}))
+        begin = Mux(request.resume, request.index - Mux(request.kind == Kind.LOOK, row.first_slot, row.first_call), 0)
+        m.d.comb += [loop.offset.eq(begin), loop.draw.eq(word[DRAW_SHIFT:])]
+        with m.Switch(request.kind):
+            with m.Case(Kind.PROBE):
+                is_idle, is_single = (
+                    below(word[:IDLE_BITS], shape.rule.idle_limit) & row.movable.any(),
+                    row.movable == 1,
+                )
+                checks = is_single & known.suspicion.is_suspect
+                m.d.comb += [
+                    loop.offset.eq(word[PICK_SHIFT:][:PICK_BITS] * row.movable >> PICK_BITS),
+                    loop.left.eq(row.movable + Mux(is_single, checks, is_idle)),
+                    Cat(loop.checks, loop.lifts, loop.tentative).eq(Cat(checks, checks | is_idle, ~is_idle)),
+                ]
+            with m.Case(Kind.LIFT):
+                m.d.comb += loop.left.eq(row.movable - begin)
+            with m.Case(Kind.SURVEY, Kind.GAIN, Kind.LOSE):
+                m.d.comb += loop.left.eq(row.calls - begin)
+            with m.Case(Kind.LEAVE, Kind.TAKE):
+                m.d.comb += loop.left.eq(row.hard_slots + row.soft_slots)
+            with m.Case(Kind.LOOK):
+                m.d.comb += loop.left.eq(row.hard_slots - begin)
+            with m.Default():
+                m.d.comb += loop.left.eq(1)
+        return loop
+
+    def _items(self, m: Module, advance: Value, known: data.View, is_known: Value) -> tuple[data.View, Value]:
+        """One for each call or slot."""
+        ready, word = self.requests.ready, Signal(32, reset_less=True)
+        current, is_busy = self._stage(m, ready, known, is_known)
+        request, row, first = current.request, current.row, self._begin(m, known, word)
+        loop = Signal.like(first, reset_less=True)
+        is_empty, is_final, is_turn = loop.left == 0, loop.left[1:] == 0, request.kind == Kind.PROBE
         m.d.comb += ready.eq(advance & (is_final | ~is_busy))
         with m.If(ready):
-            is_idle = below(word[:IDLE_BITS], shape.rule.idle_limit) & row.movable.any()
-            begin = Mux(known.resume, known.index - Mux(known.kind == Kind.LOOK, row.first_slot, row.first_call), 0)
-            pick = word[PICK_SHIFT:][:PICK_BITS] * row.movable >> PICK_BITS
-            m.d.sync += [taken.eq(begin), offset.eq(Mux(known.kind == Kind.PROBE, pick, begin))]
-            m.d.sync += draw.eq(word[DRAW_SHIFT:])
-            with m.Switch(known.kind):
-                for kinds, count in (
-                    ((Kind.PROBE,), row.movable + is_idle),
-                    ((Kind.LIFT,), row.movable),
-                    ((Kind.SURVEY, Kind.GAIN, Kind.LOSE), row.calls),
-                    ((Kind.LEAVE, Kind.TAKE), row.hard_slots + row.soft_slots),
-                    ((Kind.LOOK,), row.hard_slots),
-                ):
-                    with m.Case(*kinds):
-                        m.d.sync += total.eq(count)
-                with m.Default():
-                    m.d.sync += total.eq(1)
+            m.d.sync += loop.eq(first)
         with m.Elif(advance):
-            m.d.sync += [taken.eq(taken + 1), offset.eq(Mux(is_turn & (offset + 1 == own.movable), 0, offset + 1))]
+            m.d.sync += [loop.left.eq(loop.left - 1), loop.checks.eq(0)]
+            m.d.sync += loop.offset.eq(Mux(is_turn & (loop.offset + 1 == row.movable), 0, loop.offset + 1))
 
-        item = Signal(messages.operation(shape))
+        item = Signal(messages.operation(self._shape))
         lifts = (request.kind == Kind.LIFT) & ~is_empty
         m.d.comb += [
-            item.kind.eq(Mux(is_empty, Kind.NOTHING, Mux(is_turn & (taken == own.movable), Kind.LIFT, request.kind))),
+            item.kind.eq(Mux(is_empty, Kind.NOTHING, Mux(loop.lifts & is_final, Kind.LIFT, request.kind))),
             item.row.eq(request.row),
-            item.skew.eq(own.skew),
-            item.call.eq(own.first_call + offset),
+            item.skew.eq(row.skew),
+            item.call.eq(row.first_call + loop.offset),
             item.centre.eq(request.value),
             item.change.eq(request.value),
-            item.draw.eq(Mux(is_turn, draw, word[DRAW_SHIFT:])),
-            item.slot.eq(own.first_slot + Mux(is_any(request.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK), offset, 0)),
+            item.draw.eq(Mux(is_turn, loop.draw, word[DRAW_SHIFT:])),
+            item.slot.eq(row.first_slot + Mux(is_any(request.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK), loop.offset, 0)),
+            item.tentative.eq(loop.tentative),
             item.ends_request.eq(is_final),
             item.ends_row.eq(is_final & is_any(request.kind, Kind.SURVEY, Kind.PROBE, Kind.LIFT)),
             item.ends_turn.eq(lifts | (is_turn & is_final)),
         ]
+        with m.If(loop.checks):
+            m.d.comb += [item.kind.eq(Kind.CHECK), item.slot.eq(current.suspicion.slot)]
         with m.If(is_any(request.kind, Kind.GAIN, Kind.LOSE, Kind.PEEK)):
             m.d.comb += Cat(item.column, item.slot).eq(request.index)
         with m.If(delayed(m, self.flush, 1)):
             m.d.sync += word.eq(self.word)
-        with m.Elif((ready & is_known & (known.kind == Kind.PROBE)) | (advance & is_busy & lifts)):
+        with m.Elif((ready & is_known & (known.request.kind == Kind.PROBE)) | (advance & is_busy & lifts)):
             m.d.sync += word.eq(later_word(word))
         return item, is_busy
 
@@ -144,7 +175,7 @@ class Walker(wiring.Component):
         with m.If(~is_any(fetched.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK)):
             m.d.comb += Cat(whole.centre, whole.placed).eq(read.data)
         with m.If(advance):
-            has_window = is_any(fetched.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK, Kind.GAIN, Kind.LOSE)
+            has_window = is_any(fetched.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK, Kind.CHECK, Kind.GAIN, Kind.LOSE)
             m.d.sync += reach.eq(Mux(has_window, slot, 0))
         return *self._stage(m, advance, whole, valid), reach
 
@@ -152,18 +183,26 @@ class Walker(wiring.Component):
         shape = self._shape
         op, final = Signal.like(self.op, reset_less=True), Signal.like(self.op.unit, reset_less=True)
         low, high = item.centre - reach, (item.centre + reach)[shape.lane_bits :]
-        is_single = is_any(item.kind, Kind.NOTHING, Kind.END, Kind.SURVEY, Kind.PEEK)
-        is_last = (op.unit == final) | ((op.kind != Kind.LIFT) & (op.unit == self.last_group))
-        m.d.comb += [advance.eq(is_last | ~self.valid), self.op.eq(op), self.op.last.eq(is_last)]
+
+        def go_to(unit: Value, end: Value, kind: Value) -> None:
+            is_last = (unit == end) | ((kind != Kind.LIFT) & (unit == self.last_group))
+            m.d.sync += [op.unit.eq(unit), final.eq(end), op.last.eq(is_last)]
+
+        m.d.comb += [advance.eq(op.last | ~self.valid), self.op.eq(op)]
         with m.If(advance):
-            m.d.sync += [self.valid.eq(valid), op.eq(item), op.first.eq(1)]
-            m.d.sync += [op.draw.eq(item.draw | (item.draw == 0))]
-            with m.If(is_single | (item.kind == Kind.LIFT)):
-                m.d.sync += [op.unit.eq(0), final.eq(Mux(is_single, 0, self.last_word))]
+            m.d.sync += [self.valid.eq(valid), op.eq(item), op.first.eq(1), op.draw.eq(item.draw | (item.draw == 0))]
+            with m.If(is_any(item.kind, Kind.NOTHING, Kind.END, Kind.SURVEY, Kind.PEEK)):
+                m.d.sync += [op.unit.eq(0), op.last.eq(1)]
+            with m.Elif(item.kind == Kind.LIFT):
+                go_to(Const(0), self.last_word, item.kind)
             with m.Else():
-                m.d.sync += op.unit.eq(Mux(low < 0, 0, low[shape.lane_bits :]))
-                m.d.sync += final.eq(Mux(high[len(final) :].any(), -1, high))
+                go_to(
+                    Mux(low < 0, 0, low[shape.lane_bits :]),
+                    Mux(high[len(final) :].any(), 2 ** len(final) - 1, high),
+                    item.kind,
+                )
         with m.Else():
-            m.d.sync += [op.unit.eq(op.unit + 1), op.first.eq(0), op.draw.eq(later_draw(op.draw, shape.width))]
+            m.d.sync += [op.first.eq(0), op.draw.eq(later_draw(op.draw, shape.width))]
+            go_to(op.unit + 1, final, op.kind)
         with m.If(self.flush):
             m.d.sync += self.valid.eq(0)
