@@ -1,5 +1,6 @@
 """One sparse build with two copies, behind its UART, and the real driver."""
 
+import json
 from dataclasses import replace
 
 import networkx
@@ -17,7 +18,7 @@ from hystnet_rtl.host.serial_bus import SerialBus
 from hystnet_rtl.protocol import Register, SparseRegister
 from hystnet_rtl.sim.shared_library import SimulatedBus
 from hystnet_rtl.sim.virtual_board import VirtualBoard
-from tests.support import EXAMPLES, NoisyLine, geometric_network, paper_job
+from tests.support import EXAMPLES, FIXTURES, NoisyLine, geometric_network, paper_job
 
 SIZES = {"cells": 64, "channels": 64, "neurons": 4096, "calls": 128, "edges": 2048, "pairs": 512}
 DESIGN = Design.sparse(**SIZES, width=8, banks=4, copies=2)
@@ -154,6 +155,17 @@ def test_the_pilots_plan_is_not_lost_if_the_device_has_none(caplog):
 
     assert solve(load(EXAMPLES / "valley.scen"), max_steps=3000, engine=Fruitless(WINNER)).solved
     assert "from the pilot runs on the host" in caplog.text
+
+
+def test_another_host_that_knows_version_2_gets_the_same_answers(bus):
+    """A search for a band and a cooling, word for word. The fixture is never regenerated."""
+    for access, address, words in json.loads((FIXTURES / "registers-v2.json").read_text()):
+        if access == "write":
+            bus.write(address, words)
+            continue
+        while bus.read(Register.STATUS, 1)[0] & protocol.BUSY:
+            bus.idle()
+        assert bus.read(address, len(words)) == words
 
 
 def test_a_plan_in_service_is_refused(bus):

@@ -13,12 +13,31 @@ from hystnet_rtl import Design, Peripheral
 from hystnet_rtl.link import array_registers
 from hystnet_rtl.sim.simulators import TOP, compile_with_icarus
 from hystnet_rtl.verilog import Netlist
+from tests.rtl.link.wishbone_bench import SPARSE
 from tests.support import plant_fault
 
 FAULTS = {
     "ack outlives the cycle": (Peripheral.elaborate, "done & bus.cyc & bus.stb", "done"),
     "access outlives the cycle": (array_registers._access_planes, "accessing & bus.cyc & bus.stb", "accessing"),
 }
+
+
+def run_bench(design, tests, icarus, folder, monkeypatch):
+    """How many of them ran, and how many failed."""
+    program = compile_with_icarus(Netlist(Peripheral(design), TOP).verilog())
+    (folder / "sim.vvp").symlink_to(program.folder / "sim.vvp")
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    results = folder / "results.xml"
+    with suppress(SystemExit):
+        get_runner(icarus).test(
+            "wishbone_bench",
+            TOP,
+            hdl_toplevel_lang="verilog",
+            testcase=tests,
+            build_dir=folder,
+            results_xml=str(results),
+        )
+    return get_results(results)
 
 
 @pytest.mark.parametrize(
@@ -28,15 +47,12 @@ def test_with_a_master_that_we_did_not_write(icarus, tmp_path, monkeypatch, engi
     if fault:
         plant_fault(monkeypatch, *FAULTS[fault])
     design = Design.for_problem(load("paper:1"), 8, engine=engine, width=3, parameters=LEAN)
-    program = compile_with_icarus(Netlist(Peripheral(design), TOP).verilog())
-    (tmp_path / "sim.vvp").symlink_to(program.folder / "sim.vvp")
-    monkeypatch.syspath_prepend(Path(__file__).parent)
-    results = tmp_path / "results.xml"
-    with suppress(SystemExit):
-        get_runner(icarus).test(
-            "wishbone_bench", TOP, hdl_toplevel_lang="verilog", build_dir=tmp_path, results_xml=str(results)
-        )
-    assert get_results(results) == (2, int(fault is not None))
+    tests = ["blocks_with_and_without_wait_states", "abandoned_cycles"]
+    assert run_bench(design, tests, icarus, tmp_path, monkeypatch) == (2, int(fault is not None))
+
+
+def test_that_master_runs_a_job_on_the_sparse_engine(icarus, tmp_path, monkeypatch):
+    assert run_bench(SPARSE, ["a_sparse_job"], icarus, tmp_path, monkeypatch) == (1, 0)
 
 
 def test_a_byte_addressed_soc_bus_connects():

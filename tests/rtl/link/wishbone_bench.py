@@ -5,7 +5,10 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge, ReadOnly
 from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
-from hystnet_rtl.protocol import MAGIC, Register
+from hystnet import Job, Problem
+from hystnet_rtl import Design
+from hystnet_rtl.host.driver import jobs_for
+from hystnet_rtl.protocol import BUSY, MAGIC, Register
 
 PORTS = {
     "cyc": "cyc",
@@ -18,6 +21,7 @@ PORTS = {
     "sel": "sel",
 }
 CHANNELS = 8
+SPARSE = Design.for_problem(Problem([[2, 1], [1, 2]], [2, 1]), CHANNELS, engine="sparse", width=4)
 
 
 async def started(dut):
@@ -64,3 +68,15 @@ async def abandoned_cycles(dut):
                 dut.bus__cyc.value = dut.bus__stb.value = dut.bus__we.value = 0
                 plan = await access(Register.PLAN, count=CHANNELS)
                 assert plan in ([1] * CHANNELS, [1, 1, 1, 6, 1, 1, 1, 1])
+
+
+@cocotb.test()
+async def a_sparse_job(dut):
+    access, jobs = await started(dut), jobs_for(SPARSE)
+    job = Job(Problem([[2, 1], [1, 2]], [2, 1]), 5, max_steps=2, goal=1)
+    for count, (address, words) in enumerate(jobs.writes(job)):
+        await access(address, list(words), idle=count % 3)
+    while (await access(Register.STATUS))[0] & BUSY:
+        await ClockCycles(dut.clk, 100)
+    for address, words in jobs.expected(SPARSE, job):
+        assert await access(address, count=len(words)) == list(words)
