@@ -174,7 +174,7 @@ class SparseBlueprint(Blueprint):
 
     @property
     def multipliers(self) -> int:
-        return self.capacity.copies * (self.width * (1 + self.shape.weighs) + 1)
+        return self.capacity.copies * self.width * (1 + self.shape.weighs) + (self.capacity.copies == 1)
 
     def _leaves_room_on(self, board: Board) -> bool:
         has_room = self.size(board).rams <= board.rams and self.multipliers <= board.multipliers

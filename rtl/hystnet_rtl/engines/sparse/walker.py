@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hystnet.network.turn_noise import DRAW_BITS, DRAW_SHIFT, PICK_BITS, PICK_SHIFT
 from hystnet.network.winner_parameters import IDLE_BITS
 
-from ...core.arithmetic import below, delayed
+from ...core.arithmetic import below, delayed, total
 from . import messages
 from .capacity import Table
 from .geometry import Geometry
@@ -97,7 +97,7 @@ class Walker(wiring.Component):
                 )
                 checks = is_single & known.suspicion.is_suspect
                 m.d.comb += [
-                    loop.offset.eq(word[PICK_SHIFT:][:PICK_BITS] * row.movable >> PICK_BITS),
+                    loop.offset.eq(self._product(word[PICK_SHIFT:][:PICK_BITS], row.movable) >> PICK_BITS),
                     loop.left.eq(row.movable + Mux(is_single, checks, is_idle)),
                     Cat(loop.checks, loop.lifts, loop.tentative).eq(Cat(checks, checks | is_idle, ~is_idle)),
                 ]
@@ -112,6 +112,12 @@ class Walker(wiring.Component):
             with m.Default():
                 m.d.comb += loop.left.eq(1)
         return loop
+
+    def _product(self, one: Value, other: Value) -> Value:
+        """Copies take most of a chip's multipliers, and would leave this one a place too far away. So it uses LUTs."""
+        if self._shape.capacity.copies == 1:
+            return one * other
+        return total([Mux(bit, one, 0) << at for at, bit in enumerate(other)])
 
     def _items(self, m: Module, advance: Value, known: data.View, is_known: Value) -> tuple[data.View, Value]:
         """One for each call or slot."""
