@@ -116,7 +116,7 @@ _ULX3S = Board(
     oscillator_mhz=25,
     pll="EHXPLLL",
     clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 80},
-    spread={"folded": (70, 32000), "sparse": (70, 54000)},
+    spread={"folded": (70, 32000), "sparse": (65, 54000)},
     sparse={"cells": 512, "channels": 1024, "max_separation": 15, "width": 32, "banks": 8, "calls": 2048}
     | {"neurons": 32768, "edges": 32768, "pairs": 16384, "conflict_bits": 18, "cost_bits": 21},
     bridge_mbaud=_FT231X,

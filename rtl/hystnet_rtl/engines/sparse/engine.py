@@ -153,7 +153,7 @@ class Sparse(wiring.Component):
             m.d.comb += [
                 copy.start.eq(self.start & takes_part[at]),
                 copy.stop.eq(self.stop | one_has_reached),
-                copy.seed.eq(self.seeds[at]),
+                copy.seed.eq(registered(m, self.seeds[at]) if several else self.seeds[at]),
                 self.progress[at].eq(copy.progress),
                 self.channels[at].eq(copy.channel),
             ]
