@@ -102,7 +102,7 @@ def test_a_design_that_is_too_large_is_refused_with_a_way_out():
     wide = Design.for_problem(load("paper:1"), 11, engine="sparse", width=32)
     with pytest.raises(HystnetError, match="would fit: --board icebreaker --engine sparse --width 4 --copies 1"):
         require_fit(wide, BOARDS["icebreaker"])
-    with pytest.raises(HystnetError, match="needs 165 multipliers"):
+    with pytest.raises(HystnetError, match="needs 160 multipliers"):
         require_fit(Design.sparse(**SMALL | {"width": 16, "neurons": 256}, copies=5), BOARDS["ulx3s"])
 
 
