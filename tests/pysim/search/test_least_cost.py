@@ -135,7 +135,7 @@ def test_replanning_without_interference_moves_the_fewest_and_keeps_their_places
 
 
 def test_new_cells_cost_few_retunes_and_fixed_carriers_stay():
-    old = solve(VALLEY, max_steps=20_000).assignment[:-3]
+    old = solve(VALLEY, max_steps=20).assignment[:-3]  # so poor that free retunes are sure to pay
     keep = [row[:1] for row in old]
     cheap, dear = (solve(VALLEY, start=old, keep=keep, change_cost=price, max_steps=20_000) for price in (0, 5))
     assert [row[:1] for row in cheap.assignment[:-3]] == keep
