@@ -205,12 +205,8 @@ class Forecast:
         return event
 
     def _learn(self, call: int, checked: int | None) -> Events:
-        rows, row, banks, forgets = (
-            self._image.rows,
-            self._owner[call],
-            self._shape.banks,
-            self._shape.rule.forgetting_pairs,
-        )
+        rows, row, banks = self._image.rows, self._owner[call], self._shape.banks
+        forgets = self._shape.rule.forgetting_pairs
         learnt = takewhile(lambda note: note[0] == LEARNT, islice(self._notes, forgets, None))
         broken = sorted((self._place[self._ends[edge]], edge, change) for _, edge, change in learnt)
         looking, first = self._before_slot[:, self._channel[call]], int(rows["first_slot"][row])

@@ -91,10 +91,8 @@ class Walker(wiring.Component):
         m.d.comb += [loop.offset.eq(begin), loop.draw.eq(word[DRAW_SHIFT:])]
         with m.Switch(request.kind):
             with m.Case(Kind.PROBE):
-                is_idle, is_single = (
-                    below(word[:IDLE_BITS], shape.rule.idle_limit) & row.movable.any(),
-                    row.movable == 1,
-                )
+                is_idle = below(word[:IDLE_BITS], shape.rule.idle_limit) & row.movable.any()
+                is_single = row.movable == 1
                 checks = is_single & known.suspicion.is_suspect
                 m.d.comb += [
                     loop.offset.eq(self._product(word[PICK_SHIFT:][:PICK_BITS], row.movable) >> PICK_BITS),
