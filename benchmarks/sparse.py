@@ -24,7 +24,7 @@ from hystnet_rtl.engines.sparse import SparseBlueprint
 from hystnet_rtl.engines.sparse.room import without_the_faintest
 from hystnet_rtl.engines.sparse.slots import skews_of
 from hystnet_rtl.host.driver import Driver, jobs_for
-from hystnet_rtl.host.lists import scripts
+from hystnet_rtl.host.lists import shortest_writes
 from hystnet_rtl.host.serial_bus import SerialBus
 from hystnet_rtl.sim.shared_library import SimulatedBus
 from hystnet_rtl.sim.virtual_board import VirtualBoard
@@ -80,7 +80,7 @@ def _clocks_per_step(case: Case, steps: int) -> float:
 def _overhead(case: Case) -> float:
     """The host's time to make the tables, and the serial line's to load them and to fetch the plan."""
     job = replace(case.job, max_steps=0)
-    preparing = _timed(lambda: list(scripts(jobs_for(case.design).writes(job))))
+    preparing = _timed(lambda: list(shortest_writes(jobs_for(case.design).writes(job))))
     with VirtualBoard(_one_copy(case.design)) as virtual, SerialBus(virtual.port) as bus:
         Driver(bus).run(job)
     return preparing + serial_seconds(bus.line_seconds * bus.baud / 10, bus.round_trips, _BOARD.bridge_mbaud[0])

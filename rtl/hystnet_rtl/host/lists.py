@@ -4,11 +4,27 @@ import struct
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from ..protocol import BIT_NUMBER, MAX_REPEATS, MAX_SCRIPT_BYTES, Code
+from ..protocol import BIT_NUMBER, MAX_REPEATS, MAX_SCRIPT_BYTES, MAX_WORDS, Code
 from .bus import Block
 
+_WORD_BYTES, _LITERAL_BYTES = 4, 5
 
-def scripts(blocks: Sequence[Block]) -> Iterator[tuple[int, bytes]]:
+
+def shortest_writes(blocks: Sequence[Block]) -> Iterator[tuple[int, bytes] | Block]:
+    """The same writes in the same order: as the codes of frames, or as they are where that is shorter."""
+    for are_dense, run in groupby(blocks, lambda block: _is_dense(block[1])):
+        plain = list(run)
+        listed = [] if are_dense else list(_scripts(plain))
+        yield from listed if 0 < len(listed) <= sum(-(-len(words) // MAX_WORDS) for _, words in plain) else plain
+
+
+def _is_dense(words: Sequence[int]) -> bool:
+    """A block that fits one frame does not count, because as a list it can share that with others."""
+    codes = sum(min(word.bit_count(), _LITERAL_BYTES + 1) for word, _ in groupby(words))
+    return len(words) > MAX_WORDS and codes > _WORD_BYTES * len(words)
+
+
+def _scripts(blocks: Sequence[Block]) -> Iterator[tuple[int, bytes]]:
     """Writes of words at addresses, as the start address and the codes of each frame."""
     start, codes, following = 0, b"", None
     for address, words in blocks:
@@ -28,8 +44,9 @@ def scripts(blocks: Sequence[Block]) -> Iterator[tuple[int, bytes]]:
 
 
 def _loaded(word: int) -> bytes:
-    literal = bytes([Code.LITERAL]) + struct.pack("<I", word)
-    return literal if word.bit_count() > len(literal) else bytes(bit for bit in range(32) if word >> bit & 1)
+    if word.bit_count() > _LITERAL_BYTES:
+        return bytes([Code.LITERAL]) + struct.pack("<I", word)
+    return bytes(bit for bit in range(32) if word >> bit & 1)
 
 
 def _stored(word: int, repeats: int) -> bytes:

@@ -16,7 +16,7 @@ from hystnet.errors import HystnetError
 from .. import protocol
 from ..protocol import CHECKSUM_BYTES, END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE, MAX_WORDS, WORDS_PER_LIST_COUNT
 from .bus import Block, Bus
-from .lists import listed_words, scripts
+from .lists import listed_words, shortest_writes
 
 log = logging.getLogger(__name__)
 
@@ -95,12 +95,11 @@ class SerialBus(Bus):
             self._request(protocol.WRITE, len(part), address + first, struct.pack(f"<{len(part)}I", *part))
 
     def write_blocks(self, blocks: Sequence[Block]) -> None:
-        frames = list(scripts(blocks)) if self._connect() & protocol.HAS_LISTS else []
-        if not frames or len(frames) > sum(-(-len(words) // MAX_WORDS) for _, words in blocks):
-            return super().write_blocks(blocks)
-        for address, codes in frames:
-            self._request(protocol.WRITE_LIST, 0, address, codes)
-        return None
+        for address, content in shortest_writes(blocks) if self._connect() & protocol.HAS_LISTS else blocks:
+            if isinstance(content, bytes):
+                self._request(protocol.WRITE_LIST, 0, address, content)
+            else:
+                self.write(address, content)
 
     def read_plane(self, address: int, count: int, *, bits: int) -> list[int]:
         if not self._connect() & protocol.HAS_LISTS or bits > 3 * count:
