@@ -207,7 +207,7 @@ def _synth(parser: Parser) -> None:
 
 def _export(parser: Parser) -> None:
     """write the core as Verilog, with its register map and test vectors"""
-    _add_problem(parser)
+    _add_problem(parser, "?", "; none for an engine that is loaded at run time")
     _add_network(parser)
     _add_hardware(parser, "grid", "1")
     _add_output(parser, "DIR", "for the files", "build/export", holds="registers.md vectors.hex")

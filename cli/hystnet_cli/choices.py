@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from typing import Any
 
-from hystnet import Job, Problem, Rule, __version__
+from hystnet import InputError, Job, Problem, Rule, __version__
 from hystnet.network.rules import RULES, USUAL_RULE, name_of
 from hystnet.search.pins import single_job
 from hystnet_rtl.engines import usual_rule
@@ -15,8 +15,11 @@ from .reading import chosen_problem
 def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
     rule = RULES[options.rule or usual]
     rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
-    for heuristic in options.without:
-        rule = rule.without(heuristic.replace("-", "_"))
+    for given in options.without:
+        if (heuristic := given.replace("-", "_")) not in rule.heuristics:
+            owner = next(name for name, each in RULES.items() if heuristic in each.heuristics)
+            raise InputError(f"--without {given} is for --rule {owner}, and the rule here is {options.rule or usual}")
+        rule = rule.without(heuristic)
     return rule
 
 

@@ -55,8 +55,8 @@ def aligned(rows: Sequence[Sequence[object]]) -> str:
 @contextmanager
 def progress_bar(options: Namespace, label: str, unit: str) -> Iterator[Callable[..., None]]:
     """A function to tell the count done and, if known, the total. Short tasks show nothing."""
-    interval = 0.1 if sys.stderr.isatty() else 5
-    with tqdm(desc=label, unit=f" {unit}", disable=options.quiet, leave=False, delay=1, mininterval=interval) as bar:
+    interval, leave = (0.1, False) if sys.stderr.isatty() else (5, True)  # a file cannot take a line back
+    with tqdm(desc=label, unit=f" {unit}", disable=options.quiet, leave=leave, delay=1, mininterval=interval) as bar:
 
         def report(done: int, total: int | None = None) -> None:
             bar.total = total

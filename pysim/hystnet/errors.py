@@ -19,6 +19,10 @@ class InputError(HystnetError, ValueError):
     """A file or an argument is wrong. The message names the place and the cause."""
 
 
+class DeviceLostError(HystnetError):
+    """A board does not answer, or its port has gone."""
+
+
 class InputWarning(UserWarning):
     """A file was read, with an assumption that the user should know about."""
 

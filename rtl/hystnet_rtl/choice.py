@@ -5,16 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 
-from hystnet.errors import HystnetError, InputError
+from hystnet.errors import HystnetError, InputError, warn
 from hystnet.network.rule import Rule
 from hystnet.network.rules import RULES
+from hystnet.network.winner_parameters import Winner
 from hystnet.problems.problem import Problem
 from hystnet.search.pins import rows_and_job
 
 from .boards import BOARDS, Board
 from .core.blueprint import Asked, Blueprint, Size
 from .design import Design
-from .engines import ENGINES, FOLDED, PROGRAMMABLE, blueprint_type
+from .engines import ENGINES, FOLDED, PROGRAMMABLE, blueprint_type, engine_for
 from .host.driver import jobs_for
 
 # An estimate may be this much too high, so only larger designs are refused without trying synthesis.
@@ -27,11 +28,6 @@ def as_solved(problem: Problem | None, channels: int | None) -> tuple[Problem | 
         return None, 0
     _, job = rows_and_job(problem, channels, 0, seed=0, max_steps=0)
     return job.problem, job.channels
-
-
-def engine_for(rule: Rule, usual: str) -> str:
-    """The `usual` engine if it runs this rule, and otherwise the first that does."""
-    return next(name for name in (usual, *ENGINES) if isinstance(rule, blueprint_type(name).family))
 
 
 def asked_design(
@@ -51,6 +47,8 @@ def asked_design(
     design = Design.of(kind.for_board(board, problem, channels, parameters, asked))
     if problem:
         jobs_for(design).widest_band(problem, channels)
+    if problem and problem.interference and not isinstance(parameters, Winner):
+        warn("this design keeps the separations but ignores the interference, which only --rule winner weighs")
     return design
 
 

@@ -81,15 +81,17 @@ class Design:
         problem: Problem,
         channels: int,
         *,
-        engine: str = engines.GRID,
+        engine: str | None = None,
         width: int | None = None,
         parameters: Rule | None = None,
     ) -> Design:
         """Hardware for this separation matrix, with any demands and up to `channels` channels.
 
-        The folded engine's `width` is 1 unless it is given. A sparse engine takes any problem that is no larger.
+        The `engine` is the grid, or for the winner rule the sparse one, which takes any problem that is no larger.
+        The folded engine's `width` is 1 unless it is given.
         """
-        kind, parameters = engines.blueprint_type(engine), parameters or engines.usual_parameters(engine)
+        parameters = parameters or engines.usual_parameters(engine)
+        kind = engines.blueprint_type(engines.engine_for(parameters, engines.GRID) if engine is None else engine)
         return cls.of(kind.for_problem(problem, channels, parameters, kind.width_in_a_program(width)))
 
     @classmethod

@@ -94,7 +94,7 @@ _SPARSE_MEANINGS: dict[IntEnum, tuple[str, str]] = {
     SparseRegister.SEEDS: ("W", "At + k: the first random word of copy k, which must not be 0"),
     SparseRegister.PROGRESS: (
         "R",
-        "At + 4 k: copy k's status, steps, and in two words the span or cost of its best plan",
+        "At + 4 k: copy k's `STATUS`, `STEPS`, and the span or cost of its best plan in two words, low first",
     ),
     SparseRegister.BEST: (
         "R",

@@ -59,9 +59,24 @@ def test_the_sparse_engine_brings_its_rule(hystnet, quick_simulator):
     assert (done.status, done.json["rule"], done.json["mismatches"]) == (0, "winner", 0)
 
 
+def test_a_simulated_plan_in_a_real_band(hystnet, quick_simulator):
+    Path("costs.csv").write_text("cell,interferer,co,adjacent\nA,B,1,0.25\n")
+    options = ("--band", "975-976", "--width", 2, "--max-steps", 8, "--simulator", quick_simulator)
+    printed = hystnet("sim", "costs.csv", *options).out
+    assert ("in the band 975-976 with interference 0.25," in printed, " 2 x 2 " in printed) == (True, True)
+
+
+def test_export_with_no_problem(hystnet):
+    assert hystnet("export", "--engine", "sparse", "--width", 2, "--max-steps", 1).status == 0
+    assert "the sparse engine for 512 cells" in Path("build/export/registers.md").read_text()
+
+
 def test_interference_brings_the_engine_that_weighs_it(hystnet):
     found = hystnet("export", EXAMPLES / "valley.scen", "--max-steps", 2, "--width", 2, "--json").json
     assert (found["rule"], "`WEIGHTED`" in Path("build/export/registers.md").read_text()) == ("winner", True)
+    assert found["channels"] == 1005
+    Path("costs.csv").write_text("cell,interferer,co,adjacent\nA,B,1,0.25\n")
+    assert "ignores the interference" in hystnet("export", "costs.csv", "--channels", 2, "--rule", "lean").err
     assert hystnet("info", EXAMPLES / "valley.scen", "--channels", 1000, "--json").json["channels"] == 19
 
 

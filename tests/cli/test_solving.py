@@ -108,6 +108,8 @@ def test_names_stay_text_in_a_report(hystnet):
         ("trials paper:1 --seed -1", "seed"),
         ("sim paper:1 --rule winner --engine grid", "runs only the rules tuned"),
         ("sim paper:1 --rule lean --engine sparse", "runs only the winner rule"),
+        ("solve paper:1 --without noise", "is for --rule winner"),
+        ("export paper:1 --engine sparse --channels 5000", "channels is 5000"),
         ("sim paper:1 --engine sparse --width 12", "power of two"),
         ("synth paper:1 --board hx8k --engine sparse --width 0", "width"),
         ("synth paper:1 --board hx8k --copies 2", "for the sparse engine"),

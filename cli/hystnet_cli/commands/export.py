@@ -10,17 +10,19 @@ from ..choices import chosen_parameters, hardware_rule, provenance
 from ..output import show
 from ..reading import chosen_problem
 
+_FOR_VECTORS = "paper:1"  # on a core that is built for no problem in particular
+
 
 def run(options: Namespace) -> bool:
     require_extra("rtl", "amaranth")
     from hystnet_rtl.export import export
 
-    problem = chosen_problem(options)
+    problem = chosen_problem(options, options.problem or _FOR_VECTORS)
     parameters = chosen_parameters(options, hardware_rule(options, problem))
-    _, job = rows_and_job(problem, options.channels, options.pin, seed=options.seed, max_steps=options.max_steps)
-    asked = Asked(options.width, options.copies)
-    design = asked_design(job.problem, job.channels, parameters, asked, engine=options.engine, usual=GRID)
+    rows, job = rows_and_job(problem, options.channels, options.pin, seed=options.seed, max_steps=options.max_steps)
+    asked, built_for = Asked(options.width, options.copies), job.problem if options.problem else None
+    design = asked_design(built_for, job.channels, parameters, asked, engine=options.engine, usual=GRID)
     files = export(design, job, options.output)
     text = "\n".join([design.blueprint.description, *(f"wrote {file}" for file in files)])
-    show(options, {"files": files, **provenance(job, parameters)}, text)
+    show(options, {"files": files, **provenance(job, parameters), "channels": rows.number(job.channels)}, text)
     return True

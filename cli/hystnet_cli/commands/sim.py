@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import hystnet_rtl
-from hystnet import InputError, Problem
+from hystnet import InputError, Job, Problem, interference
 from hystnet.errors import require_extra
 from hystnet.formats import plans
+from hystnet.problems.band import as_runs
 from hystnet.problems.library import PAPER
 
 from ..choices import hardware_rule, provenance, run_options
@@ -27,9 +28,10 @@ def run(options: Namespace) -> bool:
     problems = [chosen_problem(options, name) for name in names]
     if options.output:
         plans.require_suffix(options.output, problems[0])
-    results = [_simulate(options, name, problem) for name, problem in zip(names, problems, strict=True)]
+    runs = [_simulate(options, name, problem) for name, problem in zip(names, problems, strict=True)]
+    results = [_result(*each) for each in zip(names, problems, runs, strict=True)]
     solved, mismatches, cycles = (sum(result[key] for result in results) for key in ("solved", "mismatches", "cycles"))
-    text = _table(results)
+    text = _table(results, [each.job for each in runs])
     if len(results) > 1:
         total = {"cycles": cycles, "mismatches": mismatches, "solved": solved == len(names), "assignment": None}
         text += f"\n{solved} of {len(names)} problems solved; {mismatches} mismatches in {cycles} cycles"
@@ -37,7 +39,7 @@ def run(options: Namespace) -> bool:
     else:
         [result], [problem] = results, problems
         if plan := result["assignment"]:
-            summary = f"a valid plan in {result['channels']} channels, after {result['steps']} steps"
+            summary = f"a valid plan {_quality(problem, result)}, after {result['steps']} steps"
             saved = options.output and plans.save(options.output, problem, result, summary, title=Path(names[0]).stem)
             if not options.brief:  # the closing table goes into comments, so that what is printed is a plan
                 table = plan_text(plans.as_table(problem, plan, summary), saved)
@@ -46,22 +48,30 @@ def run(options: Namespace) -> bool:
     return bool(solved == len(names) and not mismatches)
 
 
-def _table(results: list[dict[str, Any]]) -> str:
+def _quality(problem: Problem, result: dict[str, Any]) -> str:
+    highest = result["channels"]
+    band = f"the band {as_runs([f for f in problem.band if f <= highest])}" if problem.band else f"{highest} channels"
+    if not problem.interference:
+        return f"in {band}"
+    return f"in {band} with interference {interference(problem, result['assignment']):.6g}"
+
+
+def _table(results: list[dict[str, Any]], jobs: list[Job]) -> str:
     rows: list[list[object]] = [["problem", "grid", "steps", "clocks", "mismatches", "plan"]]
     notes = []
-    for result in results:
+    for result, job in zip(results, jobs, strict=True):
         counts = [result[key] for key in ("steps", "cycles", "mismatches")]
-        grid = f"{result['cells']} x {result['channels']}"
+        grid = f"{job.problem.cells} x {job.channels}"
         rows.append([result["problem"], grid, *counts, "valid" if result["solved"] else "none"])
         notes += [f"{result['problem']}: MISMATCH at {result['mismatch']}"] * result["mismatches"]
         notes += [f"waves: {result['waves']}"] * bool(result["waves"])
     return "\n".join([*notes, aligned(rows)])
 
 
-def _simulate(options: Namespace, name: str, problem: Problem) -> dict[str, Any]:
+def _simulate(options: Namespace, name: str, problem: Problem) -> "hystnet_rtl.Simulation":
     log.info("%s:", name)
     with progress_bar(options, "in lockstep", "steps") as progress:
-        found = hystnet_rtl.simulate(
+        return hystnet_rtl.simulate(
             problem,
             **run_options(options, hardware_rule(options, problem)),
             engine=options.engine,
@@ -70,6 +80,9 @@ def _simulate(options: Namespace, name: str, problem: Problem) -> dict[str, Any]
             waves=Path(name).stem.replace(":", "-") if options.waves else None,
             progress=progress,
         )
+
+
+def _result(name: str, problem: Problem, found: "hystnet_rtl.Simulation") -> dict[str, Any]:
     result = {"problem": name, "cells": problem.cells, "names": problem.names}
     result |= {key: getattr(found, key) for key in ("steps", "cycles", "compared", "mismatch", "assignment", "waves")}
     verdict = {"mismatches": int(found.mismatch is not None), "solved": found.assignment is not None}

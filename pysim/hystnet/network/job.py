@@ -151,6 +151,10 @@ class Outcome(NamedTuple):
     steps: int
     firing: Plane
 
+    @classmethod
+    def before_the_start(cls, job: Job) -> "Outcome":
+        return cls(False, 0, np.zeros((job.problem.cells, job.channels), bool))
+
 
 class Engine(Protocol):
     """The kernel, a simulation or a board. For the same parameters they give the same outcome."""

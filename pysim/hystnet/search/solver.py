@@ -24,6 +24,7 @@ from .replanning import aligned, as_carriers, kept_carriers
 from .result import Result
 from .rows import Carriers, Rows
 from .stages import Stages
+from .watched_engine import WatchedEngine
 
 log = logging.getLogger(__name__)
 
@@ -81,6 +82,8 @@ def solve(
         raise InputError("carriers to keep and a cost of change need a plan to start from")
     if channels is not None:
         require_array_fits(problem.cells, channels)
+    if engine is not None and not hasattr(engine, "run"):
+        raise InputError(f"the engine is {engine!r}, but must be an object that runs jobs; without one the kernel does")
     if pin != "auto":
         whole(pin, "the number of pinned cells", 0, problem.cells)
     seed = whole(seed, "the seed", 0, MAX_SEED)
@@ -94,6 +97,7 @@ def solve(
         kept = kept_carriers(problem, old, as_carriers(problem, keep, "the carriers to keep"), channels)
 
     clock = Clock(time_limit)
+    watched = None if engine is None else WatchedEngine(engine, clock)
     with event.install_listener("numba:compile", clock):
         rows = Rows(problem, None if channels is None else int(channels), kept)
         bound = rows.bound(thorough=clock.has_time_to_spare and not weighs_plans)
@@ -108,7 +112,7 @@ def solve(
             max_steps=None if max_steps is None else whole(max_steps, "the step limit", 1, 2**62),
             network_only=network_only,
             parameters=parameters,
-            engine=engine,
+            engine=watched,
             pin=pin,
             cores=cores,
             best_effort=best_effort,
@@ -122,6 +126,10 @@ def solve(
             log.warning("a network this large needs a time limit of about %.0f s for its first checked plan", least + 1)
         else:
             _run_interruptibly(clock, partial(search.run, possible))
+    if watched and watched.loss:
+        if search.plan is None:
+            raise watched.loss
+        log.warning("%s. This is the best plan that the host had by then", watched.loss)
 
     assignment, span, suffered, changes, violations = None, None, None, None, []
     channels = rows.channels and rows.number(rows.channels)

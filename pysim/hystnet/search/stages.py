@@ -130,10 +130,11 @@ class Stages:
         if self.plan is not None:
             job = replace(job, start=np.pad(self.plan, ((0, 0), (0, self.goal - self.plan.shape[1]))))
         plan, steps = cool_on(engine, job, self.clock, max_steps=self._steps(self._share), share=self._share)
-        if plan is None and pilots_plan is not None:
-            log.warning("the device found no valid plan in time, so this one is from the pilot runs on the host")
-        self.plan = next((each for each in (plan, self.plan, pilots_plan) if each is not None), None)
         self.found_by, self.steps = Annealing.found_by, self.steps + steps
+        if plan is None and pilots_plan is not None:
+            log.warning("the device has no valid plan yet, so this one is from the pilot runs on the host")
+            self.found_by = "pilot"
+        self.plan = next((each for each in (plan, self.plan, pilots_plan) if each is not None), None)
 
     def _narrowest(self, share: float) -> None:
         problem = self.problem

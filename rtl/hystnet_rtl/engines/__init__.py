@@ -38,6 +38,11 @@ def blueprint_type(name: str) -> type[Blueprint]:
     return found
 
 
+def engine_for(rule: Rule, usual: str) -> str:
+    """The `usual` engine if it runs this rule, and otherwise the first that does."""
+    return next(name for name in (usual, *ENGINES) if isinstance(rule, blueprint_type(name).family))
+
+
 def from_design_name(engine: str, *, has_matrix: bool) -> str:
     """`Design.engine`, and with it the design hash, calls the programmable engine folded."""
     return PROGRAMMABLE if engine == FOLDED and not has_matrix else engine

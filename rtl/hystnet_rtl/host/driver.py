@@ -1,6 +1,8 @@
 """Runs jobs on anything that has the register map."""
 
+import logging
 import threading
+from collections.abc import Sequence
 
 from hystnet.errors import HystnetError, InputError
 from hystnet.limits import whole
@@ -13,11 +15,14 @@ from .. import protocol
 from ..design import Design, Identity, rule_hash
 from ..protocol import Register, SparseRegister
 from .array_jobs import ArrayJobs
-from .bus import Bus
+from .bus import Block, Bus
 from .identify import identify
 from .jobs import Jobs
 from .sparse_jobs import SparseJobs
 
+log = logging.getLogger(__name__)
+
+_WORDS_AT_ONCE, _QUICK_BATCHES = 10 * protocol.MAX_WORDS, 10
 _VERSIONS: dict[int, type[Jobs]] = {1: ArrayJobs, 2: SparseJobs}
 
 
@@ -32,6 +37,8 @@ def _rule_of(device: Identity, expected: Rule | None, dt: float) -> Rule:
         raise InputError("the device was built for another rule than any known here: give the --dt of its build")
     if expected:
         built = f"--rule {name_of(found) or '...'} --schedule {found.schedule} --frac-bits {found.frac_bits}"
+        off = [f"--without {name.replace('_', '-')}" for name in found.heuristics if found.without(name) == found]
+        built += f" {' '.join(off)}" if off else ", with all its heuristics" * bool(found.heuristics)
         raise InputError(f"the device was built for another rule ({built}); leave the rule's options out to use it")
     return found
 
@@ -65,10 +72,27 @@ class Driver:
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
         with self._lock:
-            self._bus.write_blocks(self._jobs.writes(job))
+            if not self._load(self._jobs.writes(job), cancelled):
+                return Outcome.before_the_start(job)
             self._jobs.loaded()
             status, steps, self.cycles = self._wait(cancelled)
             return self._jobs.outcome(self._bus, job, status, steps)
+
+    def _load(self, blocks: Sequence[Block], cancelled: Cancelled) -> bool:
+        """Whether all has arrived. Long tables go in parts, so that a slow line does not hold up a cancellation."""
+        batches: list[list[Block]] = [[]]
+        for address, words in blocks:
+            for at in range(0, len(words), _WORDS_AT_ONCE):
+                if at:
+                    batches.append([])
+                batches[-1].append((address + at, words[at : at + _WORDS_AT_ONCE]))
+        if len(batches) > _QUICK_BATCHES:
+            log.info("loading %s words", f"{sum(len(words) for _, words in blocks):,}")
+        for sent, batch in enumerate(batches):
+            if sent and cancelled():
+                return False
+            self._bus.write_blocks(batch)
+        return True
 
     def _wait(self, cancelled: Cancelled) -> list[int]:
         """STATUS, STEPS and CYCLES, once the run is over."""

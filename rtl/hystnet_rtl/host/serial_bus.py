@@ -1,5 +1,6 @@
 """The registers over a serial port, with retries."""
 
+import errno
 import logging
 import re
 import struct
@@ -11,7 +12,7 @@ from typing import Self
 
 import serial
 
-from hystnet.errors import HystnetError
+from hystnet.errors import DeviceLostError, HystnetError
 
 from .. import protocol
 from ..protocol import CHECKSUM_BYTES, END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE, MAX_WORDS, WORDS_PER_LIST_COUNT
@@ -65,7 +66,8 @@ class SerialBus(Bus):
         try:
             self._port = serial.Serial(port, protocol.BAUD, timeout=0.02, write_timeout=2, exclusive=True)
         except (OSError, ValueError) as error:
-            raise HystnetError(f"{port}: cannot open the serial port: {error}") from None
+            cause = "another program has it" if getattr(error, "errno", None) == errno.EAGAIN else error
+            raise HystnetError(f"{port}: cannot open the serial port: {cause}") from None
         # Or an FTDI chip holds each short answer back for 16 ms. Only Linux offers this, and not for every port.
         with suppress(OSError, ValueError, AttributeError, NotImplementedError):
             self._port.set_low_latency_mode(True)
@@ -153,9 +155,9 @@ class SerialBus(Bus):
                     return answer[2:]
                 patience = min(1.5 * patience, max(patience, _MOST_PATIENCE))
         except OSError as error:
-            raise HystnetError(f"{self._name}: the serial port failed: {error}") from None
+            raise DeviceLostError(f"{self._name}: the serial port failed: {error}") from None
         advice = _FIRST_ADVICE if self._link is None else "the device has stopped answering"
-        raise HystnetError(f"{self._name}: no valid answer in {attempts} tries; {advice}")
+        raise DeviceLostError(f"{self._name}: no valid answer in {attempts} tries; {advice}")
 
     def _await_answer(self, size: int | None, patience: float) -> bytes | None:
         """A list's length is not known beforehand, so the wait goes on for as long as it could still be arriving."""

@@ -13,10 +13,9 @@ from hystnet.network.job import Cancelled, Job, Outcome, never
 from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 
-from ..choice import engine_for
 from ..core.blueprint import MAX_CHANNELS
 from ..design import Design
-from ..engines import FOLDED
+from ..engines import FOLDED, engine_for
 from ..host.bus import Bus
 from ..host.driver import Driver
 from ..link.peripheral import Peripheral

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hystnet import WINNER, HystnetError, InputError, Job, Problem, load
+from hystnet import WINNER, HystnetError, InputError, Job, Problem, load, solve
 from hystnet.network.job import Cooling
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
@@ -111,3 +111,14 @@ def test_every_capacity_and_rule_has_its_own_hash():
     designs += [Design.sparse(**SMALL, **more) for more in ({}, {"copies": 2}, {"parameters": WINNER.without("noise")})]
     assert len({design.hash for design in designs}) == len(designs)
     assert identify(designs[-1].identity.rule_hash) == WINNER.without("noise")
+
+
+def test_sizes_in_a_program():
+    assert Design.sparse(width=8).capacity.banks == 2
+    assert Design.sparse(cells=8.0) == Design.sparse(cells=8)
+    assert Design.for_problem(load("paper:1"), 11, parameters=WINNER).engine == "sparse"
+    for wrong in (8.5, "8", None):
+        with pytest.raises(InputError, match="the sparse engine's cells"):
+            Design.sparse(cells=wrong)
+    with pytest.raises(InputError, match="an object that runs jobs"):
+        solve(load("paper:1"), engine="sparse")

@@ -7,7 +7,7 @@ import networkx
 import numpy as np
 import pytest
 
-from hystnet import WINNER, InputError, InputWarning, Job, Problem, check, interference, load, solve
+from hystnet import WINNER, HystnetError, InputError, InputWarning, Job, Problem, check, interference, load, solve
 from hystnet.kernel.engine import Kernel
 from hystnet.network.job import Cooling, as_assignment, span_of
 from hystnet.search.annealing import Annealing
@@ -100,6 +100,34 @@ def test_a_run_that_is_stopped_at_once_has_no_plan_and_the_next_is_whole(bus):
     assert_runs_as_the_kernel(driver, Job(GEOMETRIC, 5, max_steps=2))
 
 
+def test_a_load_can_be_cancelled_and_the_next_is_whole(bus, monkeypatch):
+    monkeypatch.setattr("hystnet_rtl.host.driver._WORDS_AT_ONCE", 50)
+    driver, job = Driver(bus, copies=1), Job(GEOMETRIC, 30, max_steps=3)
+    assert_runs_as_the_kernel(driver, replace(job, problem=geometric_network(30), max_steps=5))
+    clocks = bus.read(Register.CYCLES, 1)
+    assert not driver.run(job, lambda: True).solved
+    assert bus.read(Register.CYCLES, 1) == clocks  # it never started
+    assert_runs_as_the_kernel(driver, job)
+
+
+def test_a_device_that_is_lost_costs_no_plan_that_the_host_has(board, caplog):
+    class Unplugged(Driver):
+        def run(self, job, cancelled):
+            outcome = super().run(job, cancelled)
+            if outcome.solved:
+                bus._port.close()
+            return outcome
+
+    with SerialBus(board.port) as bus:
+        with pytest.raises(HystnetError, match="another program has it"):
+            SerialBus(board.port)
+        driver = Unplugged(bus, copies=1)
+        found = solve(GEOMETRIC, engine=driver, network_only=True, time_limit=600)
+        assert (found.solved, found.interrupted, "port failed" in caplog.text) == (True, True, True)
+        with pytest.raises(HystnetError, match="port failed"):
+            solve(GEOMETRIC, engine=driver, network_only=True, time_limit=600)
+
+
 def test_words_that_are_repeated_out_of_turn_or_sent_in_mid_run_are_ignored(bus):
     class Stuttering:
         def __getattr__(self, name):
@@ -153,7 +181,8 @@ def test_the_pilots_plan_is_not_lost_if_the_device_has_none(caplog):
         def run(self, job, cancelled):
             return super().run(job)._replace(solved=False)
 
-    assert solve(load(EXAMPLES / "valley.scen"), max_steps=3000, engine=Fruitless(WINNER)).solved
+    found = solve(load(EXAMPLES / "valley.scen"), max_steps=3000, engine=Fruitless(WINNER))
+    assert (found.solved, found.found_by) == (True, "pilot")
     assert "from the pilot runs on the host" in caplog.text
 
 

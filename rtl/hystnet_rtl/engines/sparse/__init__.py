@@ -65,7 +65,7 @@ class SparseBlueprint(Blueprint):
             ("cost_bits", 0, 48),
             ("copies", 1, _MOST_COPIES),
         ):
-            whole(sizes[name], f"the sparse engine's {name.replace('_', ' ')}", low, high)
+            whole(sizes[name], _title(name), low, high)
             if name in ("width", "banks", "neurons") and sizes[name].bit_count() > 1:
                 raise InputError(f"the sparse engine's {name} must be a power of two, not {sizes[name]}")
         for depth, bits in self.shape.tables.values():
@@ -76,7 +76,8 @@ class SparseBlueprint(Blueprint):
         sizes = {"copies": 1, **_LARGEST.sparse}
         if unknown := given.keys() - sizes.keys():
             raise InputError(f"the sparse engine has no capacity called {min(unknown)!r}; it has {', '.join(sizes)}")
-        sizes |= given
+        given = {name: whole(size, _title(name), 0, 2**32) for name, size in given.items()}
+        sizes |= _with_width(given.get("width")) | given
         capacity = Capacity(**{field.name: sizes.pop(field.name) for field in fields(Capacity)})
         return cls(**sizes, matrix=None, parameters=parameters, capacity=capacity)
 
@@ -86,7 +87,8 @@ class SparseBlueprint(Blueprint):
         cls.require_rule(parameters)
         if problem is None:
             return cls.of(parameters, **_with_width(width))
-        width = whole(_USUAL_WIDTH if width is None else width, "the sparse engine's width", 2, 256)
+        width = whole(_USUAL_WIDTH if width is None else width, _title("width"), 2, 256)
+        whole(channels, _title("channels"), 1, MAX_CHANNELS)
         rule, banks = WinnerCoefficients(*parameters.coefficients()), _with_width(width)["banks"]
         needs = needs_of(problem, channels, rule, width)
         skews, soft = skews_of(problem, banks), possible_synapses(problem)
@@ -249,6 +251,10 @@ class SparseBlueprint(Blueprint):
             f"{capacity.edges:,} edges{', with interference' * self.shape.weighs}; width {self.width}, "
             f"{capacity.banks} banks{f', {capacity.copies} copies' * (capacity.copies > 1)}"
         )
+
+
+def _title(size: str) -> str:
+    return f"the sparse engine's {size.replace('_', ' ')}"
 
 
 def _with_width(width: int | None) -> dict[str, int]:

@@ -74,7 +74,8 @@ def require(shape: Geometry, **needs: int) -> None:
     named = {name: f"{need:,} {name.replace('_', ' ')}" for name, need in needs.items()}
     named["max_separation"] = f"a separation of {needs.get('max_separation')}"
     if short := [f"{named[name]} (it has {room[name]:,})" for name, need in needs.items() if need > room[name]]:
-        raise InputError(f"the problem does not fit the device: it needs {', '.join(short)}. Build one for it")
+        advice = "`hystnet info PROBLEM --rule winner` says which boards hold it, and `hystnet synth` builds for it"
+        raise InputError(f"the problem does not fit the device: it needs {', '.join(short)}. {advice}")
 
 
 def without_the_faintest(job: Job, shape: Geometry, skews: Array) -> tuple[Job, int, float]:
