@@ -60,6 +60,8 @@ def cool_on(engine: Engine, job: Job, clock: Clock, *, max_steps: int | None, sh
     if max_steps is None:
         until = min(share * clock.limit, clock.limit - clock.reserve)
         run(0)  # which loads the network
+        if is_over():
+            return best, steps_taken
         overhead, steps = run(0), _FIRST_STEPS
         while (seconds := run(steps) - overhead) < _TRIAL_SHARE * until and not is_over() and steps < MAX_STEPS:
             steps *= _GROWTH
