@@ -124,9 +124,9 @@ FAULTS = {
     "every check explains": (search.Search._suspect, "(found == report.before)", "1"),
     "keeps the last plan": (search.Search._proceed, "(self.cost < progress.score)", "1"),
     "narrows too far": (search.Search._proceed, "self.span - 1", "self.span - 2"),
-    "one slot of lessons": (lessons.Lessons.elaborate, "must_look.eq(1)", "must_look.eq(0)"),
-    "no saturation": (lessons.Lessons.elaborate, "rule.most - peek.weight", "rule.lesson"),
-    "forgetting rounds down": (lessons.Lessons.elaborate, "2**rule.forgetting_shift - 1 - rule.rest", "-rule.rest"),
+    "one slot of lessons": (lessons.Lessons._note_broken, "must_look.eq(1)", "must_look.eq(0)"),
+    "no saturation": (lessons.Lessons._change, "rule.most - weight", "rule.lesson"),
+    "forgetting rounds down": (lessons.Lessons._change, "2**rule.forgetting_shift - 1 - rule.rest", "-rule.rest"),
     "slow cooling": (cooler.Cooler.elaborate, "ahead + LEVELS", "ahead + LEVELS // 2"),
     "plan read from the draft": (keeper.Keeper.elaborate, "Cat(self.call, kept)", "Cat(self.call, ~kept)"),
 }

@@ -75,7 +75,7 @@ class Bank(wiring.Component):
             address.append(delayed(m, Mux(takes_over, self.clear.address, address[-1]), 1))
             writes.append(delayed(m, writes[-1] | takes_over, 1, reset_less=False))
 
-        conflicts, costs, inside, own = self._changes(m)
+        conflicts, costs, inside, own = self._changes(m, clears)
         stored, result = Signal(self._group, reset_less=True), Signal(self._group)
         toggle, subtract = delayed(m, delayed(m, self.toggle, 2) & ~clears, 1), delayed(m, self.subtract, 3)
         alone = delayed(m, self.alone, 2)
@@ -107,7 +107,7 @@ class Bank(wiring.Component):
         ]
         return m
 
-    def _changes(self, m: Module) -> tuple[list[Value], list[Value], Value, Value]:
+    def _changes(self, m: Module, clears: Value) -> tuple[list[Value], list[Value], Value, Value]:
         """Three clocks after the inputs: what each neuron's two fields gain, and the flags `inside` and `own`."""
         shape, farthest = self._shape, -offsets(self._shape).start
         edge = edge_in_use(shape)(delayed(m, self.edge.as_value(), 1))
@@ -130,9 +130,9 @@ class Bank(wiring.Component):
             own = inside & (distance == 0) & (edge.row == row)
             depth = Signal(range(shape.rule.base + shape.max_separation + 1), reset_less=True)
             m.d.sync += depth.eq(Mux(inside & ~own, separation + shape.rule.base - distance, 0))
-            conflicts.append(delayed(m, Mux(self.clear.valid, 0, weight * depth), 1))
+            conflicts.append(delayed(m, Mux(clears, 0, weight * depth), 1))
             same, beside = (delayed(m, soft & (distance == each), 1) for each in (0, 1))
-            costs.append(delayed(m, Mux(self.clear.valid, 0, Mux(same, co, Mux(beside, adjacent, 0))), 1))
+            costs.append(delayed(m, Mux(clears, 0, Mux(same, co, Mux(beside, adjacent, 0))), 1))
             insides.append(inside)
             owns.append(own)
         return conflicts, costs, delayed(m, Cat(insides), 2), delayed(m, Cat(owns), 2)

@@ -41,6 +41,123 @@ class Lessons(wiring.Component):
             }
         )
 
+    def elaborate(self, platform: object) -> Module:
+        m, rule = Module(), self._shape.rule
+        request, taken, peek = self.requests.payload, self.requests.ready, self.peek
+        left, then, is_own = self._agenda(m)
+        next_pair, gains, near_edge = Signal(), Signal(), Signal.like(peek.mirror, reset_less=True)
+        forgetful_row, forgetful_edge = self._forgetful(m, next_pair)
+        change = self._change(m, gains)
+        m.d.comb += [request.row.eq(Mux(is_own, self.row, forgetful_row)), request.value.eq(self.channel)]
+        m.d.sync += self.reweighing.valid.eq(0)
+
+        def ask(kind: Kind | Value, state: str) -> None:
+            m.d.comb += [self.requests.valid.eq(1), request.kind.eq(kind)]
+            with m.If(taken):
+                m.next = state
+
+        def peek_at(edge: Value, state: str) -> None:
+            ask(Kind.PEEK, state)
+            m.d.comb += request.index.eq(edge)
+            m.d.sync += [near_edge.eq(edge), gains.eq(is_own)]
+
+        def reweigh(edge: Value) -> None:
+            """The row's calls weigh so much more, or less, on the row at the other end."""
+            ask(Mux(gains, Kind.GAIN, Kind.LOSE), "next")
+            m.d.comb += [request.index.eq(edge), request.value.eq(change)]
+            m.d.sync += [self.reweighing.valid.eq(1), self.reweighing.edge.eq(edge)]
+            m.d.sync += self.reweighing.weight.eq(Mux(gains, peek.weight + change, peek.weight - change))
+
+        def begin_to_forget() -> None:
+            m.next = "next"
+            with m.If(then.forgetting.any()):
+                m.next = "near end"
+
+        with m.FSM():
+            with m.State("first pair"):
+                m.d.comb += next_pair.eq(1)
+                m.next = "idle"
+            with m.State("idle"):
+                m.d.comb += [
+                    then.must_look.eq(0),
+                    then.forgetting.eq(Mux(self.learn, rule.forgetting_pairs, self.fading)),
+                ]
+                with m.If(self.learn & ~self.explained):
+                    m.d.comb += then.broken.eq(0)
+                    m.d.sync += is_own.eq(1)
+                    m.next = "look"
+                with m.Elif(self.learn | self.fade):
+                    m.d.comb += then.broken.eq(Mux(self.learn, left.broken, 0))
+                    begin_to_forget()
+                with m.Elif(self._has_reported(Kind.CHECK)):
+                    m.d.comb += [then.slot.eq(self.report.op.slot), then.broken.eq(self.report.broken)]
+            with m.State("look"):  # behind two requests at most, so the walker takes it at once
+                ask(Kind.LOOK, "looking")
+            with m.State("looking"), m.If(self._has_reported(Kind.LOOK)):
+                self._note_broken(m, left, then)
+                with m.If(self.report.op.ends_request):
+                    begin_to_forget()
+            with m.State("next"):
+                with m.If(left.forgetting.any()):
+                    peek_at(forgetful_edge, "peeking")
+                with m.Elif(left.broken.any()):
+                    peek_at(Cat(_lowest(left.broken), left.slot), "peeking")
+                with m.Elif(left.must_look):
+                    ask(Kind.LOOK, "looking")
+                    m.d.comb += [request.resume.eq(1), request.index.eq(left.slot + 1)]
+                with m.Else():
+                    peek_at(forgetful_edge, "idle")
+                    m.d.comb += self.done.eq(taken)
+            with m.State("peeking"), m.If(peek.valid):
+                m.next = "near end"
+            with m.State("near end"):  # the walker is empty, so it takes this request and the next at once
+                ask(Kind.NOTHING, "next")
+                with m.If(gains):
+                    m.d.comb += then.broken.eq(left.broken & left.broken - 1)
+                with m.Else():
+                    m.d.comb += [next_pair.eq(1), then.forgetting.eq(left.forgetting - 1)]
+                with m.If(change.any()):
+                    reweigh(near_edge)
+                    with m.If(peek.mirror != near_edge):
+                        m.next = "far end"
+            with m.State("far end"):
+                m.d.comb += request.row.eq(peek.row)
+                reweigh(peek.mirror)
+        return m
+
+    def _agenda(self, m: Module) -> tuple[data.View, data.View, Signal]:
+        """What is left to do now and in the next clock, and whether the next request is about the call's own row.
+
+        That is worked out a clock ahead, because a request's row is the address of a RAM that may be far away.
+        """
+        shape = self._shape
+        forgetting = max(len(self.fading), shape.rule.forgetting_pairs.bit_length(), 1)
+        parts = {"forgetting": forgetting, "slot": shape.row["first_slot"], "broken": shape.banks, "must_look": 1}
+        left, then = Signal(data.StructLayout(parts), reset_less=True), Signal(data.StructLayout(parts))
+        is_own = Signal(reset_less=True)
+        m.d.comb += then.eq(left)
+        m.d.sync += [left.eq(then), is_own.eq(~then.forgetting.any() & (then.broken.any() | then.must_look))]
+        return left, then, is_own
+
+    def _has_reported(self, kind: Kind) -> Value:
+        return self.report.valid & (self.report.op.kind == kind)
+
+    def _note_broken(self, m: Module, left: data.View, then: data.View) -> None:
+        """There is room for one slot. That is nearly always enough, and otherwise it looks again."""
+        with m.If(left.broken == 0):
+            m.d.comb += [then.slot.eq(self.report.op.slot), then.broken.eq(self.report.broken), then.must_look.eq(0)]
+        with m.Elif(self.report.broken.any()):
+            m.d.comb += then.must_look.eq(1)
+
+    def _change(self, m: Module, gains: Value) -> Value:
+        """How much the weight that was last read gains or loses."""
+        rule, weight, change = self._shape.rule, self.peek.weight, Signal(self._shape.weight_bits)
+        lesson = Mux(above(weight, rule.most - rule.lesson), rule.most - weight, rule.lesson)
+        forgotten = weight + (2**rule.forgetting_shift - 1 - rule.rest) >> rule.forgetting_shift
+        with m.If(self.peek.valid):
+            m.d.sync += change.eq(Mux(gains, lesson, forgotten))
+        return change
+
     def _forgetful(self, m: Module, moves_on: Value) -> tuple[Value, Value]:
         """The row and the edge of the pair whose turn it is to forget."""
         shape, pair = self._shape, Signal(range(max(self._shape.capacity.pairs, 2)))
@@ -51,100 +168,6 @@ class Lessons(wiring.Component):
             m.d.sync += [row.eq(Mux(pair == 0, 0, row + following.begins_row)), edge.eq(following.edge)]
             m.d.sync += pair.eq(Mux(pair + 1 == self.pair_count, 0, pair + 1))
         return row, edge
-
-    def elaborate(self, platform: object) -> Module:
-        m, shape, rule = Module(), self._shape, self._shape.rule
-        request, taken, report, peek = self.requests.payload, self.requests.ready, self.report, self.peek
-        has_forgotten, gains, change = Signal(), Signal(), Signal(shape.weight_bits)
-        forgetful = self._forgetful(m, has_forgotten)
-        to_forget = Signal(max(len(self.fading), rule.forgetting_pairs.bit_length(), 1), reset_less=True)
-        slot, broken = (Signal.like(each, reset_less=True) for each in (report.op.slot, report.broken))
-        near_row, near_edge = (Signal.like(each, reset_less=True) for each in forgetful)
-        must_look = Signal(reset_less=True)
-        m.d.sync += self.reweighing.valid.eq(0)
-        with m.If(peek.valid):
-            lesson = Mux(above(peek.weight, rule.most - rule.lesson), rule.most - peek.weight, rule.lesson)
-            forgotten = peek.weight + (2**rule.forgetting_shift - 1 - rule.rest) >> rule.forgetting_shift
-            m.d.sync += change.eq(Mux(gains, lesson, forgotten))
-
-        def ask(kind: Kind | Value, then: str) -> None:
-            m.d.comb += [self.requests.valid.eq(1), request.kind.eq(kind)]
-            with m.If(taken):
-                m.next = then
-
-        def look(*, resume: bool) -> None:
-            ask(Kind.LOOK, "looking")
-            m.d.comb += [request.row.eq(self.row), request.value.eq(self.channel)]
-            m.d.comb += [request.resume.eq(resume), request.index.eq(slot + 1)]
-
-        def peek_at(row: Value, edge: Value, then: str, *, to_learn: bool) -> None:
-            ask(Kind.PEEK, then)
-            m.d.comb += [request.row.eq(row), request.index.eq(edge)]
-            m.d.sync += [near_row.eq(row), near_edge.eq(edge), gains.eq(to_learn)]
-
-        def reweigh(row: Value, edge: Value) -> None:
-            """This row's calls weigh so much more, or less, on the row at the other end."""
-            ask(Mux(gains, Kind.GAIN, Kind.LOSE), "next")
-            m.d.comb += [request.row.eq(row), request.index.eq(edge), request.value.eq(change)]
-            m.d.sync += [self.reweighing.valid.eq(1), self.reweighing.edge.eq(edge)]
-            m.d.sync += self.reweighing.weight.eq(Mux(gains, peek.weight + change, peek.weight - change))
-
-        def begin_to_forget(pairs: Value) -> None:
-            m.next = "next"
-            with m.If(pairs.any()):
-                m.next = "near end"
-
-        with m.FSM():
-            with m.State("first pair"):
-                m.d.comb += has_forgotten.eq(1)
-                m.next = "idle"
-            with m.State("idle"):
-                pairs = Mux(self.learn, rule.forgetting_pairs, self.fading)
-                m.d.sync += [must_look.eq(0), to_forget.eq(pairs)]
-                with m.If(self.learn & ~self.explained):
-                    m.d.sync += broken.eq(0)
-                    m.next = "look"
-                with m.Elif(self.learn | self.fade):
-                    m.d.sync += broken.eq(Mux(self.learn, broken, 0))
-                    begin_to_forget(pairs)
-                with m.Elif(report.valid & (report.op.kind == Kind.CHECK)):
-                    m.d.sync += [slot.eq(report.op.slot), broken.eq(report.broken)]
-            with m.State("look"):
-                look(resume=False)
-            with m.State("looking"), m.If(report.valid & (report.op.kind == Kind.LOOK)):
-                # It has room for one slot. That is nearly always enough, and otherwise it looks again.
-                with m.If(broken == 0):
-                    m.d.sync += [slot.eq(report.op.slot), broken.eq(report.broken), must_look.eq(0)]
-                with m.Elif(report.broken.any()):
-                    m.d.sync += must_look.eq(1)
-                with m.If(report.op.ends_request):
-                    begin_to_forget(to_forget)
-            with m.State("next"):
-                with m.If(to_forget.any()):
-                    peek_at(*forgetful, "peeking", to_learn=False)
-                with m.Elif(broken.any()):
-                    peek_at(self.row, Cat(_lowest(broken), slot), "peeking", to_learn=True)
-                    with m.If(taken):
-                        m.d.sync += broken.eq(broken & broken - 1)
-                with m.Elif(must_look):
-                    look(resume=True)
-                with m.Else():
-                    peek_at(*forgetful, "idle", to_learn=False)
-                    m.d.comb += self.done.eq(taken)
-            with m.State("peeking"), m.If(peek.valid):
-                m.next = "near end"
-            with m.State("near end"):  # the walker is empty, so it takes this request and the next at once
-                ask(Kind.NOTHING, "next")
-                with m.If(~gains):
-                    m.d.comb += has_forgotten.eq(1)
-                    m.d.sync += to_forget.eq(to_forget - 1)
-                with m.If(change.any()):
-                    reweigh(near_row, near_edge)
-                    with m.If(peek.mirror != near_edge):
-                        m.next = "far end"
-            with m.State("far end"):
-                reweigh(peek.row, peek.mirror)
-        return m
 
 
 def _lowest(bits: Value) -> Value:

@@ -71,10 +71,9 @@ class Maximum(wiring.Component):
             heat.scale * 2 ** (BIN_BITS - SCALE_BITS) + heat.hysteresis for heat in (heats.steady, *heats.levels)
         )
         coarse = Mux(self.weighted, -1, -1 << heats.conflict_shift - NOISE_FRAC_BITS)
-        draw = delayed(m, self.draws[bank], 1)
         for lane, each in enumerate(self.neurons[bank]):
-            held = self.held[bank][lane]
-            scaled = delayed(m, gumbel(m, later_draw(draw, lane)), 1) * scale >> SCALE_BITS
+            held, draw = self.held[bank][lane], delayed(m, later_draw(self.draws[bank], lane), 1)
+            scaled = delayed(m, gumbel(m, draw), 1) * scale >> SCALE_BITS
             noise, bonus = (Signal(range(int(hottest) + 2), name=name, reset_less=True) for name in ("noise", "bonus"))
             m.d.sync += noise.eq(scaled & coarse)
             m.d.comb += bonus.eq(noise + Mux(held, hysteresis, 0))

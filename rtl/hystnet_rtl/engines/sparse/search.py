@@ -127,8 +127,8 @@ class Search(wiring.Component):
             Signal(reset_less=True),
             Signal(reset_less=True),
         )
-        at_limit, is_valid, improves = (Signal(reset_less=True) for _ in range(3))
-        m.d.sync += at_limit.eq(progress.steps == job.max_steps)
+        at_limit, is_valid, improves, is_too_wide = (Signal(reset_less=True) for _ in range(4))
+        m.d.sync += [at_limit.eq(progress.steps == job.max_steps), is_too_wide.eq(self.span > job.goal)]
         m.d.sync += improves.eq(~weighted | ~progress.solved | (self.cost < progress.score))
         m.d.comb += [request.row.eq(self.row), request.index.eq(self.move.call), request.value.eq(self.move.channel)]
 
@@ -235,7 +235,7 @@ class Search(wiring.Component):
                     sweep(Phase.SAVING)
             with state("decide"):
                 narrows = is_valid & ~weighted
-                with m.If(narrows & (self.span > job.goal)):
+                with m.If(narrows & is_too_wide):
                     m.d.sync += self.band.eq(self.span - 1)
                     sweep(Phase.LANDING)
                 with m.Elif(narrows | at_limit):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hystnet.kernel.turns import IDLE, LEARNT, LESSON, MOVED, STILL_TROUBLED, TROUBLED
+from hystnet.kernel.turns import IDLE, LEARNT, LESSON, MOVED, STILL_TROUBLED, TROUBLED_AND_IDLE
 from hystnet.kernel.winner import WinnerRun
 from hystnet.network.equation import Array
 from hystnet.network.job import Job, span_of
@@ -151,7 +151,7 @@ class Forecast:
             checked = self._suspects.get(row)
             if checked is not None:
                 self._acquit([row])
-            elif movable[row] == 1 and why != TROUBLED:  # the lift takes the place of the probe
+            elif movable[row] == 1 and why in (IDLE, TROUBLED_AND_IDLE):  # the lift takes the place of the probe
                 self.cycle += self._words - 1
             elif why == IDLE:
                 self.cycle += self._words

@@ -86,9 +86,12 @@ class Walker(wiring.Component):
         shape, request, row = self._shape, known.request, known.row
         count = range(2 ** max(shape.row["calls"], shape.row["hard_slots"]) + 1)
         flags = dict.fromkeys(("checks", "lifts", "tentative"), 1)
-        loop = Signal(data.StructLayout({"offset": count, "left": count, "draw": DRAW_BITS, **flags}))
+        parts = {"offset": count, "left": count, "slot": shape.row["first_slot"], "draw": DRAW_BITS}
+        loop = Signal(data.StructLayout(parts | flags))
         begin = Mux(request.resume, request.index - Mux(request.kind == Kind.LOOK, row.first_slot, row.first_call), 0)
-        m.d.comb += [loop.offset.eq(begin), loop.draw.eq(word[DRAW_SHIFT:])]
+        m.d.comb += [loop.offset.eq(begin), loop.slot.eq(row.first_slot), loop.draw.eq(word[DRAW_SHIFT:])]
+        with m.If(is_any(request.kind, Kind.GAIN, Kind.LOSE, Kind.PEEK)):
+            m.d.comb += loop.slot.eq(request.index[shape.bank_bits :])
         with m.Switch(request.kind):
             with m.Case(Kind.PROBE):
                 is_idle = below(word[:IDLE_BITS], shape.rule.idle_limit) & row.movable.any()
@@ -97,6 +100,7 @@ class Walker(wiring.Component):
                 m.d.comb += [
                     loop.offset.eq(self._product(word[PICK_SHIFT:][:PICK_BITS], row.movable) >> PICK_BITS),
                     loop.left.eq(row.movable + Mux(is_single, checks, is_idle)),
+                    loop.slot.eq(Mux(checks, known.suspicion.slot, row.first_slot)),
                     Cat(loop.checks, loop.lifts, loop.tentative).eq(Cat(checks, checks | is_idle, ~is_idle)),
                 ]
             with m.Case(Kind.LIFT):
@@ -107,6 +111,7 @@ class Walker(wiring.Component):
                 m.d.comb += loop.left.eq(row.hard_slots + row.soft_slots)
             with m.Case(Kind.LOOK):
                 m.d.comb += loop.left.eq(row.hard_slots - begin)
+                m.d.comb += loop.slot.eq(Mux(request.resume, request.index, row.first_slot))
             with m.Default():
                 m.d.comb += loop.left.eq(1)
         return loop
@@ -128,29 +133,29 @@ class Walker(wiring.Component):
         with m.If(ready):
             m.d.sync += loop.eq(first)
         with m.Elif(advance):
+            walks_slots = is_any(request.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK)
             m.d.sync += [loop.left.eq(loop.left - 1), loop.checks.eq(0)]
+            m.d.sync += loop.slot.eq(Mux(loop.checks, row.first_slot, loop.slot + walks_slots))
             m.d.sync += loop.offset.eq(Mux(is_turn & (loop.offset + 1 == row.movable), 0, loop.offset + 1))
 
         item = Signal(messages.operation(self._shape))
         lifts = (request.kind == Kind.LIFT) & ~is_empty
+        kind = Mux(is_empty, Kind.NOTHING, Mux(loop.lifts & is_final, Kind.LIFT, request.kind))
         m.d.comb += [
-            item.kind.eq(Mux(is_empty, Kind.NOTHING, Mux(loop.lifts & is_final, Kind.LIFT, request.kind))),
+            item.kind.eq(Mux(loop.checks, Kind.CHECK, kind)),
             item.row.eq(request.row),
             item.skew.eq(row.skew),
             item.call.eq(row.first_call + loop.offset),
             item.centre.eq(request.value),
             item.change.eq(request.value),
             item.draw.eq(Mux(is_turn, loop.draw, word[DRAW_SHIFT:])),
-            item.slot.eq(row.first_slot + Mux(is_any(request.kind, Kind.LEAVE, Kind.TAKE, Kind.LOOK), loop.offset, 0)),
+            item.slot.eq(loop.slot),
+            item.column.eq(request.index),
             item.tentative.eq(loop.tentative),
             item.ends_request.eq(is_final),
             item.ends_row.eq(is_final & is_any(request.kind, Kind.SURVEY, Kind.PROBE, Kind.LIFT)),
             item.ends_turn.eq(lifts | (is_turn & is_final)),
         ]
-        with m.If(loop.checks):
-            m.d.comb += [item.kind.eq(Kind.CHECK), item.slot.eq(current.suspicion.slot)]
-        with m.If(is_any(request.kind, Kind.GAIN, Kind.LOSE, Kind.PEEK)):
-            m.d.comb += Cat(item.column, item.slot).eq(request.index)
         with m.If(delayed(m, self.flush, 1)):
             m.d.sync += word.eq(self.word)
         with m.Elif((ready & is_known & (known.request.kind == Kind.PROBE)) | (advance & is_busy & lifts)):
