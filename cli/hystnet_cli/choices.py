@@ -16,7 +16,8 @@ def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
     rule = RULES[options.rule or usual]
     rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
     for given in options.without:
-        if (heuristic := given.replace("-", "_")) not in rule.heuristics:
+        heuristic = given.replace("-", "_")
+        if rule.heuristics and heuristic not in rule.heuristics:
             owner = next(name for name, each in RULES.items() if heuristic in each.heuristics)
             raise InputError(f"--without {given} is for --rule {owner}, and the rule here is {options.rule or usual}")
         rule = rule.without(heuristic)
