@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import json
 import textwrap
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from hystnet.search.pins import pinned_job
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
+# Valid plans with much room for improvement. They are saved, because a better search would leave less.
+HASTY_PLANS = json.loads((FIXTURES / "hasty-plans.json").read_text())
 
 
 def workbook(merged=(), **sheets):

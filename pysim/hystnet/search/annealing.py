@@ -143,7 +143,7 @@ class Annealing:
         budget, samples, first, left = self._budget.share_of_rest(share), list[Sample](), 0, sum(_MEETINGS.values())
         jobs = [self._job(self._cooling) for _ in range(self._lanes)]
         with ThreadPoolExecutor(self._lanes) as pool:
-            runs = list(pool.map(partial(WinnerRun, parameters=self.rule), jobs))
+            runs = list(pool.map(partial(WinnerRun, parameters=self.rule, trades=True), jobs))
             for last, length in _MEETINGS.items():
                 part = budget.share_of_rest(1 if last == LEVELS else length / left, among=self._lanes)
                 before = sum(run.steps for run in runs)
@@ -193,7 +193,7 @@ class Annealing:
         jobs = [self._job(round_.cooling, round_.start, round_.pinned) for _ in range(self._lanes)]
 
         def lane(job: Job) -> tuple[WinnerRun, list[Sample]]:
-            run = WinnerRun(job, round_.rule)
+            run = WinnerRun(job, round_.rule, trades=True)
             return run, cool(run, budget, range(round_.level, LEVELS)).samples
 
         with ThreadPoolExecutor(self._lanes) as pool:

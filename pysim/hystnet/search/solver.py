@@ -60,8 +60,8 @@ def solve(
     `parameters`, the rules are chosen by the problem's demands. `engine` runs the network on a board or a simulation
     from `hystnet_rtl.connect` or `connect_simulated`, with the rule that it was built for.
 
-    With interference or a `start`, it looks for the plan that costs least, and cools over the whole time limit. If
-    `max_steps` is given it cools over those, which is repeatable, and has no time limit by default.
+    With interference or a `start`, it looks for the plan that costs least, and uses the whole time limit. If
+    `max_steps` is given it uses those, which is repeatable, and has no time limit by default.
 
     Args:
         best_effort: If no valid plan is found, return the one with the fewest violations.

@@ -4,8 +4,9 @@ from typing import Any
 
 from ..kernel.compiler import compiled, inlined
 from ..kernel.lanes import as_bits, lane_count, least, load, lowest_bit, minimum, unsigned
-from .costs import BEST, COST, FADING, HYSTERESIS, Costs, shift
+from .costs import BEST, COST, FADING, HYSTERESIS, TRADES, Costs, shift
 from .rule import CONFLICT_BITS, WinnerCoefficients
+from .trades import offer_a_trade
 from .turns import (
     MOVES,
     SOLVED,
@@ -68,6 +69,9 @@ def take_turns(s: State, c: Costs, rule: WinnerCoefficients, band: int, until: i
         word = s.totals[WORD]
         for at in range(unsigned(len(c.movable))):
             take_turn(s, c, c.owner[at], c.movable[at], word, band, rule)
+            word = next_word(word)
+        for cell in range(unsigned(len(s.origins) * c.totals[TRADES])):
+            offer_a_trade(s, c, cell, word, rule)
             word = next_word(word)
         forget(s, int(c.totals[FADING]), rule)
         s.totals[WORD] = word

@@ -9,9 +9,9 @@ from ..kernel.compiler import inlined
 from ..kernel.lanes import load_four, store, unsigned
 from .synapses import Synapses
 
-# The entries of Costs.totals: the cost of the plan as it stands, the least of a valid one, and two that the
-# level of cooling sets.
-COST, BEST, HYSTERESIS, FADING = range(4)
+# The entries of Costs.totals: the cost of the plan as it stands, the least of a valid one, two that the
+# level of cooling sets, and whether cells trade channels.
+COST, BEST, HYSTERESIS, FADING, TRADES = range(5)
 NO_PLAN = 2**62
 
 
@@ -30,6 +30,7 @@ class Costs(NamedTuple):
     owner: Any  # of each call that can move
     movable: Any
     best: Any  # the channel of each call in the best plan
+    gifts: Any  # scratch space for trades.py, with an entry for each call
     totals: Any
 
 
@@ -57,7 +58,8 @@ def costs_of(synapses: Synapses, state: Any, base: int, width: int) -> Costs:
         owner=owner[movable].astype(np.uint32),
         movable=movable.astype(np.uint32),
         best=np.zeros_like(state.channel),
-        totals=np.array([0, NO_PLAN, 0, 0], np.result_type(fields, np.int64)),
+        gifts=np.zeros(len(owner), np.result_type(fields, np.int64)),
+        totals=np.array([0, NO_PLAN, 0, 0, 0], np.result_type(fields, np.int64)),
     )
 
 

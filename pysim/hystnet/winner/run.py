@@ -11,7 +11,7 @@ from ..network.job import Job, Outcome, Plane, narrowest_band
 from ..network.rule import Rule
 from . import cooling_turns, turns
 from .calls import calls_of, field_bits
-from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, costs_of
+from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, TRADES, costs_of
 from .noise import PERIOD, PLACES, first_word, noise_table
 from .regions import Schedule
 from .rule import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
@@ -24,10 +24,13 @@ class WinnerRun:
     """One job, which can be advanced in stretches, inspected and narrowed in between.
 
     With `real`, the synapses of interference and the noise are float64. The weights that learn stay whole.
+    With `trades`, and interference, cells also trade channels after each step. No model or hardware does that.
     With `journal`, `take_journal` has to be called at first, and after each step and each narrowing.
     """
 
-    def __init__(self, job: Job, parameters: Rule, *, real: bool = False, journal: bool = False) -> None:
+    def __init__(
+        self, job: Job, parameters: Rule, *, real: bool = False, journal: bool = False, trades: bool = False
+    ) -> None:
         problem, cells, self._max_steps = job.problem, job.problem.cells, job.max_steps
         self._rule = rule = WinnerCoefficients(*parameters.coefficients())
         self.band = self._channels = int(job.channels)
@@ -99,6 +102,7 @@ class WinnerRun:
             self._cool(0)
         turns.settle_in(self.state, self._costs, rule, self.band, True)
         if self._costs:
+            self._costs.totals[TRADES] = trades
             self.advance_at(0, 0)  # the first plan may be the best
 
     def advance(self, until: int, work: int = _WORK_BETWEEN_POLLS, *, stop_when_solved: bool = True) -> None:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hystnet import WINNER, Job, Problem, check, interference, load, solve
+from hystnet import WINNER, Job, Problem, check, interference, load
 from hystnet.network.job import as_assignment, as_plane
 from hystnet.search.annealing import Annealing, piloted
 from hystnet.search.budget import Budget
 from hystnet.search.regional import RegionalSearch
 from hystnet.winner.run import WinnerRun
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, HASTY_PLANS
 
 
 def network(cells=120):
@@ -30,8 +30,8 @@ def network(cells=120):
 @pytest.mark.parametrize("lanes", [1, 3])
 def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes):
     problem = network()
-    hasty = solve(problem, 10, max_steps=200, threads=1)
-    job = replace(piloted(Job(problem, 10), WINNER), start=as_plane(hasty.assignment, 10))
+    hasty = HASTY_PLANS["ring"]
+    job = replace(piloted(Job(problem, 10), WINNER), start=as_plane(hasty, 10))
 
     def improved():
         search = RegionalSearch([replace(job, seed=seed) for seed in range(lanes)], WINNER, np.random.default_rng(2))
@@ -44,7 +44,7 @@ def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes
 
     plan = improved()
     assert (check(problem, plan, channels=10), improved()) == ([], plan)
-    assert interference(problem, plan) < 0.95 * hasty.interference
+    assert interference(problem, plan) < 0.95 * interference(problem, hasty)
 
 
 def test_a_lane_that_takes_over_goes_on_as_the_other_would_with_its_noise():

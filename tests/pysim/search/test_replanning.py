@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hystnet import HystnetError, InputError, Problem, check, interference, load, solve
 from hystnet.hysteresis.motion.rule import TUNED
 from hystnet.network.job import Outcome
-from tests.support import EXAMPLES, networks
+from tests.support import EXAMPLES, HASTY_PLANS, networks
 
 VALLEY = load(EXAMPLES / "valley.scen")
 
@@ -77,7 +77,7 @@ def test_new_cells_cost_few_retunes_and_fixed_carriers_stay(seed):
 
 
 def test_free_retunes_are_made_where_they_pay():
-    old = solve(VALLEY, max_steps=20, threads=2).assignment[:-3]
+    old = HASTY_PLANS["valley"][:-3]
     assert retunes(solve(VALLEY, start=old, keep=[row[:1] for row in old], max_steps=20_000, threads=2)) > 1
 
 
