@@ -5,18 +5,15 @@ from pathlib import Path
 
 from hystnet.errors import warn, warnings_about
 from hystnet.formats import plans
-from hystnet.formats.draft import Hints
 from hystnet.formats.plans import SavedPlan
-from hystnet.formats.problems import Reading, read, warn_of_doubts
+from hystnet.formats.problems import Options, Reading, read, warn_of_doubts
 from hystnet.problems.band import as_stepped_runs
 from hystnet.problems.numbering import PLAIN
 from hystnet.problems.problem import Problem
 
 
 def _read(options: Namespace, source: str, plan: Path | None = None) -> Reading:
-    hints = Hints(shape=options.shape, take_larger=options.take_larger, skip_stray_rows=options.skip_stray_rows)
-    names = ("encoding", "demands", "sheet", "band", "interference", "numbering")
-    return read(source, hints, plan=plan, **{name: getattr(options, name) for name in names})
+    return read(source, Options(*(getattr(options, name) for name in Options._fields)), plan)
 
 
 def chosen_reading(options: Namespace, source: str | None = None) -> Reading:

@@ -1,7 +1,6 @@
 """Matrix Market files, whose matrix is read as the separations."""
 
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -31,7 +30,8 @@ def read(text: str, hints: Hints) -> Draft:
     number, size = next(lines, (first_line, []))
     with located(f"line {number}"):
         cells, promised = _size(size, dense, symmetric)
-    places = _column_by_column(cells, symmetric)
+    # A dense matrix goes column by column, and if it is symmetric has only its lower triangle.
+    places = ((row, column) for column in range(1, cells + 1) for row in range(column if symmetric else 1, cells + 1))
     expected = (0 if dense else 2) + (kind[2] != "pattern")
     edges = Edges()
     try:
@@ -61,12 +61,6 @@ def _size(fields: list[str], dense: bool, symmetric: bool) -> tuple[int, int]:
     if dense:
         return rows, rows * (rows + 1) // 2 if symmetric else rows * rows
     return rows, parse_whole(fields[2], "the number of entries", 0, MAX_CELLS**2)
-
-
-def _column_by_column(cells: int, lower_only: bool) -> Iterator[tuple[int, int]]:
-    for column in range(1, cells + 1):
-        for row in range(column if lower_only else 1, cells + 1):
-            yield row, column
 
 
 def _is_one_triangle(edges: Edges) -> bool:

@@ -4,7 +4,7 @@ import numbers
 import os
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ from .cost259 import scenario
 from .cost259.syntax import OPENING
 from .draft import CellTable, Draft, Hints
 from .saving import format_suffix
-from .tables import cost_tables, per_cell, relations, shapes, sheets
+from .tables import cost_tables, relations, shapes, sheets
 from .tables.delimited import read_delimited
 from .tables.rows import Row, Table, guard, table_of_records
 from .tables.workbook import is_workbook, read_workbook
@@ -38,6 +38,20 @@ _NOT_READ = {
     "XML": r"<(\?xml|graphml|gexf)\b",
     "a matrix as R prints it": r"\[,1\]",
 }
+
+
+class Options(NamedTuple):
+    """As `load` describes them."""
+
+    encoding: str | None
+    demands: PathLike | int | None
+    shape: str | None
+    sheet: str | None
+    take_larger: bool
+    band: str | Iterable[int] | None
+    interference: PathLike | None
+    numbering: str | None
+    skip_stray_rows: bool
 
 
 class Reading(NamedTuple):
@@ -81,36 +95,17 @@ def load(
         numbering: "gsm" if the channels are ARFCNs, so that 1023 is next to 0, or "plain". It overrules the file's.
         skip_stray_rows: Leave out the costs of a cell with itself, or with one that the problem lacks.
     """
-    hints = Hints(shape=shape, take_larger=take_larger, skip_stray_rows=skip_stray_rows)
-    reading = read(
-        source,
-        hints,
-        encoding=encoding,
-        demands=demands,
-        sheet=sheet,
-        band=band,
-        interference=interference,
-        numbering=numbering,
-    )
+    options = Options(encoding, demands, shape, sheet, take_larger, band, interference, numbering, skip_stray_rows)
+    reading = read(source, options)
     warn_of_doubts(source, reading)
     return reading.problem
 
 
-def read(
-    source: PathLike,
-    hints: Hints,
-    *,
-    encoding: str | None,
-    demands: PathLike | int | None,
-    sheet: str | None,
-    band: str | Iterable[int] | None,
-    interference: PathLike | None,
-    numbering: str | None,
-    plan: Path | None = None,
-) -> Reading:
+def read(source: PathLike, options: Options, plan: Path | None = None) -> Reading:
     """`load` without `warn_of_doubts`, as a `plan` may yet settle the band. That may be the table of demands too."""
-    if hints.shape not in (None, *shapes.SHAPES):
-        raise InputError(f"the shape is {hints.shape!r}, not one of {', '.join(shapes.SHAPES)}")
+    encoding, demands, shape, sheet, take_larger, band, interference, numbering, skip_stray_rows = options
+    if shape not in (None, *shapes.SHAPES):
+        raise InputError(f"the shape is {shape!r}, not one of {', '.join(shapes.SHAPES)}")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a problem is loaded from a path, not from a {type(source).__name__}")
     if not isinstance(demands, str | os.PathLike | numbers.Number | None):
@@ -123,7 +118,9 @@ def read(
     channels = None if band is None else checked_band(band)
     if numbering is not None:
         checked_numbering(numbering, channels)
-    hints = replace(hints, has_demands=demands is not None)
+    hints = Hints(
+        shape=shape, take_larger=take_larger, skip_stray_rows=skip_stray_rows, has_demands=demands is not None
+    )
     demand_file = None
     if isinstance(demands, str | os.PathLike):
         demand_file = _DemandFile(Path(demands), encoding, plan)
@@ -154,7 +151,7 @@ def read(
         found.read_as += f", and a demand of {each} for every cell"
     if interference is not None:
         with located(interference):
-            cost_tables.add_to(found, read_tables(read_bytes(Path(interference)), encoding), hints)
+            cost_tables.add_to(found, _sheets(Path(interference), encoding, read_delimited), hints)
         found.read_as += f", and interference from {interference}"
     with located(source):
         if channels:
@@ -175,8 +172,10 @@ def _warn_of_unused(hints: Hints, found: Draft | Reading, *, has_costs: bool) ->
         warn(f"{option} has no effect on {found.read_as}")
 
 
-def read_tables(data: bytes, encoding: str | None) -> dict[str, Table]:
-    return read_workbook(data) if is_workbook(data) else {"": read_delimited(decode(data, encoding))}
+def _sheets(path: Path, encoding: str | None, read_text: Callable[[str], Table]) -> dict[str, Table]:
+    """Text has one sheet, whose title is ''."""
+    data = read_bytes(path)
+    return read_workbook(data) if is_workbook(data) else {"": read_text(decode(data, encoding))}
 
 
 def _warn_of_filled_holes(own: Sequence[int] | None, given: Sequence[int]) -> None:
@@ -237,14 +236,11 @@ class _DemandFile:
     def __init__(self, path: Path, encoding: str | None, plan: Path | None) -> None:
         self._path, self._is_the_plan = path, plan is not None and plan.resolve() == path.resolve()
         with located(path):
-            data = read_bytes(path)
-            self._tables = read_workbook(data) if is_workbook(data) else _demand_table(decode(data, encoding))
+            self._sheets = _sheets(path, encoding, _demand_table)
 
     def read(self, known: Roster | None) -> CellTable:
         with located(self._path):
-            if isinstance(self._tables, dict):
-                return sheets.read_demands(self._tables, known, is_also_the_plan=self._is_the_plan)
-            return per_cell.read(self._tables, known, is_also_the_plan=self._is_the_plan)
+            return sheets.read_demands(self._sheets, known, is_also_the_plan=self._is_the_plan)
 
 
 def _demand_table(text: str) -> Table:

@@ -1,8 +1,6 @@
 """Choosing the writer for a problem."""
 
 import gzip
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from ..errors import InputError, located, warn
@@ -16,6 +14,9 @@ from .tables.delimited import write_delimited
 from .tables.rows import Values
 from .tables.workbook import write_workbook
 
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
+_SUFFIXES = (".json", ".toml", ".col", *_DELIMITERS, ".xlsx", ".scen")
+
 
 def _table(problem: Problem) -> tuple[Values, str]:
     """The rows, and the comment above them."""
@@ -28,35 +29,23 @@ def _table(problem: Problem) -> tuple[Values, str]:
     return matrix.to_table(problem), f"hystnet-matrix {matrix.VERSION}"
 
 
-def _delimited(delimiter: str, problem: Problem, _: str) -> str:
+def _content(problem: Problem, suffix: str, name: str) -> str | bytes:
+    if suffix == ".json":
+        return native.write_json(problem)
+    if suffix == ".toml":
+        return native.write_toml(problem)
+    if suffix == ".col":
+        if any(problem.fixed + problem.blocked):
+            raise InputError(".col cannot hold fixed or blocked channels; use .json or .toml")
+        if problem.band or problem.roles or problem.interference or problem.numbering != PLAIN:
+            raise InputError(".col cannot hold interference, roles or a band; use .json, .toml, .scen or a table")
+        return dimacs.write(problem)
+    if suffix == ".scen":
+        return writing.write(problem, name)
     rows, comment = _table(problem)
-    return write_delimited(rows, delimiter, comment=comment)
-
-
-def _workbook(problem: Problem, _: str) -> bytes:
-    rows, comment = _table(problem)
-    return write_workbook(rows, title="problem", comment=comment)
-
-
-def _dimacs(problem: Problem, _: str) -> str:
-    if any(problem.fixed + problem.blocked):
-        raise InputError(".col cannot hold fixed or blocked channels; use .json or .toml")
-    if problem.band or problem.roles or problem.interference or problem.numbering != PLAIN:
-        raise InputError(".col cannot hold interference, roles or a band; use .json, .toml, .scen or a table")
-    return dimacs.write(problem)
-
-
-# Each is given the problem and the file's name.
-_WRITERS: dict[str, Callable[[Problem, str], str | bytes]] = {
-    ".json": lambda problem, _: native.write_json(problem),
-    ".toml": lambda problem, _: native.write_toml(problem),
-    ".col": _dimacs,
-    ".csv": partial(_delimited, ","),
-    ".tsv": partial(_delimited, "\t"),
-    ".txt": partial(_delimited, " "),
-    ".xlsx": _workbook,
-    ".scen": writing.write,
-}
+    if suffix == ".xlsx":
+        return write_workbook(rows, title="problem", comment=comment)
+    return write_delimited(rows, _DELIMITERS[suffix], comment=comment)
 
 
 def save(problem: Problem, path: PathLike) -> None:
@@ -64,9 +53,9 @@ def save(problem: Problem, path: PathLike) -> None:
     require_problem(problem)
     suffix = format_suffix(Path(path))
     with located(path):
-        if suffix not in _WRITERS:
-            raise InputError(f"the name must end in one of {', '.join(_WRITERS)}")
-        content = _WRITERS[suffix](problem, Path(path).name.partition(".")[0])
+        if suffix not in _SUFFIXES:
+            raise InputError(f"the name must end in one of {', '.join(_SUFFIXES)}")
+        content = _content(problem, suffix, Path(path).name.partition(".")[0])
         if suffix not in (".json", ".toml", ".scen") and (band := problem.stated_channels):
             warn(f"{suffix} cannot hold the band of {band} channels; .json and .toml can")
     if Path(path).suffix.lower() == ".gz":

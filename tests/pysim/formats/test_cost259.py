@@ -174,7 +174,8 @@ def test_scenarios_and_assignments_round_trip(tmp_path, network, handover, rando
     assert load(tmp_path / "a b.scen") == problem
     plan = [random.sample(problem.band, demand) for demand in problem.demand]
     kept = [row[:1] for row in plan]
-    plans.save(tmp_path / "a.ass", problem, {"assignment": plan}, "a | b; }", title="x; }", kept=kept)
+    details = plans.whole_details(problem, {"assignment": plan}, kept)
+    plans.save(tmp_path / "a.ass", problem, details, "a | b; }", title="x; }")
     assert plans.read(tmp_path / "a.ass", problem)[:2] == (plan, kept)
 
 

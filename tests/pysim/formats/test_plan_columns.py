@@ -198,7 +198,8 @@ def shuffled(path, random, has_roles):
 def test_a_plan_comes_back_whole(tmp_path, suffix, case, random):
     bare, problem, plan = case
     details = {"assignment": plan.carriers, "channels": plan.channels, "channels_given": plan.channels_given}
-    path = plans.save(tmp_path / f"a{suffix}", problem, details, "valid: or not, in 1-2", kept=plan.fixed)
+    details = plans.whole_details(problem, details, plan.fixed)
+    path = plans.save(tmp_path / f"a{suffix}", problem, details, "valid: or not, in 1-2")
     assert plans.read(path, bare) == plan
     if suffix in (".csv", ".xlsx"):
         path.write_bytes(shuffled(path, random, bool(problem.roles)))

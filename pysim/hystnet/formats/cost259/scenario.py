@@ -33,17 +33,6 @@ _SCALED = re.compile(f"{SCALED} ([1-9][0-9]{{0,14}})")
 _MOST_CELLS_AT_A_SITE = 100  # each two of them make a pair
 
 
-class _General(NamedTuple):
-    name: str
-    band: list[int]
-    co_site: int
-    co_cell: int
-    handover: ByRole | None
-    least_significant: float
-    most_tolerable: float
-    scale: int
-
-
 class _Cell(NamedTuple):
     site: str
     demand: int
@@ -55,7 +44,7 @@ class _Cell(NamedTuple):
 def read(text: str, channels: Sequence[int] | None = None) -> tuple[Problem, str]:
     """The problem, and its SCENARIO_ID or ''. `channels` take the place of the SPECTRUM."""
     found = sections(text, "SCENARIO")
-    general = _general(require(found, "GENERAL_INFORMATION"), channels)
+    general = _General(require(found, "GENERAL_INFORMATION"), channels)
     index, cells = _cells(require(found, "CELLS"))
     relations = _Relations(general, index)
     for block in entries(require(found, "CELL_RELATIONS")):
@@ -88,47 +77,47 @@ def _wholes(words: list[str], what: str, high: int, count: int | None = None) ->
     return [parse_whole(word, what, 0, high) for word in (words if count is None else _numbers(words, what, (count,)))]
 
 
-def _general(block: Block, channels: Sequence[int] | None) -> _General:
-    stated = settings(block)
-    for key in _REQUIRED:
-        if key not in stated:
-            raise InputError(f"line {block.line}: the GENERAL_INFORMATION has no {key}")
-    for key in stated.keys() - {*_REQUIRED, *_OPTIONAL}:
-        raise InputError(f"line {stated[key].line}: the keyword {key!r:.40} is unknown")
+class _General:
+    """The GENERAL_INFORMATION. `channels` take the place of its SPECTRUM."""
 
-    def wholes(key: str, high: int, count: int | None) -> list[int]:
-        with at(stated.get(key, Field(0, []))) as words:
-            return _wholes(words, key, high, count) if key in stated else []
+    def __init__(self, block: Block, channels: Sequence[int] | None) -> None:
+        self._stated = stated = settings(block)
+        for key in _REQUIRED:
+            if key not in stated:
+                raise InputError(f"line {block.line}: the GENERAL_INFORMATION has no {key}")
+        for key in stated.keys() - {*_REQUIRED, *_OPTIONAL}:
+            raise InputError(f"line {stated[key].line}: the keyword {key!r:.40} is unknown")
+        with at(stated.get("DEMAND_MODEL", Field(0, ["ABSOLUTE"]))) as words:
+            if (model := " ".join(words)) != "ABSOLUTE":
+                raise InputError(f"the DEMAND_MODEL is {model!r:.40}; only ABSOLUTE, a count of carriers, is read")
+        self.band = self._band(channels)
+        self.name = text_of(stated.get("SCENARIO_ID"))
+        scale = _SCALED.search(text_of(stated.get("ANNOTATION")))
+        self.scale = int(scale[1]) if scale else 1
+        [self.co_site] = self._wholes("CO_SITE_SEPARATION", MAX_SEPARATION, 1)
+        [self.co_cell] = self._wholes("DEFAULT_CO_CELL_SEPARATION", MAX_SEPARATION, 1)
+        self.handover = tuple(self._wholes("HANDOVER_SEPARATION", MAX_SEPARATION, 4)) or None
+        self.least_significant = self._level("MINIMAL_SIGNIFICANT_INTERFERENCE", 0)
+        self.most_tolerable = self._level("MAXIMAL_TOLERABLE_INTERFERENCE", MAX_COST)
 
-    def level(key: str, usual: float) -> float:
-        with at(stated.get(key, Field(0, [str(usual)]))) as words:
+    def _band(self, channels: Sequence[int] | None) -> list[int]:
+        low, high = self._wholes("SPECTRUM", MAX_CHANNELS, 2)
+        blocked = set(self._wholes("GLOBALLY_BLOCKED_CHANNELS", MAX_CHANNELS, None))
+        if not (band := sorted(set(channels or range(low, high + 1)) - blocked)):
+            what = "--band, less what is blocked," if channels else "the SPECTRUM"
+            raise InputError(f"line {self._stated['SPECTRUM'].line}: {what} leaves no channel to use")
+        if lost := sorted(blocked.intersection(channels or ())):
+            line = self._stated["GLOBALLY_BLOCKED_CHANNELS"].line
+            warn(f"line {line}: the channels {as_runs(lost):.60} of --band stay blocked")
+        return band
+
+    def _wholes(self, key: str, high: int, count: int | None) -> list[int]:
+        with at(self._stated.get(key, Field(0, []))) as words:
+            return _wholes(words, key, high, count) if key in self._stated else []
+
+    def _level(self, key: str, usual: float) -> float:
+        with at(self._stated.get(key, Field(0, [str(usual)]))) as words:
             return parse_real(_numbers(words, key, (1,))[0], key, 0, MAX_COST)
-
-    with at(stated.get("DEMAND_MODEL", Field(0, ["ABSOLUTE"]))) as words:
-        if words != ["ABSOLUTE"]:
-            raise InputError(
-                f"the DEMAND_MODEL is {' '.join(words)!r:.40}; only ABSOLUTE, a count of carriers, is read"
-            )
-    low, high = wholes("SPECTRUM", MAX_CHANNELS, 2)
-    blocked = set(wholes("GLOBALLY_BLOCKED_CHANNELS", MAX_CHANNELS, None))
-    if not (band := sorted(set(channels or range(low, high + 1)) - blocked)):
-        what = "--band, less what is blocked," if channels else "the SPECTRUM"
-        raise InputError(f"line {stated['SPECTRUM'].line}: {what} leaves no channel to use")
-    if lost := sorted(blocked.intersection(channels or ())):
-        warn(
-            f"line {stated['GLOBALLY_BLOCKED_CHANNELS'].line}: the channels {as_runs(lost):.60} of --band stay blocked"
-        )
-    scale = _SCALED.search(text_of(stated.get("ANNOTATION")))
-    return _General(
-        name=text_of(stated.get("SCENARIO_ID")),
-        scale=int(scale[1]) if scale else 1,
-        band=band,
-        co_site=wholes("CO_SITE_SEPARATION", MAX_SEPARATION, 1)[0],
-        co_cell=wholes("DEFAULT_CO_CELL_SEPARATION", MAX_SEPARATION, 1)[0],
-        handover=tuple(wholes("HANDOVER_SEPARATION", MAX_SEPARATION, 4)) or None,
-        least_significant=level("MINIMAL_SIGNIFICANT_INTERFERENCE", 0),
-        most_tolerable=level("MAXIMAL_TOLERABLE_INTERFERENCE", MAX_COST),
-    )
 
 
 def cell_ids(block: Block, count: int) -> list[int]:

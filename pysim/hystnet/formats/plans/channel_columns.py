@@ -1,12 +1,12 @@
 """Which columns of a plan's table hold its channels. Titles such as 'TRX' and 'Frequency' have other meanings too."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ...errors import InputError
 from ...problems.labels import Roster, numbered
 from ...problems.problem import Problem
-from ..tables.columns import warn_of_a_guess
+from ..tables.columns import refuse_rivals, warn_of_a_guess
 from ..tables.rows import Row, is_number, unguard
 from ..tables.titles import words_of
 from . import titles
@@ -15,18 +15,13 @@ from .titles import ChannelTitle
 
 HIGHEST_ARFCN = 1023
 
-
-def refuse_rivals(header: Row, columns: Sequence[int], what: str) -> None:
-    if len(columns) > 1:
-        first, second = (f"{header.at(at)!r:.40}" for at in columns[:2])
-        raise InputError(
-            f"line {header.line}: the columns {first} and {second} could both {what}; "
-            "title the one that does not count 'remarks'"
-        )
+Fields = Mapping[int, list[str]]
 
 
 class ChannelColumns:
-    """Chooses among the `free` columns. `label` is that of the cells, and `is_long` says that a cell has several rows.
+    """Chooses among the `free` columns, each of which comes with its fields that are not blank.
+
+    `label` is the column of the cells, and `is_long` says that a cell has several rows.
 
     Attributes:
         kinds: Those that hold channels, in the order of the carriers.
@@ -35,12 +30,13 @@ class ChannelColumns:
     """
 
     def __init__(
-        self, header: Row, rows: Sequence[Row], free: Sequence[int], problem: Problem, label: int, *, is_long: bool
+        self, header: Row, rows: Sequence[Row], free: Fields, problem: Problem, label: int, *, is_long: bool
     ) -> None:
         self._header, self._rows, self._problem, self._label, self._is_long = header, rows, problem, label, is_long
+        self._fields = free
         self.index: int | None = None
         self.repeats: list[int] = []
-        self.kinds = self._by_title(free)
+        self.kinds = self._by_title(list(free))
         self._drop_frequencies()
         if any(kind.is_clear and kind.when != "past" for kind in self.kinds.values()):
             self.kinds = {at: kind for at, kind in self.kinds.items() if kind.when != "past"}
@@ -54,9 +50,6 @@ class ChannelColumns:
         refuse_rivals(header, [at for at, kind in self.kinds.items() if kind.role == CONTROL], "be the control carrier")
         self.kinds = dict(sorted(self.kinds.items(), key=lambda each: each[1].order))
 
-    def _fields(self, at: int) -> list[str]:
-        return [field for row in self._rows if (field := row.at(at))]
-
     def _by_title(self, free: Sequence[int]) -> dict[int, ChannelTitle]:
         header = self._header
         if header.filled[1:] == numbered(len(header.filled) - 1, 0):  # as pandas titles them
@@ -69,7 +62,7 @@ class ChannelColumns:
             at
             for at in free
             if at not in found and titles.is_about_channels(header.at(at)) and not titles.is_a_detail(header.at(at))
-            if any(field[0].isdigit() for field in self._fields(at))
+            if any(field[0].isdigit() for field in self._fields[at])
         ]
         if len(likely) == 1 and not any(kind.is_clear or kind.is_plural for kind in found.values()):
             warn_of_a_guess(header, likely, "the channel")
@@ -80,8 +73,8 @@ class ChannelColumns:
         """Those in MHz say so in their title, or beside another column, by values such as 935.2 and 2412."""
 
         def looks_like_one(at: int) -> bool:
-            numbers = [float(field.replace(",", ".")) for field in self._fields(at) if is_number(field)]
-            has_fractions = any(re.fullmatch(r"[0-9]+\.[0-9]*[1-9][0-9]*", field) for field in self._fields(at))
+            numbers = [float(field.replace(",", ".")) for field in self._fields[at] if is_number(field)]
+            has_fractions = any(re.fullmatch(r"[0-9]+\.[0-9]*[1-9][0-9]*", field) for field in self._fields[at])
             is_titled_so = self._header.at(at).casefold().startswith(("freq", "fréq"))
             return is_titled_so and (has_fractions or min(numbers, default=0) > HIGHEST_ARFCN)
 
@@ -99,7 +92,7 @@ class ChannelColumns:
 
     def _holds_channels(self, at: int) -> bool:
         """Beside other columns, 'TRX' or 'Channels' may instead number the rows, or count the carriers."""
-        fields, others = self._fields(at), {other: kind for other, kind in self.kinds.items() if other != at}
+        fields, others = self._fields[at], {other: kind for other, kind in self.kinds.items() if other != at}
         if self.kinds[at].is_plural and any(re.search(r"[0-9][\s,;/|]+[0-9]", field) for field in fields):
             return True
         clear = [kind for kind in others.values() if kind.is_clear]
@@ -136,7 +129,7 @@ class ChannelColumns:
             self.repeats += alike[1:]
         else:
             band = set(map(str, self._problem.band or ()))
-            kept = [at for at in alike if band.intersection(re.sub(r"\D", "", field) for field in self._fields(at))]
+            kept = [at for at in alike if band.intersection(re.sub(r"\D", "", field) for field in self._fields[at])]
             if len(kept) != 1 or any(self.kinds[at].when for at in alike):
                 refuse_rivals(self._header, alike, "hold the channels")
         self.kinds = {at: kind for at, kind in self.kinds.items() if at in kept or at not in alike}

@@ -45,15 +45,13 @@ def whole_details(problem: Problem, details: Details, kept: Assignment | None = 
     return {**details, "band": details.get("band") or problem.band, "numbering": problem.numbering, "fixed": fixed}
 
 
-def save(
-    path: Path, problem: Problem, details: Details, summary: str, *, title: str = "", kept: Assignment | None = None
-) -> Path:
+def save(path: Path, problem: Problem, details: Details, summary: str, *, title: str = "") -> Path:
     """`details` has the `assignment`, and whatever else a JSON file should say.
 
     Every format records the band and the fixed channels, and says if there are `violations`. A COST 259 file also has
     the network's `title`.
     """
-    details = whole_details(problem, details, kept)
+    details = whole_details(problem, details)
     assignment, remark = details["assignment"], f": {summary}" if details.get("violations") else ""
     writers: dict[str, Callable[[], str | bytes]] = {
         ".json": lambda: as_json({"names": problem.names, **details}),

@@ -8,6 +8,7 @@ from .rows import Row, Table, counts_rows, data_rows
 from .titles import UNIT, could_be_a_rule, is_remark, names_channels, role_of
 
 HEADER_ROWS = 30  # how far down a header is looked for
+_KEEP_ONE = "title the one that does not count 'remarks'"
 
 
 def header_and_rows(table: Table, at: int) -> tuple[Row, list[Row]]:
@@ -102,6 +103,13 @@ def require_whole_last_row(table: Table, column: int, what: str) -> None:
     last = table.rows[-1]
     if table.may_be_cut and not last.at(column) and any(row.at(column) for row in table.rows[-2:-1]):
         raise InputError(f"line {last.line}: the last row has no {what} and no line end; is the file cut off?")
+
+
+def refuse_rivals(header: Row, columns: Sequence[int], what: str, remedy: str = _KEEP_ONE) -> None:
+    """If there are several `columns`, each of which could do `what`."""
+    if len(columns) > 1:
+        first, second = (f"{header.at(at)!r:.40}" for at in columns[:2])
+        raise InputError(f"line {header.line}: the columns {first} and {second} could both {what}; {remedy}")
 
 
 def warn_of_a_guess(header: Row, columns: Sequence[int], what: str) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...problems.labels import Roster
-from .columns import HEADER_ROWS, warn_of_a_guess
+from .columns import HEADER_ROWS, refuse_rivals, warn_of_a_guess
 from .numbers import WHAT_A_COST_IS, is_cost
 from .rows import Row, unguard
 from .titles import (
@@ -134,12 +134,8 @@ def _only(header: Row, kinds: Sequence[str | None], kind: str) -> int | None:
     found = [at for at, each in enumerate(kinds) if each == kind]
     for is_better in (lambda title: not is_in_decibels(title), _is_plain):
         found = [at for at in found if is_better(header.at(at))] or found
-    if len(found) > 1:
-        first, second = (f"{header.at(at)!r:.40}" for at in found[:2])
-        raise InputError(
-            f"line {header.line}: the columns {first} and {second} could both be the same cost; title the one that "
-            f"counts {'adjacent' if kind == ADJACENT else 'co'!r}, and the other 'remarks'"
-        )
+    remedy = f"title the one that counts {'adjacent' if kind == ADJACENT else 'co'!r}, and the other 'remarks'"
+    refuse_rivals(header, found, "be the same cost", remedy)
     return found[0] if found else None
 
 

@@ -7,7 +7,7 @@ from ...limits import MAX_SEPARATION
 from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
 from .cell_index import CellIndex
-from .columns import account_for, require_whole_last_row, require_width, warn_of_a_guess
+from .columns import account_for, refuse_rivals, require_whole_last_row, require_width, warn_of_a_guess
 from .per_cell import property_columns, read_properties, require_names_unique_across_sites
 from .rows import Row, Table, is_number
 from .titles import PER_CELL, PHYSICAL_UNIT, columns_for, end_columns, names_channels, role_of
@@ -17,9 +17,8 @@ def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hi
     """A column of whole numbers with an unknown title may or may not be the separations, so it is not guessed."""
     titles = header.filled
     titled = columns_for(titles, "separation") or columns_for(titles, "weight")
-    if len(titled := [column for column in titled if column not in taken]) > 1:
-        first, second = (f"{titles[column]!r:.40}" for column in titled[:2])
-        raise InputError(f"line {header.line}: the columns {first} and {second} could both be the separation; keep one")
+    titled = [column for column in titled if column not in taken]
+    refuse_rivals(header, titled, "be the separation", "keep one")
     if titled and (unit := PHYSICAL_UNIT.search(titles[titled[0]])):
         raise InputError(
             f"line {header.line}: the column {titles[titled[0]]!r:.40} is in {unit[0]}, but a separation is a number "

@@ -177,15 +177,10 @@ def _read_rows(
             if not (names[1] or fields or has_costs):
                 continue
             other = cell_of(names[1])
+            costs: tuple[float | None, float | None] = (co, adjacent) if has_costs else (None, None)
             if main.kind is not None:
-                found.add(
-                    row.line,
-                    names,
-                    (cell, other),
-                    *((None, co) if kind_of(row.at(main.kind)) == ADJACENT else (co, None)),
-                )
-            else:
-                found.add(row.line, names, (cell, other), *((co, adjacent) if has_costs else (None, None)))
+                costs = (None, co) if kind_of(row.at(main.kind)) == ADJACENT else (co, None)
+            found.add(row.line, names, (cell, other), *costs)
             separations = [parse_whole(field, "the separation", 0, MAX_SEPARATION) for field in fields]
             if cell is not None and other is not None and (len(set(separations)) > 1 or len(separations) in (2, 3)):
                 rules.by_role.append((row.line, cell, other, separations))

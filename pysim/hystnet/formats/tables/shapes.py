@@ -27,12 +27,11 @@ class Shape(NamedTuple):
     """Attributes:
     name: "matrix", "edges", "neighbours", or "demands" for a table without separations.
     titled: Titles or labels say so; otherwise only the look of the rows does.
-    header, start: For a list, its header and its first row.
+    start: For a list, its first row. If it is titled, its header is the row before.
     """
 
     name: str
     titled: bool = False
-    header: Row | None = None
     start: int = 0
 
 
@@ -53,15 +52,15 @@ def read(table: Table, hints: Hints) -> Draft:
     if shape.name == "demands":
         line = table.rows[shape.start].line
         raise InputError(f"line {line}: these are demands without separations; give this file with --demands")
-    if shape.name == "matrix" and not shape.titled:
-        _require_no_table_of_cells(table.rows)
     if shape.name == "matrix":
+        if not shape.titled:
+            _require_no_table_of_cells(table.rows)
         draft = matrix.read(table, hints)
     else:
         if not shape.titled and shape.start:
             warn(f"line {table.rows[shape.start - 1].line} is read as a title, not as cells")
         header, rows = (
-            header_and_rows(table, shape.start - 1) if shape.header else (None, data_rows(table, None, shape.start))
+            header_and_rows(table, shape.start - 1) if shape.titled else (None, data_rows(table, None, shape.start))
         )
         # With --shape, a column such as 'Interference' is the separation.
         if header and lists_costs(header.fields) and (not hints.shape or CO in map(kind_of, header.fields)):
@@ -133,16 +132,16 @@ def _titled_list(rows: Sequence[Row]) -> Shape | None:
                 all(map(is_entry, below[0].fields)) or any(f.startswith(stem) for f in below[0].fields)
             )
             if not (could_be_names and like_cells) or lists_costs(titles):
-                return Shape("edges", True, row, at + 1)
+                return Shape("edges", True, at + 1)
         elif lists_costs(titles):
-            return Shape("edges", True, row, at + 1)
+            return Shape("edges", True, at + 1)
         elif columns_for(titles, "neighbours") and (known > 1 or columns_for(titles[1:2], "neighbours")):
             if not any(len(each.fields) != len(row.fields) and _titles_a_list(each) for each in below):
-                return Shape("neighbours", True, row, at + 1)
+                return Shape("neighbours", True, at + 1)
         elif len(titles) == 3 and role_of(titles[-1]) in ("separation", "weight") and len(titles[-1]) > 1:
-            return Shape("edges", True, row, at + 1)
+            return Shape("edges", True, at + 1)
         elif role_of(titles[0]) == "cell" and known == 1 and below and _lists_neighbours(rows[at + 1 :]):
-            return Shape("neighbours", True, row, at + 1)
+            return Shape("neighbours", True, at + 1)
     return None
 
 
@@ -156,11 +155,9 @@ def _titled_demands(rows: Sequence[Row]) -> Shape | None:
         return None
     others = [title for title in titles if role_of(title) not in (*PER_CELL, "cell", "remark")]
     named = bool(columns_for(titles, "cell"))
-    if named and len(others) < len(rows) - at - 1 - (len(others) > 2):
-        return Shape("demands", True, rows[at], at + 1)
-    if len(others) == 1 and len(titles) == 2 and not is_number(rows[at + 1].at(titles.index(others[0]))):
-        return Shape("demands", True, rows[at], at + 1)
-    return None
+    has_more_rows = named and len(others) < len(rows) - at - 1 - (len(others) > 2)
+    is_a_pair = len(others) == 1 and len(titles) == 2 and not is_number(rows[at + 1].at(titles.index(others[0])))
+    return Shape("demands", True, at + 1) if has_more_rows or is_a_pair else None
 
 
 def _untitled_list(rows: Sequence[Row], pairs: bool) -> Shape | None:

@@ -18,13 +18,13 @@ def read_problem(sheets: dict[str, Table], chosen: str | None, hints: Hints) -> 
     title = named_sheet(sheets, chosen) if chosen else _problem_sheet(sheets, found, hints)
     demands = None if hints.has_demands else _demand_sheet({t: s for t, s in found.items() if t != title})
     if demands:
-        hints = replace(hints, has_demands=True, declared=_read_demands(sheets, demands).names or ())
+        with located(f"sheet {demands!r}"):
+            hints = replace(hints, has_demands=True, declared=per_cell.read(sheets[demands]).names or ())
     with located(f"sheet {title!r}"):
         draft = shapes.read(sheets[title], hints)
     if demands:
-        table = _read_demands(sheets, demands, Roster(draft.names))
         with located(f"sheet {demands!r}"):
-            draft.add(table, overrule=False)
+            draft.add(per_cell.read(sheets[demands], Roster(draft.names)), overrule=False)
         draft.read_as += f", and demands from sheet {demands!r}"
     if not chosen:
         for other in sheets.keys() - {title, demands}:
@@ -34,10 +34,12 @@ def read_problem(sheets: dict[str, Table], chosen: str | None, hints: Hints) -> 
 
 
 def read_demands(sheets: dict[str, Table], known: Roster | None, *, is_also_the_plan: bool) -> CellTable:
-    found = {title: _shape(title, table, Hints()) for title, table in sheets.items()}
-    if not (title := next(iter(sheets)) if len(sheets) == 1 else _demand_sheet(found)):
+    """From the only sheet, or else from the one that is titled as demands."""
+    found = {title: _shape(title, table, Hints()) for title, table in sheets.items() if len(sheets) > 1}
+    title = next(iter(sheets)) if len(sheets) == 1 else _demand_sheet(found)
+    if title is None:
         raise InputError("no sheet has columns titled 'cell' and 'demand'")
-    with located(f"sheet {title!r}"):
+    with located(title and f"sheet {title!r}"):
         return per_cell.read(sheets[title], known, is_also_the_plan=is_also_the_plan)
 
 
@@ -48,11 +50,6 @@ def named_sheet(sheets: dict[str, Table], name: str) -> str:
             f"no sheet with anything in it is called {name!r:.40}; there are {', '.join(map(repr, titles))}"
         )
     return titles[at]
-
-
-def _read_demands(sheets: dict[str, Table], title: str, known: Roster | None = None) -> CellTable:
-    with located(f"sheet {title!r}"):
-        return per_cell.read(sheets[title], known)
 
 
 def _shape(title: str, table: Table, hints: Hints) -> Shape:
