@@ -15,8 +15,8 @@ from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, new_figure
 
 def draw_trace(trace: Trace) -> Figure:
     rows = 2 + (len(trace.neurons) + 1) // 2
-    figure = new_figure(10, 2.2 * rows)
-    error, hamming, energy, saturations, *followed = panels = list(figure.subplots(rows, 2, sharex=True).flat)
+    figure, grid = new_figure(2.2 * rows, rows, 2, sharex=True)
+    error, hamming, energy, saturations, *followed = panels = list(grid.flat)
 
     error.plot(trace.max_error, color=PURPLE, label="largest")
     error.plot(trace.rms_error, color=GREEN, label="root mean square")
@@ -61,8 +61,7 @@ def _both(axes: Axes, values: Any, title: str) -> None:
 
 
 def draw_rounding(rows: Sequence[Mapping[str, Any]]) -> Figure:
-    figure = new_figure(10, 3.2)
-    error, decisions = figure.subplots(1, 2, sharex=True)
+    figure, (error, decisions) = new_figure(3.2, 1, 2, sharex=True)
     bits, measured, expected, share = (
         np.array([row[key] for row in rows]) for key in ("bits", "step_rms_error", "expected", "share_of_decisions")
     )
@@ -80,8 +79,7 @@ def draw_rounding(rows: Sequence[Mapping[str, Any]]) -> Figure:
 
 def draw_word_lengths(rows: Sequence[Mapping[str, Any]]) -> Figure:
     """The first row is float's; the others are formats."""
-    figure = new_figure(10, 3.2)
-    share, steps, luts = figure.subplots(1, 3, sharex=True)
+    figure, (share, steps, luts) = new_figure(3.2, 1, 3, sharex=True)
     bits = [row["bits"] for row in rows[1:]]
     shares = [[100 * row["solved"] / row["runs"], 100 * row["share_low"], 100 * row["share_high"]] for row in rows]
     means = [[row["mean_steps"], row["steps_low"], row["steps_high"]] for row in rows]

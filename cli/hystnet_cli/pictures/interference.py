@@ -17,8 +17,7 @@ from .style import BLUE, GREY, ORANGE, RED, new_figure
 
 
 def draw_history(history: Sequence[tuple[float, float]], final: float) -> Figure:
-    figure = new_figure(10, 2.8)
-    axes = figure.subplots()
+    figure, axes = new_figure(2.8)
     axes.plot(*zip(*history, strict=True), color=BLUE, label="the best run as it cooled, by its own synapses")
     axes.axhline(final, color=ORANGE, linestyle="--", label="the plan, as checked")
     axes.set(xlabel="seconds", ylabel="interference", ylim=(0, None))
@@ -27,8 +26,7 @@ def draw_history(history: Sequence[tuple[float, float]], final: float) -> Figure
 
 
 def draw_channel_use(problem: Problem, plan: Assignment, channels: int) -> Figure:
-    figure = new_figure(10, 2.6)
-    axes = figure.subplots()
+    figure, axes = new_figure(2.6)
     control, traffic = (
         np.bincount([f for row in plan for f in row[part]], minlength=channels + 1)
         for part in (slice(1), slice(1, None))
@@ -53,8 +51,7 @@ def draw_map(problem: Problem, suffered: NDArray[Any], worst_pairs: Sequence[tup
     for place, value in zip(places, suffered.tolist(), strict=True):
         if place:
             totals[place] = totals.get(place, 0) + value
-    figure = new_figure(10, 7)
-    axes = figure.subplots()
+    figure, axes = new_figure(7)
     ends = [[place for cell in pair if (place := places[cell])] for pair in worst_pairs]
     axes.add_collection(LineCollection(ends, color=RED, linewidth=1, label="the worst pairs"))
     x, y, values = np.array(sorted(((*place, value) for place, value in totals.items()), key=lambda row: row[2])).T
@@ -69,8 +66,7 @@ def draw_map(problem: Problem, suffered: NDArray[Any], worst_pairs: Sequence[tup
 
 def draw_synapse_bits(rows: Sequence[Mapping[str, Any]]) -> Figure:
     """The first row is float's."""
-    figure = new_figure(10, 3.2)
-    axes = figure.subplots()
+    figure, axes = new_figure(3.2)
     mean, error = np.array([[row["interference"], 1.96 * row["standard_error"]] for row in rows], float).T
     bits = [row["bits"] for row in rows[1:]]
     axes.errorbar(bits, mean[1:], error[1:], fmt="o", color=BLUE, label="fixed point, 95% interval")

@@ -14,8 +14,7 @@ _PROBLEMS = [f"{name.partition(':')[2]}\n{pins} pinned" for name, pins in PINS.i
 
 
 def draw_table(found: Reproduction) -> Figure:
-    figure = new_figure(10, 5.5)
-    share, steps = figure.subplots(2, sharex=True)
+    figure, (share, steps) = new_figure(5.5, 2, sharex=True)
     places, width = np.arange(len(TABLE_II)), 0.17
     share.bar(
         places - 2 * width, [100 * solved for _, solved in TABLE_II.values()], width, color=GREY, label="published"
@@ -42,8 +41,7 @@ def draw_table(found: Reproduction) -> Figure:
 
 def draw_histograms(found: Reproduction) -> Figure:
     """Figure 4 shows problems 3 and 6. Only its means are published as numbers."""
-    figure = new_figure(10, 4.6)
-    panels = figure.subplots(2, len(_COLOURS), sharex=True, sharey=True)
+    figure, panels = new_figure(4.6, 2, len(_COLOURS), sharex=True, sharey=True)
     for row, name in zip(panels, ("paper:3", "paper:6"), strict=True):
         for axes, (variant, colour) in zip(row, _COLOURS.items(), strict=True):
             sample = found.samples[variant][name]
@@ -61,8 +59,7 @@ def draw_ablations(found: Reproduction) -> Figure:
     shares = np.array(
         [[100 * sample.share.value for sample in found.samples[variant].values()] for variant in variants]
     )
-    figure = new_figure(10, 3.8)
-    axes = figure.subplots()
+    figure, axes = new_figure(3.8)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto")
     for (row, column), share in np.ndenumerate(shares):
         axes.text(column, row, f"{share:.0f}", ha="center", va="center", color="white" if share > 55 else "black")

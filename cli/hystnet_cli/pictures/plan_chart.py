@@ -52,8 +52,7 @@ def label_array(axes: Axes, problem: Problem, channels: int, used: Sequence[int]
 
 
 def draw_plan(problem: Problem, assignment: Assignment, violations: Sequence[Violation] = ()) -> Figure:
-    figure = new_figure(10, chart_height(problem))
-    axes = figure.subplots()
+    figure, axes = new_figure(chart_height(problem))
     calls = [(f, cell) for cell, row in enumerate(assignment, 1) for f in row]
     boxes = [
         [(f + dx, cell + dy) for dx, dy in ((-0.5, -0.4), (0.5, -0.4), (0.5, 0.4), (-0.5, 0.4))] for f, cell in calls

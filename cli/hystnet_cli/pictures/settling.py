@@ -37,8 +37,7 @@ def _record(model: Model) -> tuple[list[Array], list[float]]:
 
 
 def draw_convergence(model: Model) -> Figure:
-    figure = new_figure(10, 2.8)
-    axes = figure.subplots()
+    figure, axes = new_figure(2.8)
     axes.plot(_record(model)[1], color=BLUE)
     label_energy(axes)
     outcome = "a valid plan" if model.solved else "no plan yet"
@@ -50,9 +49,8 @@ def film(model: Model) -> bytes:
     frames, energy = _record(model)
     problem, channels = model.job.problem, model.job.channels
     height = chart_height(problem) - 0.8
-    figure = new_figure(8.5, height + 1.8)
+    figure, (array, curve) = new_figure(height + 1.8, 2, width=8.5, height_ratios=(height, 1.1))
     canvas = FigureCanvasAgg(figure)
-    array, curve = figure.subplots(2, height_ratios=(height, 1.1))
     extent = (0.5, channels + 0.5, problem.cells + 0.5, 0.5)
     colours = ListedColormap(["#F2F2F2", BLUE, RED])
     image = array.imshow(frames[0], cmap=colours, vmin=0, vmax=2, extent=extent, aspect="auto", interpolation="nearest")

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -25,8 +26,10 @@ matplotlib.rcParams.update(
 )
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return Figure((width, height), dpi=100, layout="constrained")
+def new_figure(height: float, rows: int = 1, columns: int = 1, *, width: float = 10, **grid: Any) -> tuple[Figure, Any]:
+    """A figure and its axes, as from `pyplot.subplots`. Sizes are in inches."""
+    figure = Figure((width, height), dpi=100, layout="constrained")
+    return figure, figure.subplots(rows, columns, **grid)
 
 
 def rendered(figure: Figure, kind: str = "png") -> bytes:

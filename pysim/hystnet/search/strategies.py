@@ -5,7 +5,7 @@ nanosecond, estimated from the size of the problem and never from a clock.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Protocol
 
@@ -91,10 +91,7 @@ class _NetworkStrategy:
                 self._heat, self._length = next(self._runs)
 
     def _continued(self, job: Job, start: Plane | None, steps: int) -> Job:
-        seed = self._seed()
-        return Job(
-            job.problem, job.channels, seed=seed, max_steps=steps, start=start, pinned=job.pinned, heat=self._heat
-        )
+        return replace(job, seed=self._seed(), max_steps=steps, start=start, heat=self._heat)
 
     def _seed(self) -> int:
         return int(self._random.integers(2**32))

@@ -16,9 +16,9 @@ from ..problems.problem import Problem
 from ..search.pins import Pin, single_job
 from ..winner.rule import Winner
 from .sweep import Progress, Sample, sweep
-from .synapse_bits import Width, recommended, sweep_synapse_bits
-from .trajectories import Rounding, error_before_divergence, follow, rounding
-from .word_length import Point, narrowest_as_good, sweep_word_length
+from .synapse_bits import Width, sweep_synapse_bits
+from .trajectories import Rounding, follow, rounding
+from .word_length import Point, sweep_word_length
 
 _ROUNDING_FRAC_BITS = (0, 1, 2, 3, 4, 6, 8, 10)
 _FOLLOWED_TURNS = 3000
@@ -42,8 +42,8 @@ class Comparison:
 
     @property
     def max_error(self) -> float:
-        """The largest difference in U before an output first differs."""
-        return error_before_divergence(self.trace)
+        """The largest difference in U before an output first differs. After that, it is no longer rounding."""
+        return float(self.trace.max_error[: self.trace.first_divergence].max(initial=0))
 
     @property
     def step_rms_error(self) -> float:
@@ -68,10 +68,9 @@ class Comparison:
     @property
     def narrowest_bits(self) -> int | None:
         """The shortest word from which all longer ones are as good as float."""
-        if self.synapse_widths:
-            return recommended(self.synapse_widths)
-        narrowest = narrowest_as_good(self.formats)
-        return narrowest.parameters.word_bits if narrowest else None
+        verdicts = [(width.bits, width.as_good_as_float) for width in self.synapse_widths[1:]]
+        verdicts += [(point.parameters.word_bits, point.as_good_as_float) for point in self.formats]
+        return next((bits for at, (bits, _) in enumerate(verdicts) if all(good for _, good in verdicts[at:])), None)
 
 
 def _weighs(problem: Problem, parameters: Rule) -> bool:

@@ -8,7 +8,7 @@ from ..problems.library import built_in
 from ..search.construct import Builder
 from ..search.pins import pinned_job
 from .published import PINS, TABLE_II
-from .rivals import SIGMOID_TUNING, run_sigmoid, sequential_heuristic
+from .rivals import SIGMOID_TUNING, run_sigmoid
 from .sweep import Experiment, Sample, Sweep
 
 MAX_STEPS = 500
@@ -21,7 +21,10 @@ ABLATIONS: dict[str, Rule] = {
 
 @dataclass(frozen=True)
 class Reproduction:
-    """`samples[variant][problem]`, where a variant is a schedule, an ablation, SIGMOID or TUNED_RULE."""
+    """`samples[variant][problem]`, where a variant is a schedule, an ablation, SIGMOID or TUNED_RULE.
+
+    `first_fit_channels` are those of the paper's other rival: first-fit in order of difficulty, with no search.
+    """
 
     samples: dict[str, dict[str, Sample]]
     channels: dict[str, int]
@@ -30,11 +33,10 @@ class Reproduction:
 
 def reproduce(runs: int, seed: int, sweep: Sweep) -> Reproduction:
     rules = {schedule: replace(PAPER, schedule=schedule) for schedule in SCHEDULES} | ABLATIONS
-    problems = {name: built_in(name) for name in TABLE_II}
-    channels = {name: problem.channels or 0 for name, problem in problems.items()}
+    builders = {name: Builder(built_in(name)) for name in TABLE_II}
+    channels = {name: builder.problem.channels or 0 for name, builder in builders.items()}
     experiments: dict[tuple[str, str], Experiment] = {}
-    for name, problem in problems.items():
-        builder = Builder(problem)
+    for name, builder in builders.items():
         job = pinned_job(builder, channels[name], PINS[name], seed=seed, max_steps=MAX_STEPS)
         experiments |= {(variant, name): Experiment(job, rule, runs) for variant, rule in rules.items()}
         experiments[SIGMOID, name] = Experiment(job, SIGMOID_TUNING[name], runs, run_sigmoid)
@@ -43,4 +45,4 @@ def reproduce(runs: int, seed: int, sweep: Sweep) -> Reproduction:
     samples: dict[str, dict[str, Sample]] = {}
     for (variant, name), sample in zip(experiments, sweep(list(experiments.values())), strict=True):
         samples.setdefault(variant, {})[name] = sample
-    return Reproduction(samples, channels, {name: sequential_heuristic(problem) for name, problem in problems.items()})
+    return Reproduction(samples, channels, {name: builder.band_for_a_run() for name, builder in builders.items()})

@@ -1,4 +1,4 @@
-"""The two methods that the paper sets itself against."""
+"""The sigmoid network, which the paper sets itself against."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from ..kernel.sigmoid import settle
 from ..network.job import Job, Outcome, initial_planes
-from ..problems.problem import Problem
-from ..search.construct import Builder
 
 
 class Sigmoid(NamedTuple):
@@ -40,8 +38,3 @@ def run_sigmoid(job: Job, coefficients: Sigmoid) -> Outcome:
     demand, neighbours = np.array(job.problem.demand), tuple(job.problem.neighbours)
     solved, steps = settle(u, firing, locked, demand, neighbours, tuple(map(float, coefficients)), job.max_steps)
     return Outcome(solved, steps, firing)
-
-
-def sequential_heuristic(problem: Problem) -> int:
-    """The channels that first-fit in order of difficulty needs, with no search."""
-    return Builder(problem).band_for_a_run()

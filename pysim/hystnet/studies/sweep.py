@@ -8,6 +8,7 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
@@ -66,23 +67,11 @@ class Experiment:
         return seed_of_run(self.job.seed, run)
 
     def identity(self) -> bytes:
-        job, problem = self.job, self.job.problem
+        job = self.job
+        problem = attrgetter("demand", "pairs", "fixed", "blocked", "allowed", "band", "interference")(job.problem)
         start = None if job.start is None else as_assignment(job.start)
-        parts = (
-            problem.demand,
-            problem.pairs,
-            problem.fixed,
-            problem.blocked,
-            problem.allowed,
-            problem.band,
-            problem.interference,
-            start,
-            job.pinned,
-            job.heat,
-        )
-        return repr(
-            (parts, job.channels, job.seed, job.max_steps, self.settings, self.runs, self.runner.__name__)
-        ).encode()
+        parts = ((*problem, start, job.pinned, job.heat), job.channels, job.seed, job.max_steps)
+        return repr((*parts, self.settings, self.runs, self.runner.__name__)).encode()
 
 
 class Interval(NamedTuple):

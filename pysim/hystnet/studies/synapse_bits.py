@@ -84,12 +84,6 @@ def sweep_synapse_bits(
     return [real, *(each._replace(as_good_as_float=_is_no_worse(each, real, chance)) for each in fixed)]
 
 
-def recommended(widths: list[Width]) -> int | None:
-    """The narrowest width from which all wider ones are as good as float too."""
-    fixed = widths[1:]
-    return next((each.bits for at, each in enumerate(fixed) if all(w.as_good_as_float for w in fixed[at:])), None)
-
-
 def _is_no_worse(width: Width, real: Width, chance: float) -> bool:
     if width.mean is None or real.mean is None:
         return False

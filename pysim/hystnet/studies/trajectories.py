@@ -89,11 +89,6 @@ def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = N
     )
 
 
-def error_before_divergence(trace: Trace) -> float:
-    """Once an output differs the two follow different paths, and the difference is no longer rounding."""
-    return float(trace.max_error[: trace.first_divergence].max(initial=0))
-
-
 def _liveliest(job: Job, parameters: Rule) -> list[tuple[int, int]]:
     """The free neurons that flip most often, each from another cell."""
     model = Model(job, parameters)

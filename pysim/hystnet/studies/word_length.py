@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..network.job import Job
@@ -28,11 +27,6 @@ def sweep_word_length(job: Job, parameters: Rule, runs: int, sweep: Sweep) -> tu
         Point(each, sample, _is_no_worse(sample, real, job.max_steps))
         for each, sample in zip(formats, fixed, strict=True)
     ]
-
-
-def narrowest_as_good(points: Sequence[Point]) -> Point | None:
-    """The narrowest format from which all wider ones are as good as float too."""
-    return next((point for at, point in enumerate(points) if all(p.as_good_as_float for p in points[at:])), None)
 
 
 def _is_no_worse(sample: Sample, reference: Sample, max_steps: int) -> bool:

@@ -4,10 +4,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from hystnet import LEAN, PAPER, TUNED, InputError, Problem, compare, load
+from hystnet import LEAN, PAPER, TUNED, Comparison, InputError, Problem, compare, load
 from hystnet.studies.sweep import sweep
-from hystnet.studies.trajectories import error_before_divergence, follow
-from hystnet.studies.word_length import narrowest_as_good, sweep_word_length
+from hystnet.studies.trajectories import follow
+from hystnet.studies.word_length import sweep_word_length
 from tests.support import paper_job
 
 
@@ -15,8 +15,9 @@ from tests.support import paper_job
 def test_the_error_falls_as_bits_are_added(rule):
     def errors(frac_bits):
         parameters = replace(rule, frac_bits=frac_bits, dt=0.9)
-        traces = [follow(paper_job(1, seed=seed), parameters) for seed in range(9)]
-        return np.median([(error_before_divergence(trace), trace.max_error[1]) for trace in traces], axis=0)
+        jobs = [paper_job(1, seed=seed) for seed in range(9)]
+        runs = [Comparison(job, follow(job, parameters), [], None, []) for job in jobs]
+        return np.median([(run.max_error, run.trace.max_error[1]) for run in runs], axis=0)
 
     for coarser, finer in pairwise(map(errors, (0, 3, 6, 9, 12))):
         # Finer runs stay together for longer and so gather more error. At one and the same step, three
@@ -64,6 +65,7 @@ def test_a_trace_marks_where_the_outputs_part():
 
 
 def test_three_bits_are_too_few_and_eleven_are_enough():
-    _, points = sweep_word_length(paper_job(1, max_steps=100), replace(TUNED, dt=0.9), 200, sweep)
+    job, rule = paper_job(1, max_steps=100), replace(TUNED, dt=0.9)
+    real, points = sweep_word_length(job, rule, 200, sweep)
     assert [(p.parameters.word_bits, p.as_good_as_float) for p in (points[0], points[-1])] == [(3, False), (11, True)]
-    assert 3 < narrowest_as_good(points).parameters.word_bits <= 11
+    assert 3 < Comparison(job, follow(job, rule), [], real, points).narrowest_bits <= 11
