@@ -30,18 +30,15 @@ def abridged(text: str, rest: str, *, keep_last: int = 0) -> str:
     if not sys.stdout.isatty() or sum(len(line) // width + 1 for line in lines) <= _MOST_LINES:
         return text
     first, last = lines[: min(_FIRST_LINES, len(lines) - keep_last)], lines[len(lines) - keep_last :]
-    cut = [
-        first[0],
-        *(line if len(line) <= width else line[: width - 4].rpartition(" ")[0] + " ..." for line in first[1:]),
-    ]
+    cut = (line if len(line) <= width else line[: width - 4].rpartition(" ")[0] + " ..." for line in first[1:])
     more = len(lines) - len(first) - keep_last
-    return "\n".join([*cut, f"... {f'{more:,} more lines' if more else 'lines are cut short'}; {rest}", *last])
+    left_out = f"{more:,} more lines" if more else "lines are cut short"
+    return "\n".join([first[0], *cut, f"... {left_out}; {rest}", *last])
 
 
 def plan_text(table: str, saved: Path | None) -> str:
-    return abridged(
-        table, f"all of it is in {saved}" if saved else "-o FILE saves all of it, and a pipe gets all of it"
-    )
+    rest = f"all of it is in {saved}" if saved else "-o FILE saves all of it, and a pipe gets all of it"
+    return abridged(table, rest)
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> str:

@@ -30,10 +30,10 @@ def summary_of(result: Result, problem: Problem) -> str:
             band, verdict = f"spans {result.span} of the {band}", verdict if gap else "which is the lower bound"
         verdict = f"{band}, {verdict}"
     finder = f"the {result.found_by} {'rule' if result.found_by in RULES else 'step'}"
-    finder += " on the host" * result.finished_by_host
-    finder += f", which had no room for {counted(result.dropped_pairs, 'faint pair')}" * bool(
-        result.dropped_pairs and not result.finished_by_host
-    )
+    if result.finished_by_host:
+        finder += " on the host"
+    elif result.dropped_pairs:
+        finder += f", which had no room for {counted(result.dropped_pairs, 'faint pair')}"
     return f"{verdict}, found by {finder} ({effort})"
 
 

@@ -36,15 +36,8 @@ def draw_trace(trace: Trace) -> Figure:
     _both(saturations, trace.saturations / 1000, "Saturated updates so far, in thousands")
     for at, ((cell, channel), axes) in enumerate(zip(trace.neurons, followed, strict=False)):
         _both(axes, trace.potentials[:, at], f"U of cell {cell}, channel {channel}")
-        if trace.parameters.trip_points is None:
-            continue
-        axes.axhspan(
-            *trace.parameters.trip_points,
-            color=GREY,
-            alpha=0.12,
-            linewidth=0,
-            label="between the trip points",
-        )
+        if trip_points := trace.parameters.trip_points:
+            axes.axhspan(*trip_points, color=GREY, alpha=0.12, linewidth=0, label="between the trip points")
     for axes in panels:
         if trace.first_divergence is not None:
             axes.axvline(trace.first_divergence, color=GREY, linestyle=":", label="V first differs")
@@ -85,14 +78,8 @@ def draw_word_lengths(rows: Sequence[Mapping[str, Any]]) -> Figure:
     means = [[row["mean_steps"], row["steps_low"], row["steps_high"]] for row in rows]
     for axes, table, title in ((share, shares, "Runs solved, %"), (steps, means, "Mean steps when solved")):
         value, low, high = np.array(table, float).T
-        axes.errorbar(
-            bits,
-            value[1:],
-            np.abs([value - low, high - value])[:, 1:],
-            fmt="o",
-            color=BLUE,
-            label="fixed point, 95% interval",
-        )
+        errors = np.abs([value - low, high - value])
+        axes.errorbar(bits, value[1:], errors[:, 1:], fmt="o", color=BLUE, label="fixed point, 95% interval")
         if not np.isnan(value[0]):
             axes.axhspan(low[0], high[0], color=ORANGE, alpha=0.4, linewidth=0, label="float, 95% interval")
         axes.set(title=title, ylim=(-0.04 * axes.get_ylim()[1], None))

@@ -16,23 +16,16 @@ _PROBLEMS = [f"{name.partition(':')[2]}\n{pins} pinned" for name, pins in PINS.i
 def draw_table(found: Reproduction) -> Figure:
     figure, (share, steps) = new_figure(5.5, 2, sharex=True)
     places, width = np.arange(len(TABLE_II)), 0.17
-    share.bar(
-        places - 2 * width, [100 * solved for _, solved in TABLE_II.values()], width, color=GREY, label="published"
-    )
-    steps.bar(places - 2 * width, [mean for mean, _ in TABLE_II.values()], width, color=GREY)
+    published_steps, published_shares = np.array(list(TABLE_II.values())).T
+    share.bar(places - 2 * width, 100 * published_shares, width, color=GREY, label="published")
+    steps.bar(places - 2 * width, published_steps, width, color=GREY)
     for offset, (variant, colour) in enumerate(_COLOURS.items(), -1):
         samples = found.samples[variant].values()
         shares = 100 * np.array([sample.share for sample in samples])
         means = np.array([sample.mean_steps or (0, 0, 0) for sample in samples])
         for axes, (value, low, high) in ((share, shares.T), (steps, means.T)):
-            axes.bar(
-                places + offset * width,
-                value,
-                width,
-                yerr=np.abs([value - low, high - value]),
-                color=colour,
-                label=variant,
-            )
+            errors = np.abs([value - low, high - value])
+            axes.bar(places + offset * width, value, width, yerr=errors, color=colour, label=variant)
     share.set_title(f"Runs solved within {MAX_STEPS} steps, %, with 95% intervals (the tuned rule picks its own pins)")
     steps.set(title="Mean steps when solved", xlabel="problem", xticks=places, xticklabels=_PROBLEMS)
     figure.legend(*share.get_legend_handles_labels(), loc="outside upper center", ncols=5)

@@ -99,6 +99,7 @@ def _interference(problem: Problem, result: Result, names: Sequence[str]) -> Ite
     for at in np.flatnonzero(costs):
         by_pair[min(cells[at], interferers[at]), max(cells[at], interferers[at])] += costs[at]
     worst_cells = [cell for cell in np.argsort(-suffered, kind="stable")[:_WORST] if suffered[cell]]
+    worst_pairs = by_pair.most_common(_WORST)
 
     def between(first: int, second: int, apart: int) -> str:
         ours, theirs = (
@@ -109,22 +110,13 @@ def _interference(problem: Problem, result: Result, names: Sequence[str]) -> Ite
 
     if result.history:
         yield _picture("Interference over time", draw_history(result.history, result.interference or 0))
-    yield _table(
-        "The worst cells",
-        ("Cell", "Suffers", "Causes", "Channels"),
-        ((names[i], f"{suffered[i]:.4g}", f"{caused[i]:.4g}", " ".join(map(str, plan[i]))) for i in worst_cells),
-    )
-    yield _table(
-        "The worst pairs",
-        ("Cell", "Cell", "Both ways", "Shared channels", "Adjacent channels"),
-        (
-            (names[i], names[p], f"{v:.4g}", between(i, p, 0), between(i, p, 1))
-            for (i, p), v in by_pair.most_common(_WORST)
-        ),
-    )
+    by_cell = ((names[i], f"{suffered[i]:.4g}", f"{caused[i]:.4g}", " ".join(map(str, plan[i]))) for i in worst_cells)
+    yield _table("The worst cells", ("Cell", "Suffers", "Causes", "Channels"), by_cell)
+    pairs = ((names[i], names[p], f"{v:.4g}", between(i, p, 0), between(i, p, 1)) for (i, p), v in worst_pairs)
+    yield _table("The worst pairs", ("Cell", "Cell", "Both ways", "Shared channels", "Adjacent channels"), pairs)
     yield _picture("Channel use", draw_channel_use(problem, plan, result.channels or 1))
     if problem.locations:
-        yield _picture("Map", draw_map(problem, suffered, [pair for pair, _ in by_pair.most_common(_WORST)]))
+        yield _picture("Map", draw_map(problem, suffered, [pair for pair, _ in worst_pairs]))
 
 
 def compare_page(name: str, findings: Sequence[str], table: str, figures: Mapping[str, Figure]) -> str:

@@ -150,11 +150,8 @@ class _Reader:
     def require_whole(self, *, ends_in_newline: bool) -> None:
         kind, *numbers = self._last_fields
         with located(f"line {self._line}"):
-            if (
-                not ends_in_newline
-                and (kind, len(numbers)) == ("e", 2)
-                and self._weighted_edges == len(self.edges) - 1 > 0
-            ):
+            others_have_one = self._weighted_edges == len(self.edges) - 1 > 0
+            if not ends_in_newline and (kind, len(numbers)) == ("e", 2) and others_have_one:
                 raise InputError("only the last edge has no separation; is the file cut off?")
             role = {"n": "demand", "f": "allowed"}.get(kind, "")
             listed = list(self._values.get(role, ()))

@@ -248,12 +248,9 @@ def _demand_table(text: str) -> Table:
     if not text.lstrip().startswith(("{", "[")):
         return read_delimited(text)
     document = parse_json(text)
-    if (
-        isinstance(document, dict)
-        and len(document) == 1
-        and isinstance(inner := next(iter(document.values())), dict | list)
-    ):
-        document = inner
+    match list(document.values()) if isinstance(document, dict) else None:
+        case [dict() | list() as inner]:  # all under one key, such as "demands"
+            document = inner
     if isinstance(document, list) and document and all(isinstance(record, dict) for record in document):
         return table_of_records(document)
     if isinstance(document, dict):

@@ -71,10 +71,8 @@ class BandSearch:
 
     def _try_the_goal(self) -> None:
         """Cold starts in exactly the band that was asked for."""
-        limit, cancelled = (
-            min(_COLD_STEPS, self.budget.steps_left),
-            self.budget.share_of_whole(self.stage.cold_share).out_of_time,
-        )
+        limit = min(_COLD_STEPS, self.budget.steps_left)
+        cancelled = self.budget.share_of_whole(self.stage.cold_share).out_of_time
         if not self._array:
             self._run_cold(self.goal, limit, cancelled)
             return
@@ -117,14 +115,8 @@ class BandSearch:
 
     def _run_cold(self, channels: int, steps: int, cancelled: Cancelled) -> None:
         pin: Pin = 0 if self.stage.winners else self.pin
-        job = pinned_job(
-            self.builder,
-            channels,
-            pin,
-            seed=self._next_seed(),
-            max_steps=steps,
-            attempt=1 if channels > self.goal else 3,
-        )
+        attempt = 1 if channels > self.goal else 3  # without pins, or with those of the usual ones that fit
+        job = pinned_job(self.builder, channels, pin, seed=self._next_seed(), max_steps=steps, attempt=attempt)
         self._run(job, cancelled)
 
     def _descend(self) -> None:
@@ -138,9 +130,8 @@ class BandSearch:
         outcome = self._first_engine.run(job, cancelled)
         self.budget.spend(outcome.steps)
         if outcome.solved:
-            self._accept(
-                trimmed(outcome.firing), WINNER if self.stage.winners else NETWORK, self._first_engine.parameters
-            )
+            found_by = WINNER if self.stage.winners else NETWORK
+            self._accept(trimmed(outcome.firing), found_by, self._first_engine.parameters)
 
     def _narrow(self, threads: int) -> None:
         if self.finished:

@@ -37,10 +37,8 @@ def lower_bound(problem: Problem, *, thorough: bool = True, number: Callable[[in
     graph = cliques.Graph(*problem.neighbours, np.array(problem.demand), problem.cosite)
     widest = int(np.where(graph.demand, (graph.demand - 1) * graph.cosite, -1).argmax())
     listed = problem.has_channel_lists
-    bounds = [
-        _single_cell_bound(problem, graph, cell, number)
-        for cell in (_with_lists(problem, widest) if listed else [widest])
-    ]
+    singles = _with_lists(problem, widest) if listed else [widest]
+    bounds = [_single_cell_bound(problem, graph, cell, number) for cell in singles]
     # Lists of channels can raise the bound of a clique far more than that of one cell, so any clique is of interest.
     plain = max(int((graph.demand[widest] - 1) * graph.cosite[widest]) + 1, 0)
     highest, clique = cliques.highest_ceilings(graph), np.empty(problem.cells, np.int64)
@@ -91,10 +89,8 @@ def _with_lists(problem: Problem, widest: int) -> Iterable[int]:
 
 def _single_cell_bound(problem: Problem, graph: cliques.Graph, cell: int, number: Callable[[int], int]) -> Bound:
     demand, cosite = problem.demand[cell], int(graph.cosite[cell])
-    reason = f"{problem.label(cell)} needs " + (
-        f"{demand} channels that are {cosite} apart" if demand != 1 else "a channel"
-    )
-    bound = _within_lists(problem, [cell], demand, cosite, reason)
+    needs = f"{demand} channels that are {cosite} apart" if demand != 1 else "a channel"
+    bound = _within_lists(problem, [cell], demand, cosite, f"{problem.label(cell)} needs {needs}")
     if bound.possible and (highest := max(problem.fixed[cell], default=0)) > bound.channels:
         return Bound(highest, (cell + 1,), f"{problem.label(cell)} has channel {number(highest)} fixed")
     return bound

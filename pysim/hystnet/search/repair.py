@@ -70,13 +70,11 @@ class Repair:
         fewest free channels first.
         """
         closed, fixed = self._network.closed, self._problem.fixed
-        usable = (
-            dict.fromkeys([*fixed[at], *(f for f in row if 0 < f <= closed.shape[1] and not closed[at, f - 1])])
-            for at, row in enumerate(rows)
-        )
-        start = as_plane(
-            [list(row)[:demand] for row, demand in zip(usable, self._problem.demand, strict=True)], closed.shape[1]
-        )
+        kept = []
+        for at, row in enumerate(rows):
+            usable = (f for f in row if 0 < f <= closed.shape[1] and not closed[at, f - 1])
+            kept.append(list(dict.fromkeys([*fixed[at], *usable]))[: self._problem.demand[at]])
+        start = as_plane(kept, closed.shape[1])
         for hardest_first in (False, True):
             channel = self._channels_in(start)
             placed = self._movable[channel[self._movable] >= 0][::-1].copy()

@@ -98,11 +98,8 @@ class Rows:
         """A plan that ends at this one of the rows' channels."""
         if not self._places or not self.channels:
             return f"{span} channels"
-        return (
-            "a plan within the band"
-            if span <= self.channels
-            else f"a plan that overruns the band by {span - self.channels}"
-        )
+        overrun = span - self.channels
+        return f"a plan that overruns the band by {overrun}" if overrun > 0 else "a plan within the band"
 
     def _placed(self, channels: Assignment | Carriers) -> list[list[int]]:
         """Without what is not in the band."""

@@ -58,11 +58,8 @@ class Comparison:
     def _of_each_step(self, values: Array | None) -> Array:
         assert values is not None  # only an old saved trace lacks them
         solved = self.trace.solved[:, 0]
-        steps = (
-            int(solved.argmax())
-            if solved.any() and not _weighs(self.job.problem, self.trace.parameters)
-            else len(solved) - 1
-        )
+        ends_when_solved = solved.any() and not _weighs(self.job.problem, self.trace.parameters)
+        steps = int(solved.argmax()) if ends_when_solved else len(solved) - 1
         return values[1 : steps + 1] if steps else values[:1]
 
     @property

@@ -68,9 +68,8 @@ def sweep_synapse_bits(
 
     tasks = list(product((None, *BITS), range(whole(runs, "the number of runs", 1, 10**5))))
     found: dict[int | None, list[float]] = {bits: [] for bits, _ in tasks}
-    pool = ThreadPoolExecutor(
-        available_cores() if workers is None else whole(workers, "the number of workers", 1, 1024)
-    )
+    threads = available_cores() if workers is None else whole(workers, "the number of workers", 1, 1024)
+    pool = ThreadPoolExecutor(threads)
     try:
         for done, ((bits, _), value) in enumerate(zip(tasks, pool.map(score, tasks), strict=True), 1):
             found[bits] += [] if value is None else [value]

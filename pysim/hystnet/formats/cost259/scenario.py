@@ -156,9 +156,8 @@ def _cells(section: Block) -> tuple[dict[int, int], list[_Cell]]:
                     [more[key]] = _wholes(words, key, MAX_SEPARATION, 1)
                 else:
                     raise InputError(f"a cell may have LOC, LBC and CCS, but not {key!r:.40}")
-        cells.append(
-            _Cell(" ".join(block.fields[0].words), demand, more.get("LOC"), more.get("LBC", []), more.get("CCS"))
-        )
+        site = " ".join(block.fields[0].words)
+        cells.append(_Cell(site, demand, more.get("LOC"), more.get("LBC", []), more.get("CCS")))
     return index, cells
 
 

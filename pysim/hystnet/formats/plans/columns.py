@@ -60,9 +60,8 @@ class PlanColumns:
             found = [at for at, title in self._free.items() if not titles.channel_title(title)][:1] or [0]
         else:
             return [at for at in titled if all(row.at(at) for row in self._rows)] or titled
-        warn_of_a_guess(
-            header, [at for at in found if not columns_for([header.at(at)], "cell")], "the names of the cells"
-        )
+        guessed = [at for at in found if not columns_for([header.at(at)], "cell")]
+        warn_of_a_guess(header, guessed, "the names of the cells")
         return found
 
     def _marks_fixed(self, at: int) -> bool:

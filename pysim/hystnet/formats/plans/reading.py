@@ -57,12 +57,9 @@ def read(
         if text.lstrip().startswith(("{", "[")):
             return _from_document(parse_json(text), problem, older)
         require_version_line(text, "plan", VERSION)
-        lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith("#")]
-        if (
-            lines
-            and not _CSV_HEADER.search(lines[0][1])
-            and 2 * sum(bool(_TEXT_LINE.fullmatch(line) or _LIKE_TEXT.match(line)) for _, line in lines) >= len(lines)
-        ):
+        lines = [line for _, line in numbered_lines(text) if not line.startswith("#")]
+        like_text = (bool(_TEXT_LINE.fullmatch(line) or _LIKE_TEXT.match(line)) for line in lines)
+        if lines and not _CSV_HEADER.search(lines[0]) and 2 * sum(like_text) >= len(lines):
             return _from_text(text, problem, older)
         return _from_table(read_delimited(text), problem, older)
 
@@ -98,13 +95,10 @@ def _from_text(text: str, problem: Problem, older: bool) -> SavedPlan:
         elif match and (entries or match[2].strip() or line[0].isdigit() or roster.find(match[1]) is not None):
             with located(f"line {number}"):
                 channels = parse_carriers(match[2].strip(), *ANY_CHANNEL)
-            entry = Entry(f"line {number}", (match[1].strip(),), in_order(channels))
-            entries.append(
-                entry._replace(carriers=(), fixed=[f for f in channels if f is not None]) if is_fixed else entry
-            )
-        elif (
-            entries or line[0].isdigit() or roster.find(line.partition(":")[0]) is not None
-        ):  # anything else above the first cell is a title
+            carriers, fixed = ([], [f for f in channels if f is not None]) if is_fixed else (in_order(channels), [])
+            entries.append(Entry(f"line {number}", (match[1].strip(),), carriers, fixed))
+        # Anything else above the first cell is a title.
+        elif entries or line[0].isdigit() or roster.find(line.partition(":")[0]) is not None:
             raise InputError(f"line {number}: expected 'CELL: CHANNEL CHANNEL ...', not {line!r:.40}")
     parts = [re.fullmatch(r"([0-9]+)\s+(.+)", entry.labels[0]) for entry in entries]
     if all(parts) and not all(roster.find(entry.labels[0]) is not None for entry in entries):

@@ -79,9 +79,8 @@ def entries(table: Table, problem: Problem, older: bool) -> list[Entry]:
             role = titles.role_in(row.at(columns.role))
             own[:] = [carrier if carrier.role == CONTROL else carrier._replace(role=role) for carrier in own]
         if columns.index is not None:
-            own[:] = [
-                carrier._replace(rank=int(re.findall("[0-9]{1,9}", row.at(columns.index))[-1])) for carrier in own
-            ]
+            rank = int(re.findall("[0-9]{1,9}", row.at(columns.index))[-1])
+            own[:] = [carrier._replace(rank=rank) for carrier in own]
     by_number = {columns.channels[at].number: column for at, column in by_column.items()}
     band = set(problem.band or ())
     marks = [fixed_channels(Column.of(header.at(at), rows, at), carriers, by_number, band) for at in columns.fixed]
@@ -164,9 +163,8 @@ def _account_for_the_rest(
             repeated.append(at)  # it only repeats what the problem says
     short = [row for row, cell in known if counts[cell] < problem.demand[cell]]
     used = {f for _, f in channels} | set(problem.band or (0, HIGHEST_ARFCN))
-    account_for(
-        header, rows, [*columns.used, *repeated], partial(_objection, header, short, range(min(used), max(used) + 1))
-    )
+    plausible = range(min(used), max(used) + 1)
+    account_for(header, rows, [*columns.used, *repeated], partial(_objection, header, short, plausible))
 
 
 def _objection(header: Row, short: Sequence[Row], plausible: range, title: str, fields: Sequence[str]) -> str | None:
@@ -180,17 +178,10 @@ def _objection(header: Row, short: Sequence[Row], plausible: range, title: str, 
     if titles.is_a_detail(title) or titles.is_a_frequency(title) or (kind and kind.when == "past"):
         return None
     is_suspect = titles.is_about_channels(title) and not kind
-    candidates = (
-        fields
-        if is_suspect
-        else [row.at(at) for row in short for at, each in enumerate(header.fields) if each == title]
-    )
-    numbers = [
-        int(number[:9])
-        for field in candidates
-        if _WHOLES.fullmatch(field)
-        for number in re.findall(r"(?<!\.)[0-9]+", field)
-    ]
+    if not is_suspect:
+        fields = [row.at(at) for row in short for at, each in enumerate(header.fields) if each == title]
+    wholes = filter(_WHOLES.fullmatch, fields)
+    numbers = [int(number[:9]) for field in wholes for number in re.findall(r"(?<!\.)[0-9]+", field)]
     if numbers and (is_suspect or 2 * sum(number in plausible for number in numbers) > len(numbers)):
         return "could hold channels; if so, title it 'BCCH', 'TCH' or 'TRX 2'"
     return None

@@ -135,11 +135,8 @@ def as_role(field: str) -> str | None:
     words = words_of(field)
     if any(re.fullmatch("(main|m)?bcchc?|control|ctrl", word) for word in words):
         return TRAFFIC if words[0] in ("non", "not", "no") else CONTROL
-    return (
-        TRAFFIC
-        if any(re.fullmatch("tch[fhd]?|traffic|sdcch|pdt?ch|normal|hopping|nonbcch", word) for word in words)
-        else None
-    )
+    is_traffic = any(re.fullmatch("tch[fhd]?|traffic|sdcch|pdt?ch|normal|hopping|nonbcch", word) for word in words)
+    return TRAFFIC if is_traffic else None
 
 
 def role_in(field: str) -> str:

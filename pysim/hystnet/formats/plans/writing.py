@@ -79,16 +79,11 @@ def _sheet(problem: Problem, assignment: Assignment, details: Details) -> tuple[
     rows: list[list[object]] = [["cell", "name", "channel", "role", "fixed"]]
     for cell, channels in enumerate(assignment):
         name = problem.names[cell] if problem.names else cell + 1
-        rows += [
-            [
-                cell + 1,
-                name,
-                "" if f is None else f,
-                "traffic" if at else "control",
-                "yes" if f in fixed[cell] else "no",
-            ]
-            for at, f in enumerate(channels)
-        ] or [[cell + 1, name, "", "", ""]]
+        for at, f in enumerate(channels):
+            role, is_fixed = "traffic" if at else "control", "yes" if f in fixed[cell] else "no"
+            rows.append([cell + 1, name, "" if f is None else f, role, is_fixed])
+        if len(channels) == 0:
+            rows.append([cell + 1, name, "", "", ""])
     return [list(compress(row, shown)) for row in rows], opening(details, has_more_columns=any(shown[3:]))
 
 

@@ -51,17 +51,8 @@ class CellIndex(dict[str, int]):
         """Cells come in the order in which they are first mentioned, unless all are numbers."""
         names = self.names
         if all(name.isascii() and name.isdigit() for name in names) and not self._hints.written_by_us:
-            names = sorted(
-                {
-                    *names,
-                    *(
-                        name
-                        for at, name in enumerate(self._hints.declared)
-                        if name.isdigit() and at not in self._spellings
-                    ),
-                },
-                key=lambda name: (len(name), name),
-            )
+            unmentioned = (name for at, name in enumerate(self._hints.declared) if at not in self._spellings)
+            names = sorted({*names, *filter(str.isdigit, unmentioned)}, key=lambda name: (len(name), name))
             place = {name: at for at, name in enumerate(names)}
             moved = np.array([place[name] for name in self._numbers], np.int32)
             ends = edges.columns()[1:3]

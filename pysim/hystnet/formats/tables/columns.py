@@ -58,11 +58,9 @@ def could_hold_a_rule(title: str, fields: Sequence[str]) -> str | None:
     """What to do with a column of a problem or of costs that must not be passed over."""
     if names_channels(title) and any(field[:1].isdigit() for field in fields):
         return "could hold channels; a plan in service goes with --start. Title it 'fixed' if these must stay"
-    return (
-        "could hold a hard rule; title it 'separation', 'fixed', 'blocked' or 'allowed'"
-        if could_be_a_rule(title)
-        else None
-    )
+    if could_be_a_rule(title):
+        return "could hold a hard rule; title it 'separation', 'fixed', 'blocked' or 'allowed'"
+    return None
 
 
 def account_for(

@@ -1,6 +1,7 @@
 """Interference in a file of its own, for a problem whose cells are known: a list of relations, or a matrix."""
 
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 from ...errors import InputError, located, warn
@@ -11,7 +12,7 @@ from .columns import HEADER_ROWS, account_for, header_and_rows, require_width
 from .cost_titles import ADJACENT, USUAL_TITLES, kind_of
 from .numbers import WHAT_A_COST_IS, Column, is_cost
 from .relations import Costs
-from .rows import Row, Table, cell_names, data_rows, is_number, unguard
+from .rows import ONLY_COMMENTS, Row, Table, cell_names, data_rows, is_number, unguard
 from .titles import UNIT, is_in_decibels, is_in_percent, is_remark
 
 
@@ -27,9 +28,7 @@ def add_to(draft: Draft, sheets: dict[str, Table], hints: Hints) -> None:
     for title in chosen:
         with located(title and f"sheet {title!r}"):
             if (table := sheets[title]).flaw or not table.rows:
-                raise InputError(
-                    table.flaw or "line 1: there is nothing but rows that start with #, which are comments"
-                )
+                raise InputError(table.flaw or ONLY_COMMENTS)
             if title in matrices:
                 _add_matrix(found, table, matrices[title], roster)
             else:
@@ -52,13 +51,12 @@ def _list(table: Table) -> tuple[Row, list[Row]]:
             f"line {table.rows[0].line}: expected the titles {', '.join(USUAL_TITLES)}, or a matrix of named cells"
         )
     header, rows = (Row(0, USUAL_TITLES), data_rows(table, None, 0)) if at is None else header_and_rows(table, at)
+    has_percentages = any(map(is_in_percent, [*header.fields, *rows[0].fields]))
     for line, fields in (row for row in (*table.comments, *table.rows[: at or 0]) if row.line < rows[0].line):
         text = " ".join(filter(None, fields))
         if at is None and len(text.lstrip("# ").replace(",", " ").split()) > 2:
             warn(f"line {line} has no titles that are known, so the columns are read as {', '.join(USUAL_TITLES)}")
-        elif (is_in_decibels(text) or is_in_percent(text)) and not any(
-            map(is_in_percent, [*header.fields, *rows[0].fields])
-        ):
+        elif (is_in_decibels(text) or is_in_percent(text)) and not has_percentages:
             warn(f"line {line} speaks of a unit, but the titles do not, so the costs are taken as they stand")
     return header, rows
 
@@ -94,9 +92,7 @@ def _as_matrix(sheet: str, table: Table, draft: Draft, roster: Roster) -> _Matri
             for corner, title in enumerate(header.fields):
                 if corner not in columns and not is_number(title) and most(is_known, [row.at(corner) for row in below]):
                     whole = table._replace(rows=[*rows[:at], header, *rows[at + 1 :]])
-                    units = [
-                        field for field in below[0].fields if field and not is_cost(field) and UNIT.fullmatch(field)
-                    ]
+                    units = filter(UNIT.fullmatch, filterfalse(is_cost, below[0].fields))
                     found = with_heading(header, corner, header_and_rows(whole, at)[1])
                     return found._replace(heading=" ".join([found.heading, *dict.fromkeys(units)]))
         if columns and any(map(is_number, header.fields)) and not all(map(is_number, draft.names)):

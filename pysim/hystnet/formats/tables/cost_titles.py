@@ -10,7 +10,7 @@ from .columns import HEADER_ROWS, refuse_rivals, warn_of_a_guess
 from .numbers import WHAT_A_COST_IS, is_cost
 from .rows import Row, unguard
 from .titles import (
-    PER_CELL,
+    NOT_CELLS,
     columns_for,
     could_be_a_rule,
     end_columns,
@@ -38,7 +38,6 @@ _KINDS = {
 _KNOWN_WORD = re.compile(f"{_FILLER}|{_MEASURE}+|same")
 # Beside 'co' or 'adjacent', these show that the column is about something else.
 _NO_COST = re.compile("cells?|sites?|sectors?|sited|located|names?|ids?|list|bcch|arfcn|2|2nd|second")
-_NOT_CELLS = (*PER_CELL, "separation", "weight", "remark")
 
 
 class CostColumns(NamedTuple):
@@ -82,15 +81,11 @@ def _interferers(titles: Sequence[str]) -> list[int]:
 
 def find_header(rows: Sequence[Row]) -> int | None:
     """In a table that is known to hold costs."""
-    candidates = [
-        (
-            bool(_interferers(titles)) + bool(columns_for(titles, "cell", "from", "cell 1")),
-            sum(map(bool, map(kind_of, titles))),
-            -at,
-        )
-        for at, row in enumerate(rows[:HEADER_ROWS])
-        if len(titles := row.filled) > 2 and not any(map(is_cost, filter(None, titles)))
-    ]
+    candidates = []
+    for at, row in enumerate(rows[:HEADER_ROWS]):
+        if len(titles := row.filled) > 2 and not any(map(is_cost, filter(None, titles))):
+            ends = bool(_interferers(titles)) + bool(columns_for(titles, "cell", "from", "cell 1"))
+            candidates.append((ends, sum(map(bool, map(kind_of, titles))), -at))
     ends, costs, at = max(candidates, key=lambda each: (each[1] > 1, each[0] + each[1], each[2]), default=(0, 0, 0))
     return -at if ends or costs else None
 
@@ -126,7 +121,7 @@ def cost_columns(header: Row, rows: Sequence[Row], known: Roster | None) -> Cost
         if not _is_plain(titles[at]):
             warn_of_a_guess(header, [at], f"the {CO if at == co else ADJACENT} cost")
     kind = says_kind[0] if says_kind and costs == [co] and kinds[costs[0]] == EITHER else None
-    free = [at for at, title in enumerate(titles) if at not in (*costs, kind) and role_of(title) not in _NOT_CELLS]
+    free = [at for at, title in enumerate(titles) if at not in (*costs, kind) and role_of(title) not in NOT_CELLS]
     return CostColumns(*_ends(header, sample, free, known), co, adjacent, kind)
 
 
@@ -144,11 +139,9 @@ def _ends(header: Row, sample: Sequence[Sequence[str]], free: list[int], known: 
     titles = header.filled
 
     def share_known(at: int) -> float:
-        return (
-            sum(known.find(unguard(field)) is not None for field in sample[at]) / max(len(sample[at]), 1)
-            if known
-            else 1
-        )
+        if not known:
+            return 1
+        return sum(known.find(unguard(field)) is not None for field in sample[at]) / max(len(sample[at]), 1)
 
     def best(columns: list[int]) -> list[int]:
         return sorted((at for at in columns if at in free), key=lambda at: -share_known(at))[:1]
@@ -166,9 +159,6 @@ def _ends(header: Row, sample: Sequence[Sequence[str]], free: list[int], known: 
         )
     guessed = rest[: titled.count([])]
     cell, interferer = (found[0] if found else rest.pop(0) for found in titled)
-    warn_of_a_guess(
-        header,
-        guessed,
-        " and ".join(end for end, found in zip(("the cell", "its interferer"), titled, strict=True) if not found),
-    )
+    untitled = (end for end, found in zip(("the cell", "its interferer"), titled, strict=True) if not found)
+    warn_of_a_guess(header, guessed, " and ".join(untitled))
     return cell, interferer

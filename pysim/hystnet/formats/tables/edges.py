@@ -10,7 +10,7 @@ from .cell_index import CellIndex
 from .columns import account_for, refuse_rivals, require_whole_last_row, require_width, warn_of_a_guess
 from .per_cell import property_columns, read_properties, require_names_unique_across_sites
 from .rows import Row, Table, is_number
-from .titles import PER_CELL, PHYSICAL_UNIT, columns_for, end_columns, names_channels, role_of
+from .titles import NOT_CELLS, PHYSICAL_UNIT, columns_for, end_columns, names_channels, role_of
 
 
 def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hints: Hints) -> int | None:
@@ -40,24 +40,21 @@ def separation_column(header: Row, rows: Sequence[Row], taken: Sequence[int], hi
 
 def _untitled_ends(header: Row) -> list[int]:
     """The first two columns that hold nothing else. Letters such as u and v, and 'cell' and 'neighbour', say enough."""
-    ends = [
-        at
-        for at, title in enumerate(header.fields)
-        if role_of(title) not in (*PER_CELL, "separation", "weight", "remark")
-    ][:2]
+    ends = [at for at, title in enumerate(header.fields) if role_of(title) not in NOT_CELLS][:2]
     if len(ends) < 2:
         raise InputError(f"line {header.line}: expected two columns of cells, titled 'from' and 'to'")
     warn_of_a_guess(header, [at for at in ends if len(header.at(at)) > 1 and not role_of(header.at(at))], "cells")
     return ends
 
 
-def is_footer(row: Row, rows: Sequence[Row], hints: Hints) -> bool:
-    """Several words alone in the last row, which nothing else mentions."""
-    [text, *more] = row.fields
-    if more or " " not in text or text in hints.declared or any(text in each.fields for each in rows[:-1]):
-        return False
-    warn(f"line {row.line}: {text!r:.40} is read as a note; for a cell without neighbours, put a delimiter after it")
-    return True
+def without_footer(rows: Sequence[Row], hints: Hints) -> Sequence[Row]:
+    """A footer is several words alone in the last row, which nothing else mentions."""
+    above = rows[:-1]
+    line, [text, *more] = rows[-1]
+    if not above or more or " " not in text or text in hints.declared or any(text in row.fields for row in above):
+        return rows
+    warn(f"line {line}: {text!r:.40} is read as a note; for a cell without neighbours, put a delimiter after it")
+    return above
 
 
 def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
@@ -82,8 +79,7 @@ def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) ->
 
     index, edges = CellIndex(hints), Edges()
     owners, alone, blank = [], [], []
-    if len(rows) > 1 and is_footer(rows[-1], rows, hints):
-        rows = rows[:-1]
+    rows = without_footer(rows, hints)
     for row in rows:
         try:
             owners.append(index[row.at(first)])

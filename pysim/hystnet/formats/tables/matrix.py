@@ -52,11 +52,8 @@ def read(table: Table, hints: Hints) -> Draft:
     layout = lay_out(table.rows, hints)
     cells = whole(len(layout.entries), "the number of cells in a table", 1, MAX_TABLE_CELLS)
     given = as_numbers(layout.entries)
-    if (
-        table.may_be_cut
-        and not table.rows[-1].fields[-1]
-        and np.flatnonzero(given.diagonal() == BLANK).tolist() == [cells - 1]
-    ):
+    blank_cosites = np.flatnonzero(given.diagonal() == BLANK).tolist()
+    if table.may_be_cut and not table.rows[-1].fields[-1] and blank_cosites == [cells - 1]:
         raise InputError(
             f"line {table.rows[-1].line}: only the last co-site separation is missing; is the file cut off?"
         )
@@ -65,7 +62,7 @@ def read(table: Table, hints: Hints) -> Draft:
     if lacks_demands:
         _require_no_need_of_demands(layout, given, hints)
     matrix, form = _symmetric(layout, given, hints)
-    if "cosite" not in properties and (given.diagonal() == BLANK).any():
+    if "cosite" not in properties and blank_cosites:
         warn("a blank on the diagonal is read as a co-site separation of 1")
     if lacks_demands:
         warn("there are no demands, so each cell needs 1 channel; --demands gives others")

@@ -10,7 +10,7 @@ from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
 from .cell_index import CellIndex
 from .columns import account_for, require_whole_last_row, require_width, warn_of_a_guess
-from .edges import is_footer, separation_column
+from .edges import separation_column, without_footer
 from .per_cell import property_columns, read_properties, require_names_unique_across_sites
 from .rows import Row, Table, unguard
 from .titles import columns_for, role_of
@@ -22,8 +22,7 @@ _MOST_WORDS = 8  # in a name
 
 
 def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
-    if len(rows) > 1 and is_footer(rows[-1], rows, hints):
-        rows = rows[:-1]
+    rows = without_footer(rows, hints)
     width = max((len(row.fields) for row in rows), default=0)
     if header:
         owner, lists, columns, weight = _columns(header, rows, width, hints)

@@ -76,13 +76,15 @@ def _decimal_marks(numbers: Collection[str]) -> Iterator[str]:
                 yield from (mark for mark in _OTHER_MARK if mark in number)
 
 
+def _has_two_readings(field: str) -> bool:
+    return bool(_TWO_READINGS.fullmatch(field)) and not isinstance(field, StoredNumber)
+
+
 def _decimal_mark(
     column: Column, numbers: Collection[str], in_the_table: Collection[str], delimiter: str
 ) -> str | None:
     """None if no number depends on it."""
-    doubtful = [
-        field for field in column.fields if _TWO_READINGS.fullmatch(field) and not isinstance(field, StoredNumber)
-    ]
+    doubtful = list(filter(_has_two_readings, column.fields))
     if not doubtful:
         return None
     marks = set(_decimal_marks(numbers)) or set(_decimal_marks(in_the_table))
@@ -91,13 +93,8 @@ def _decimal_mark(
     usual = "," if delimiter == ";" else "."
     # Nobody writes 1.250 for a fraction and 980 without decimals in one column.
     has_wholes = any(number.isdigit() and number.strip("0") for number in numbers)
-    if (
-        has_wholes
-        and not marks
-        and usual == "."
-        and all("," in field for field in doubtful)
-        and any(field.endswith("0") for field in doubtful)
-    ):
+    look_grouped = all("," in field for field in doubtful) and any(field.endswith("0") for field in doubtful)
+    if has_wholes and not marks and usual == "." and look_grouped:
         warn(f"the comma of {doubtful[0]!r} in the column {column.title!r:.40} is read as a thousands mark")
         return usual
     for field in doubtful:
@@ -113,9 +110,7 @@ def _decimal_mark(
 
 def _cost(column: Column, field: str, number: str, mark: str | None) -> float:
     if NUMBER.fullmatch(number):
-        is_grouped = (
-            mark and mark not in field and _TWO_READINGS.fullmatch(field) and not isinstance(field, StoredNumber)
-        )
+        is_grouped = mark and mark not in field and _has_two_readings(field)
         value = float(re.sub("[.,]", "", number) if is_grouped else number.replace(",", "."))
     elif grouped := _GROUPED.fullmatch(number):
         value = float(number.replace(grouped["group"], "").replace(",", "."))
@@ -180,7 +175,6 @@ def channel_lists(
 
 
 def _is_grouped(field: str) -> bool:
-    grouped = _GROUPED.fullmatch(field)
-    return bool(
-        grouped and not grouped[3] and not isinstance(field, StoredNumber) and not re.fullmatch(r"\d+[.,]000", field)
-    )
+    if isinstance(field, StoredNumber) or not (grouped := _GROUPED.fullmatch(field)):
+        return False
+    return not grouped[3] and not re.fullmatch(r"\d+[.,]000", field)

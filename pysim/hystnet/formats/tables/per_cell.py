@@ -42,9 +42,8 @@ def read_properties(rows: Sequence[Row], cells: Sequence[int], columns: Mapping[
 
 def _parse(role: str, column: Column) -> Iterator[Any]:
     if role in LISTS:
-        unlimited = [
-            field.casefold() in ("-", *(("all", "any") if role == "allowed" else ("none",))) for field in column.fields
-        ]
+        no_limit = ("-", "all", "any") if role == "allowed" else ("-", "none")
+        unlimited = [field.casefold() in no_limit for field in column.fields]
         fields = ["" if is_free else field for field, is_free in zip(column.fields, unlimited, strict=True)]
         lists = channel_lists(column._replace(fields=fields), (0, MAX_CHANNEL_NUMBER), is_plural=True)
         for field, is_free, channels in zip(fields, unlimited, lists, strict=True):

@@ -176,9 +176,8 @@ def _with_untitled_demands(body: list[Row], hints: Hints, demands_first: bool) -
     except InputError:
         with suppress(InputError):  # the file may open with the number of cells, or with the cells' numbers
             layout = _by_shape(body[1:], hints, demands_first) if len(body) > 1 else Layout([])
-            if first == [str(len(layout.entries))] != ["0"] or (
-                ascending and layout.columns and len(first) == len(layout.entries)
-            ):
+            counts_cells = first == [str(len(layout.entries))] != ["0"]
+            if counts_cells or (ascending and layout.columns and len(first) == len(layout.entries)):
                 return layout
         raise
 
@@ -204,10 +203,9 @@ def _by_shape(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
         )
     gap_above = height > width and body[-width].line - body[-width - 1].line > 1
     gap_below = height > width and body[width].line - body[width - 1].line > 1
-    hint = (
-        "first" if demands_first or (gap_above and not gap_below) else "last" if gap_below and not gap_above else None
-    )
-    return _most_symmetric(ways, hint or ("last" if width == 1 else None), body[0].line)
+    if demands_first or (gap_above and not gap_below):
+        return _most_symmetric(ways, "first", body[0].line)
+    return _most_symmetric(ways, "last" if (gap_below and not gap_above) or width == 1 else None, body[0].line)
 
 
 def _most_symmetric(ways: dict[str, Callable[[], Layout]], hint: str | None, line: int) -> Layout:

@@ -142,18 +142,14 @@ def _read_rows(
     taken, places = [at for at in main if at is not None], location_columns(titles)
     columns = property_columns(header, taken)
     # Beside costs, an 'offset' may say which distance they are for.
-    stated = [
-        at
-        for at in columns_for(titles, "separation")
-        if "offset" not in words_of(titles[at]) and not PHYSICAL_UNIT.search(titles[at])
-    ][:1]
+    stated = [at for at in columns_for(titles, "separation") if "offset" not in words_of(titles[at])]
+    stated = [at for at in stated if not PHYSICAL_UNIT.search(titles[at])][:1]
     require_width(header, rows)
     account_for(header, rows, [*taken, *places, *stated, *columns.values()])
     given = [at for at in (main.co, main.adjacent) if at is not None]
     require_whole_last_row(table, given[0], "cost")
-    values = dict(
-        zip(given, numbers.costs([Column.of(titles[at], rows, at) for at in given], table.delimiter), strict=True)
-    )
+    costs = numbers.costs([Column.of(titles[at], rows, at) for at in given], table.delimiter)
+    values = dict(zip(given, costs, strict=True))
     blank = [0.0] * len(rows)
     cos, adjacents = (blank if at is None else values[at] for at in (main.co, main.adjacent))
 
@@ -168,19 +164,16 @@ def _read_rows(
                     rules.locations[cell] = [
                         parse_real(at, "a coordinate", -MAX_COORDINATE, MAX_COORDINATE) for at in place
                     ]
-            fields = (
-                re.findall(r"[^\s/\[\]]+", row.at(stated[0]))
-                if stated and row.at(stated[0]).casefold() not in BLANKS
-                else []
-            )
+            separation = row.at(stated[0]) if stated else ""
+            fields = [] if separation.casefold() in BLANKS else re.findall(r"[^\s/\[\]]+", separation)
             has_costs = any(map(row.at, given))
             if not (names[1] or fields or has_costs):
                 continue
             other = cell_of(names[1])
-            costs: tuple[float | None, float | None] = (co, adjacent) if has_costs else (None, None)
+            both: tuple[float | None, float | None] = (co, adjacent) if has_costs else (None, None)
             if main.kind is not None:
-                costs = (None, co) if kind_of(row.at(main.kind)) == ADJACENT else (co, None)
-            found.add(row.line, names, (cell, other), *costs)
+                both = (None, co) if kind_of(row.at(main.kind)) == ADJACENT else (co, None)
+            found.add(row.line, names, (cell, other), *both)
             separations = [parse_whole(field, "the separation", 0, MAX_SEPARATION) for field in fields]
             if cell is not None and other is not None and (len(set(separations)) > 1 or len(separations) in (2, 3)):
                 rules.by_role.append((row.line, cell, other, separations))

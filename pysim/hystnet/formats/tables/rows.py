@@ -11,6 +11,7 @@ from .titles import names_channels, role_of
 
 Values = Iterable[Sequence[object]]
 
+ONLY_COMMENTS = "line 1: there is nothing but rows that start with #, which are comments"
 # A spreadsheet runs text that starts with = + - or @, and we would skip text that starts with #.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@#]")
 _TOTAL = re.compile(r"((grand )?totals?|sum|all):?", re.IGNORECASE)
@@ -89,11 +90,8 @@ def _titles_in(comments: Sequence[Row], rows: Sequence[Row]) -> Row | None:
     def count_known(fields: Sequence[str]) -> int:
         return sum(len(field) > 1 and bool(role_of(field) or names_channels(field)) for field in fields)
 
-    if (
-        not rows
-        or count_known(rows[0].fields) > 1
-        or (count_known(rows[0].fields) and not any(map(is_number, rows[0].fields)))
-    ):
+    known = count_known(rows[0].fields) if rows else 0
+    if not rows or known > 1 or (known and not any(map(is_number, rows[0].fields))):
         return None
     widths = {len(row.filled) for row in rows[:100]} | {len(rows[0].fields)}
     for line, fields in reversed([comment for comment in comments if comment.line < rows[0].line]):
@@ -107,11 +105,8 @@ def _titles_in(comments: Sequence[Row], rows: Sequence[Row]) -> Row | None:
             re.split(r" *[,;\t|] *", text),
             text.split(),
         ):
-            if (
-                max(widths) >= len(Row(line, titles).filled) >= len(rows[0].filled)
-                and count_known(titles) > 1
-                and not any(map(is_number, titles))
-            ):
+            fits = max(widths) >= len(Row(line, titles).filled) >= len(rows[0].filled)
+            if fits and count_known(titles) > 1 and not any(map(is_number, titles)):
                 return Row(line, [field.strip(",;") for field in titles])
     return None
 
@@ -131,11 +126,8 @@ def data_rows(table: Table, header: Row | None, start: int) -> list[Row]:
     rows = [row for row in table.rows[start:] if not header or row.fields != header.fields]
     if not rows:
         raise InputError(f"line {table.rows[-1].line}: no rows follow the header; is the file cut off?")
-    if (
-        header
-        and all(len(row.filled) == len(header.filled) + 1 for row in rows)
-        and counts_rows([r.at(0) for r in rows])
-    ):
+    has_an_untitled_column = header and all(len(row.filled) == len(header.filled) + 1 for row in rows)
+    if has_an_untitled_column and counts_rows([row.at(0) for row in rows]):
         rows = [Row(line, fields[1:]) for line, fields in rows]  # as R and pandas number them, without a title
     total = next(filter(None, rows[-1].fields))
     if _TOTAL.fullmatch(total) and not any(total in row.fields for row in rows[:-1]):

@@ -15,7 +15,7 @@ from . import edges, labelled, matrix, neighbours, per_cell, relations
 from .columns import HEADER_ROWS, header_and_rows
 from .cost_titles import CO, kind_of, lists_costs
 from .layout import as_numbers, is_entry
-from .rows import Row, Table, counts_rows, data_rows, is_number
+from .rows import ONLY_COMMENTS, Row, Table, counts_rows, data_rows, is_number
 from .titles import PER_CELL, columns_for, end_columns, role_of
 
 SHAPES = ("matrix", "demands-first", "edges", "neighbours")
@@ -99,7 +99,7 @@ def _apart_from_demands(table: Table) -> tuple[Table, CellTable | None]:
 
 def recognise(rows: Sequence[Row], hints: Hints) -> Shape:
     if not rows:
-        raise InputError("line 1: there is nothing but rows that start with #, which are comments")
+        raise InputError(ONLY_COMMENTS)
     if hints.shape in _LIST_READERS:
         asked = _titled_list(rows) or _untitled_list(rows, hints.shape == "edges") or Shape("")
         return asked._replace(name=hints.shape)

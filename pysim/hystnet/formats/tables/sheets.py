@@ -35,8 +35,9 @@ def read_problem(sheets: dict[str, Table], chosen: str | None, hints: Hints) -> 
 
 def read_demands(sheets: dict[str, Table], known: Roster | None, *, is_also_the_plan: bool) -> CellTable:
     """From the only sheet, or else from the one that is titled as demands."""
-    found = {title: _shape(title, table, Hints()) for title, table in sheets.items() if len(sheets) > 1}
-    title = next(iter(sheets)) if len(sheets) == 1 else _demand_sheet(found)
+    title: str | None = next(iter(sheets))
+    if len(sheets) > 1:
+        title = _demand_sheet({name: _shape(name, table, Hints()) for name, table in sheets.items()})
     if title is None:
         raise InputError("no sheet has columns titled 'cell' and 'demand'")
     with located(title and f"sheet {title!r}"):

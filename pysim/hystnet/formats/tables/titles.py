@@ -59,6 +59,7 @@ UNIT = re.compile(
 _SITE = re.compile("site|station|bts", re.IGNORECASE)
 PHYSICAL_UNIT = re.compile(r"(?<![a-z])([kmg]?hz|k?m|db|miles?)(?![a-z])", re.IGNORECASE)
 PER_CELL = ("demand", "cosite", "fixed", "blocked", "allowed")
+NOT_CELLS = (*PER_CELL, "separation", "weight", "remark")
 
 
 def _bare(title: str) -> str:
@@ -127,9 +128,8 @@ def is_remark(title: str) -> bool:
 
 
 def could_be_a_rule(title: str) -> bool:
-    return role_of(title) in ("separation", "cosite", "fixed", "blocked", "allowed") or any(
-        map(_RULE_WORD.fullmatch, words_of(title))
-    )
+    has_a_rule_word = any(map(_RULE_WORD.fullmatch, words_of(title)))
+    return has_a_rule_word or role_of(title) in ("separation", "cosite", "fixed", "blocked", "allowed")
 
 
 def is_in_percent(text: str) -> bool:

@@ -39,12 +39,9 @@ def read_workbook(data: bytes) -> dict[str, Table]:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
             styles = archive.read(_STYLES) if _STYLES in archive.namelist() else b""
-            tables = {
-                each.title: _table(
-                    each, archive.read(each._worksheet_path), uncalculated, bool(_PERCENT.search(styles))
-                )
-                for each in sheets
-            }
+            has_percentages, tables = bool(_PERCENT.search(styles)), {}
+            for sheet in sheets:
+                tables[sheet.title] = _table(sheet, archive.read(sheet._worksheet_path), uncalculated, has_percentages)
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl lets through whatever its zip and XML parsers raise
