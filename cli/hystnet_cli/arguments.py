@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from hystnet.network.rule import SCHEDULES
-from hystnet.rules import HEURISTICS, RULES, USUAL_RULE
+from hystnet.rules import ALL_SCHEDULES, HEURISTICS, RULES, USUAL_RULE
 from hystnet.version import __version__
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.engines import ENGINES
@@ -108,9 +107,18 @@ def _add_network(
     _add_rule(group)
     group.add_argument(
         "--schedule",
-        choices=SCHEDULES,
-        help="which neurons update together: all, those of one channel, or one at a time (default: the rule's own)",
+        choices=ALL_SCHEDULES,
+        help="which neurons update together: all, those of one channel, one at a time, or for the winner rule "
+        "those of many cells in rounds (default: the rule's own)",
     )
+    group.add_argument(
+        "--elements",
+        type=int,
+        metavar="P",
+        help="for --schedule rounds and the parallel engine: how many cells decide at once "
+        "(default: about a quarter of the cells, up to 64, or all that a board has)",
+    )
+    parser.set_defaults(usual_dt=dt)
     group.add_argument(
         "--frac-bits",
         type=int,
@@ -151,7 +159,9 @@ def _add_sweep(parser: Parser, runs: int | None = 100, usual: str = "%(default)s
 def _add_hardware(parser: Parser, engine: str, copies: str | None = None) -> None:
     group = parser.add_argument_group("the hardware")
     group.add_argument(
-        "--engine", choices=ENGINES, help=f"the hardware design (default: {engine}, or sparse for the winner rule)"
+        "--engine",
+        choices=ENGINES,
+        help=f"the hardware design (default: {engine}; otherwise sparse for the winner rule, or parallel in rounds)",
     )
     group.add_argument(
         "--width", type=int, metavar="W", help="how many channels the folded or the sparse engine handles in one clock"
@@ -331,7 +341,7 @@ def _synth(parser: Parser) -> None:
     _add_problem(parser, "?", _ANY_PROBLEM_HELP)
     parser.add_argument("--board", choices=BOARDS, required=True, help="the board to build for")
     _add_network(parser)
-    _add_hardware(parser, "the fastest that fits", "all that fit")
+    _add_hardware(parser, "the fastest that fits, which with interference is parallel", "all that fit")
     parser.add_argument(
         "--clock", type=int, metavar="MHZ", help="the clock rate (default: depends on the board and the engine)"
     )

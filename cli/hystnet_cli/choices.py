@@ -2,25 +2,34 @@
 
 from argparse import Namespace
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, cast
 
 from hystnet import InputError, Job, Problem, Rule, __version__
 from hystnet.errors import warn
-from hystnet.rules import RULES, USUAL_RULE, name_of
+from hystnet.rounds.rule import ROUNDS, Rounds
+from hystnet.rules import RULES, USUAL_RULE, WEIGHING_RULE, name_of, scheduled
 from hystnet.search.pins import single_job
-from hystnet_rtl.engines import usual_rule
+from hystnet_rtl.engines import usual_rule, usual_schedule
 
 from .reading import chosen_problem
 
 
 def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
-    rule = RULES[options.rule or usual]
-    rule = replace(rule, schedule=options.schedule or rule.schedule, frac_bits=options.frac_bits, dt=options.dt)
+    schedule = options.schedule or usual_schedule(getattr(options, "engine", None))
+    schedule = schedule or (None if options.elements is None else ROUNDS.schedule)
+    name = options.rule or (WEIGHING_RULE if schedule == ROUNDS.schedule else usual)
+    rule = replace(scheduled(name, schedule), frac_bits=options.frac_bits, dt=options.dt)
+    if rule.only_improves:
+        rule = replace(cast(Rounds, rule), elements=options.elements, dt=1)
+        warn_of_unused(options, "in rounds, where nothing learns", dt=options.usual_dt)
+    else:
+        warn_of_unused(options, "without --schedule rounds", elements=None)
     for given in options.without:
         heuristic = given.replace("-", "_")
         if rule.heuristics and heuristic not in rule.heuristics:
             owner = next(name for name, each in RULES.items() if heuristic in each.heuristics)
-            raise InputError(f"--without {given} is for --rule {owner}, and the rule here is {options.rule or usual}")
+            here = name + " in rounds" * rule.only_improves
+            raise InputError(f"--without {given} is for --rule {owner}, and the rule here is {here}")
         rule = rule.without(heuristic)
     return rule
 
@@ -30,7 +39,9 @@ def hardware_rule(options: Namespace, problem: Problem | None) -> str:
 
 
 def names_a_rule(options: Namespace) -> bool:
-    return bool(options.rule or options.schedule or options.frac_bits or options.without)
+    return bool(
+        options.rule or options.schedule or options.frac_bits or options.without or options.elements is not None
+    )
 
 
 def run_options(options: Namespace, usual: str = USUAL_RULE) -> dict[str, Any]:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .problems.checker import Violation, check
     from .problems.problem import Problem
     from .problems.scoring import interference
+    from .rounds.rule import ROUNDS
     from .search.changes import Change
     from .search.result import Result
     from .search.solver import solve
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 __all__ = [
     "LEAN",
     "PAPER",
+    "ROUNDS",
     "TUNED",
     "WINNER",
     "Change",
@@ -69,6 +71,7 @@ _HOMES = {
     "models": ("FloatModel", "Model"),
     "network.rule": ("Rule",),
     "winner.rule": ("WINNER",),
+    "rounds.rule": ("ROUNDS",),
     "problems.checker": ("Violation", "check"),
     "problems.problem": ("Problem",),
     "problems.scoring": ("interference",),

@@ -3,15 +3,28 @@
 from dataclasses import replace
 from typing import Any
 
+from .errors import InputError
 from .hysteresis.lean.rule import LEAN
 from .hysteresis.motion.rule import PAPER, TUNED
-from .network.rule import Rule
+from .network.rule import SCHEDULES, Rule
+from .rounds.rule import ROUNDS
 from .winner.rule import WINNER
 
 RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER, "lean": LEAN, "winner": WINNER}
 USUAL_RULE, WEIGHING_RULE = "tuned", "winner"  # the second is for interference and replanning
 HEURISTICS = tuple(dict.fromkeys(heuristic for rule in RULES.values() for heuristic in rule.heuristics))
-CLASSES = {rule.equation: type(rule) for rule in RULES.values()}
+VARIANTS = (*RULES.values(), ROUNDS)  # in rounds, the winner rule has a model and a kernel of its own
+ALL_SCHEDULES = (*SCHEDULES, ROUNDS.schedule)
+CLASSES = {rule.equation: type(rule) for rule in VARIANTS}
+
+
+def scheduled(name: str, schedule: str | None) -> Rule:
+    """The entry of the table, on another schedule if one is given."""
+    if schedule in (None, *SCHEDULES):
+        return replace(RULES[name], schedule=schedule or RULES[name].schedule)
+    if not RULES[name].weighs_plans:
+        raise InputError(f"only the {WEIGHING_RULE} rule runs in rounds, and the rule here is {name}")
+    return ROUNDS
 
 
 def name_of(rule: Rule) -> str | None:
@@ -20,5 +33,8 @@ def name_of(rule: Rule) -> str | None:
     for off in rule.heuristics.values():
         if all(getattr(rule, name) == value for name, value in off.items()):
             settings |= off
-    same_kind = ((name, entry) for name, entry in RULES.items() if type(entry) is type(rule))
+    if rule.only_improves:
+        settings["elements"] = vars(rule)["elements"]
+    entries = (*RULES.items(), (WEIGHING_RULE, ROUNDS))
+    same_kind = ((name, entry) for name, entry in entries if type(entry) is type(rule))
     return next((name for name, entry in same_kind if replace(entry, **settings) == rule), None)

@@ -18,6 +18,7 @@ class Board:
     clocks_mhz: The default clock of each engine.
     spread: For an engine with registers on its long wires: its clock, and the size up to which it routes.
     sparse: The capacity of the sparse engine that fills it.
+    parallel: The same for the parallel engine.
     bridge_mbaud: The rates of its USB serial chip, fastest first.
     load_command: Loads a bitstream into SRAM, or into flash where the board is wired only for that.
     held_high: Pins that have to be driven high.
@@ -38,6 +39,7 @@ class Board:
     clocks_mhz: Mapping[str, int]
     spread: Mapping[str, tuple[int, int]]
     sparse: Mapping[str, int]
+    parallel: Mapping[str, int]
     bridge_mbaud: tuple[int, ...]
     load_command: tuple[str, ...]
     load_note: str = ""
@@ -65,6 +67,8 @@ _ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
 
 _SMALL_SPARSE = {"cells": 64, "channels": 128, "max_separation": 15, "width": 4, "banks": 2, "calls": 256}
 _SMALL_SPARSE |= {"edges": 1024, "pairs": 512, "conflict_bits": 17, "cost_bits": 0}
+_SMALL_PARALLEL = {"elements": 2, "channels": 255, "max_separation": 4}
+_SMALL_PARALLEL |= {"rows": 32, "neurons": 512, "calls": 32, "slots": 512, "rounds": 32}
 
 _ICEBREAKER = Board(
     name="icebreaker",
@@ -78,9 +82,10 @@ _ICEBREAKER = Board(
     comfortable_luts=5150,
     oscillator_mhz=12,
     pll="SB_PLL40_PAD",
-    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12, "sparse": 24},
+    clocks_mhz={"grid": 12, "folded": 12, "programmable": 12, "sparse": 24, "parallel": 24},
     spread={},
     sparse=_SMALL_SPARSE | {"neurons": 4096},
+    parallel=_SMALL_PARALLEL,
     bridge_mbaud=_FT2232H,
     load_command=("iceprog",),
     load_note="this writes the flash; loading SRAM (iceprog -S) needs the board's jumpers resoldered",
@@ -96,9 +101,10 @@ _HX8K = Board(
     comfortable_luts=7200,
     oscillator_mhz=12,
     pll="SB_PLL40_CORE",
-    clocks_mhz={"grid": 18, "folded": 54, "programmable": 36, "sparse": 36},
+    clocks_mhz={"grid": 18, "folded": 54, "programmable": 36, "sparse": 36, "parallel": 48},
     spread={},
     sparse=_SMALL_SPARSE | {"neurons": 2048},
+    parallel=_SMALL_PARALLEL,
     bridge_mbaud=_FT2232H,
     load_command=("iceprog", "-S"),
     load_note="set the board's jumpers to CRAM mode first",
@@ -115,10 +121,12 @@ _ULX3S = Board(
     comfortable_luts=27000,
     oscillator_mhz=25,
     pll="EHXPLLL",
-    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 80},
-    spread={"folded": (70, 32000), "sparse": (65, 54000)},
+    clocks_mhz={"grid": 25, "folded": 75, "programmable": 60, "sparse": 80, "parallel": 80},
+    spread={"folded": (70, 32000), "sparse": (65, 54000), "parallel": (80, 60000)},
     sparse={"cells": 512, "channels": 1024, "max_separation": 15, "width": 32, "banks": 8, "calls": 2048}
     | {"neurons": 32768, "edges": 32768, "pairs": 16384, "conflict_bits": 18, "cost_bits": 21},
+    parallel={"elements": 64, "channels": 511, "max_separation": 4}
+    | {"rows": 16, "neurons": 512, "calls": 32, "slots": 1024, "rounds": 32},
     bridge_mbaud=_FT231X,
     load_command=("openFPGALoader", "-b", "ulx3s"),
     # GPIO0 is L2 up to v3.0 and F1 from v3.1.6. Low, it has the ESP32 reboot the board.

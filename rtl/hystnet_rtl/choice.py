@@ -8,13 +8,14 @@ from itertools import takewhile
 from hystnet.errors import HystnetError, InputError, warn
 from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
+from hystnet.rounds.rule import ROUNDS
 from hystnet.rules import RULES
 from hystnet.search.pins import rows_and_job
 
 from .boards import BOARDS, Board
 from .core.blueprint import Asked, Blueprint, Size
 from .design import Design
-from .engines import ENGINES, FOLDED, PROGRAMMABLE, blueprint_type, engine_for
+from .engines import ENGINES, FOLDED, PROGRAMMABLE, blueprint_type, engine_for, usual_parameters
 from .host.driver import jobs_for
 
 # An estimate may be this much too high, so only larger designs are refused without trying synthesis.
@@ -59,6 +60,12 @@ def fastest_design(problem: Problem, channels: int, board: Board, parameters: Ru
             if fitting := choose(blueprint, board):
                 return Design.of(fitting)
     return None
+
+
+def usual_design(problem: Problem, channels: int, board: Board) -> Design | None:
+    """`fastest_design` if no rule is given. With interference, the sparse engine is the second choice."""
+    in_rounds = fastest_design(problem, channels, board, ROUNDS) if problem.interference else None
+    return in_rounds or fastest_design(problem, channels, board, usual_parameters(None, problem))
 
 
 def widest_design(design: Design, board: Board) -> Design | None:

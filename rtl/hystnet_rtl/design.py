@@ -18,6 +18,7 @@ from . import engines, protocol
 from .arrays.blueprint import ArrayBlueprint
 from .core.blueprint import Blueprint, Matrix
 from .engines import programmable
+from .engines.parallel.geometry import ElementCapacity
 from .engines.sparse import Capacity, SparseBlueprint
 
 if TYPE_CHECKING:
@@ -57,10 +58,10 @@ class Design:
 
     Attributes:
         engine: "grid" has a processing element per neuron; "folded" has `width` per cell; "sparse" has `width`
-            for all, and runs the winner rule.
+            for all, and runs the winner rule; "parallel" has `width` with a few cells each, and runs it in rounds.
         cells, channels, max_separation: The largest problem that it takes.
         matrix: The separations, or None if they are loaded at run time.
-        capacity: The rest of a sparse engine's.
+        capacity: The rest of a sparse or a parallel engine's.
     """
 
     engine: str
@@ -70,7 +71,7 @@ class Design:
     matrix: Matrix | None
     width: int
     parameters: Rule
-    capacity: Capacity | None = None
+    capacity: Capacity | ElementCapacity | None = None
 
     @classmethod
     def of(cls, blueprint: Blueprint) -> Design:
@@ -89,6 +90,7 @@ class Design:
         """Hardware for this separation matrix, with any demands and up to `channels` channels.
 
         The `engine` is the grid, or for the winner rule the sparse one, which takes any problem that is no larger.
+        `ROUNDS` gets the parallel one, which does so too.
         The folded engine's `width` is 1 unless it is given.
         """
         parameters = parameters or engines.usual_parameters(engine)

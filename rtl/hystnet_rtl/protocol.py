@@ -53,11 +53,21 @@ class SparseRegister(IntEnum):
     BEST = 5 << OFFSET_BITS
 
 
+class ParallelRegister(IntEnum):
+    """What version 3 has in place of HEAT and the arrays of version 1."""
+
+    CAPACITY = SparseRegister.CAPACITY
+    ROUNDS = 0x20
+    VALID = 0x21
+    BEST = SparseRegister.BEST
+    TABLES = SparseRegister.TABLES
+
+
 PROGRESS_WORDS, BEST_BITS = 4, 15
 
 _MEANINGS: dict[IntEnum, tuple[str, str]] = {
     Register.MAGIC: ("R", f"0x{MAGIC:08X}, the letters HYST"),
-    Register.VERSION: ("R", "The version of this map: 1, or 2 on the sparse engine. The serial protocol is the same"),
+    Register.VERSION: ("R", "The version of this map: 1; 2 on the sparse engine; 3 on the parallel one"),
     Register.DESIGN_HASH: ("R", "Identifies the build: engine, capacity, matrix and rule"),
     Register.RULE_HASH: ("R", "Identifies the coefficients, the number format and the schedule"),
     Register.MATRIX_HASH: ("R", "Identifies the built-in separations; 0 if they are programmable"),
@@ -102,6 +112,14 @@ _SPARSE_MEANINGS: dict[IntEnum, tuple[str, str]] = {
     ),
     SparseRegister.TABLES: ("W", "At + 0x100000 t: table t, which is written in order from its first word"),
 }
+_PARALLEL_MEANINGS: dict[IntEnum, tuple[str, str]] = {
+    Register.SEED: ("W", "The first random word, which must not be 0"),
+    ParallelRegister.CAPACITY: ("R", "Six words: elements, and each one's rows, neurons, calls, slots and rounds"),
+    ParallelRegister.ROUNDS: ("W", "The rounds of a step"),
+    ParallelRegister.VALID: ("W", "1 says that the plan in the tables is valid. `STATUS` shows it as solved"),
+    ParallelRegister.BEST: ("R", "At + calls * e + c: the neuron of element e's call c in the best plan. 0 while busy"),
+    ParallelRegister.TABLES: _SPARSE_MEANINGS[SparseRegister.TABLES],
+}
 
 # Frames are delimited and escaped as in SLIP (RFC 1055).
 END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
@@ -135,13 +153,13 @@ def words_per_channel(cells: int) -> int:
 
 
 def job_register(field: str) -> int:
-    """The address of a part of a sparse engine's job."""
-    return {**Register.__members__, **SparseRegister.__members__}[field.upper()]
+    """The address of a part of a sparse or a parallel engine's job."""
+    return {**Register.__members__, **SparseRegister.__members__, **ParallelRegister.__members__}[field.upper()]
 
 
 def register_table(version: int = 1, *, whole: bool = True) -> str:
     """The map in Markdown, as the docs and `hystnet export` show it. Unless `whole`, only what the version adds."""
     shared = {register: row for register, row in _MEANINGS.items() if whole and register not in _ONLY_IN_VERSION_1}
-    meanings = {1: _MEANINGS, 2: shared | _SPARSE_MEANINGS}[version]
+    meanings = {1: _MEANINGS, 2: shared | _SPARSE_MEANINGS, 3: shared | _PARALLEL_MEANINGS}[version]
     rows = [f"| `0x{r:06X}` | `{r.name}` | {access} | {meaning} |" for r, (access, meaning) in meanings.items()]
     return "\n".join(["| Word address | Name | Access | Meaning |", "|---|---|---|---|", *rows]) + "\n"

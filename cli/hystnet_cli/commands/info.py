@@ -1,7 +1,7 @@
 from argparse import Namespace
+from functools import partial
 from typing import Any
 
-from hystnet import Problem, Rule
 from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
 from hystnet.problems.band import as_stepped_runs
@@ -10,7 +10,8 @@ from hystnet.rules import RULES
 from hystnet.search.construct import Builder
 from hystnet.search.rows import Rows
 from hystnet_rtl.boards import BOARDS, Board
-from hystnet_rtl.choice import fastest_design
+from hystnet_rtl.choice import fastest_design, usual_design
+from hystnet_rtl.design import Design
 from hystnet_rtl.engines import usual_rule
 
 from ..output import show
@@ -69,21 +70,30 @@ def run(options: Namespace) -> bool:
             f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}"
         )
         lines.append("first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit")
-    rule = options.rule or usual_rule(None, interference=bool(problem.interference))
-    result["boards"] = {name: _fit(rows.problem, channels, board, RULES[rule]) for name, board in BOARDS.items()}
+    implied = usual_rule(None, interference=bool(problem.interference))
+    rule = options.rule or implied
+    choose = usual_design if rule == implied else partial(fastest_design, parameters=RULES[rule])
+    result["boards"] = {name: _fit(choose(rows.problem, channels, board), board) for name, board in BOARDS.items()}
     lines.append(
         f"boards, estimated for {channels} {'neurons in a row' if problem.band else 'channels'} and the {rule} rule:"
     )
     for name, fit in result["boards"].items():
         copies = f"{fit['copies']} copies, " if fit and fit["copies"] > 1 else ""
-        size = "{engine}, width {width}, {0}about {luts:,} LUTs".format(copies, **fit) if fit else "does not fit"
+        width = "{elements} elements" if fit and "elements" in fit else "width {width}"
+        size = f"{{engine}}, {width}, {copies}about {{luts:,}} LUTs".format(**fit) if fit else "does not fit"
         lines.append(f"  {name:12}{size}")
     show(options, result, "\n".join(lines))
     return True
 
 
-def _fit(problem: Problem, channels: int, board: Board, rule: Rule) -> dict[str, Any] | None:
-    if not (design := fastest_design(problem, channels, board, rule)):
+def _fit(design: Design | None, board: Board) -> dict[str, Any] | None:
+    if not design:
         return None
-    copies = design.blueprint.sizes.get("copies", 1)
-    return {"engine": design.engine, "width": design.width, "copies": copies, **design.blueprint.size(board)._asdict()}
+    counts = {name: count for name, count in design.blueprint.sizes.items() if name in ("copies", "elements")}
+    return {
+        "engine": design.engine,
+        "width": design.width,
+        "copies": 1,
+        **counts,
+        **design.blueprint.size(board)._asdict(),
+    }

@@ -4,7 +4,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 
-from hystnet import InputError, Rule, solve
+from hystnet import ROUNDS, InputError, Rule, solve
 from hystnet.errors import require_extra, warn, warnings_about
 from hystnet.formats import plans
 from hystnet.network.backend import Engine
@@ -49,8 +49,8 @@ def run(options: Namespace) -> bool:
             time_limit=options.time_limit,
             max_steps=options.max_steps,
             seed=options.seed,
-            network_only=options.network_only or engine is not None,
-            parameters=parameters,
+            network_only=options.network_only or (engine is not None and not start),
+            parameters=None if engine else parameters,
             pin=options.pin,
             threads=options.jobs,
             engine=engine,
@@ -101,6 +101,8 @@ def run(options: Namespace) -> bool:
 
 def _named_rule(options: Namespace, weighs_plans: bool) -> Rule | None:
     """None leaves the choice to the recipe, or to the device."""
+    if options.start and options.backend == "rtl":
+        options.schedule = options.schedule or ROUNDS.schedule  # only the parallel engine replans
     if names_a_rule(options) or (options.dt != 1 and options.backend != "board"):
         return chosen_parameters(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)
     if options.backend == "model" and options.channels and options.network_only and not weighs_plans:

@@ -2,6 +2,7 @@ from argparse import Namespace
 
 import hystnet_rtl
 from hystnet.errors import require_extra
+from hystnet.rules import RULES
 from hystnet_rtl.boards import BOARDS
 
 from ..choices import chosen_parameters, hardware_rule, warn_of_run_options
@@ -13,12 +14,15 @@ def run(options: Namespace) -> bool:
     warn_of_run_options(options)
     require_extra("synth", "amaranth")
     problem = chosen_problem(options) if options.problem else None
+    usual = hardware_rule(options, problem)
+    rule = chosen_parameters(options, usual)
+    is_left_open = not options.schedule and rule == RULES[usual]
     build = hystnet_rtl.synthesize(
         problem,
         options.channels,
         board=options.board,
         folder=options.output,
-        parameters=chosen_parameters(options, hardware_rule(options, problem)),
+        parameters=None if is_left_open else rule,
         engine=options.engine,
         width=options.width,
         clock_mhz=options.clock,

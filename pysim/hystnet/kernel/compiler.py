@@ -19,7 +19,7 @@ def source_digest() -> str:
     """Changes with any code that decides what a run does."""
     root = Path(__file__).parents[1]
     sources = sorted(
-        path for name in ("kernel", "network", "hysteresis", "winner") for path in (root / name).rglob("*.py")
+        path for name in ("kernel", "network", "hysteresis", "winner", "rounds") for path in (root / name).rglob("*.py")
     )
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 

@@ -7,7 +7,7 @@ from ..problems.problem import Problem
 from .job import Cancelled, Job, Outcome, never
 from .rule import Rule
 
-NO_HARDWARE_REPLANS = "no hardware weighs changes to a plan in service; leave the backend out"
+NO_HARDWARE_REPLANS = "only the parallel engine weighs changes to a plan in service; use that, or leave the backend out"
 
 
 class Run(Protocol):

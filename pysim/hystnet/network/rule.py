@@ -21,6 +21,7 @@ class Rule(ABC):
     Attributes:
         family, equation: The packages that implement it. See docs/contributing.md.
         weighs_plans: It can lower interference and retunes, and not only conflicts.
+        only_improves: It never passes through conflicts, so it needs a valid plan, which `from_nothing` can find.
         word_name: What has `word_bits`.
         heuristics: What can be switched off, and the settings that do so.
     """
@@ -29,6 +30,7 @@ class Rule(ABC):
     family: ClassVar[str]
     equation: ClassVar[str]
     weighs_plans: ClassVar[bool] = False
+    only_improves: ClassVar[bool] = False
     word_name: ClassVar[str]
     heuristics: ClassVar[dict[str, dict[str, Any]]] = {}
     dt: float
@@ -54,6 +56,11 @@ class Rule(ABC):
             known = f"not one of {', '.join(self.heuristics)}" if self.heuristics else "but this rule has none"
             raise InputError(f"the heuristic is {heuristic!r}, {known}")
         return replace(self, **self.heuristics[heuristic])
+
+    @property
+    def from_nothing(self) -> Rule:
+        """The rule with which the host looks for a first plan and a temperature."""
+        return self
 
     @property
     def trip_points(self) -> tuple[float, float] | None:

@@ -53,7 +53,7 @@ class Annealing:
 
     _in_service: InService | None = None
     _repaired: Plane | None = None
-    _unavoidable = 0.0
+    unavoidable = 0.0
 
     def __init__(
         self, problem: Problem, channels: int, rule: Winner, budget: Budget, record: Record, seed: int, lanes: int
@@ -64,7 +64,7 @@ class Annealing:
 
     @property
     def finished(self) -> bool:
-        return self._record.cost <= self._unavoidable or self._budget.is_spent
+        return self._record.cost <= self.unavoidable or self._budget.is_spent
 
     def repair(self, *, with_runs: bool) -> None:
         """There is nothing to repair without a plan in service."""
@@ -76,12 +76,12 @@ class Annealing:
         if plan is None:
             return math.inf
         plan = np.pad(plan, ((0, 0), (0, self._channels - plan.shape[1])))
-        plan, cost, in_words = self._judged(plan)
+        plan, cost, in_words = self.judged(plan)
         if self._record.offer(plan, cost, WINNER, in_words):
             self._record.history = [*after, *((round(sample.seconds, 4), sample.interference) for sample in samples)]
         return cost
 
-    def _judged(self, plan: Plane) -> tuple[Plane, float, str]:
+    def judged(self, plan: Plane) -> tuple[Plane, float, str]:
         """The plan as it is to be kept, its cost, and that in words."""
         return plan, (cost := interference(self._problem, as_assignment(plan))), f"interference {cost:.6g}"
 
@@ -116,7 +116,7 @@ class Annealing:
 
     def _from_cold(self) -> None:
         """One long run, or many short ones where restless weights do better; and then the best plan's regions."""
-        restless = Round(self.rule.restless, Cooling(self._cooling.hottest * _RESTLESS_HEAT), _TRIAL_SHARE)
+        restless = Round(self.rule.restless, Cooling(self.cooling.hottest * _RESTLESS_HEAT), _TRIAL_SHARE)
         is_restless = self._beats_the_usual_weights(restless)
         has_regions = (1 - _LONG_RUN_SHARE) * self._budget.steps_expected >= _FEWEST_COVERS * STEPS_OF_A_REGION
         for _ in range(_RESTLESS_ROUNDS * is_restless):
@@ -124,7 +124,7 @@ class Annealing:
         if not (self.finished or (is_restless and has_regions)):
             self._one_long_run(_LONG_RUN_SHARE if has_regions else 1)
         if has_regions and not self.finished and self._record.plan is not None:
-            jobs = [self._job(self._cooling, self._record.plan) for _ in range(self._lanes)]
+            jobs = [self._job(self.cooling, self._record.plan) for _ in range(self._lanes)]
             plan, samples = RegionalSearch(jobs, self.rule, self._random).run(self._budget)
             self.offer(plan, samples, after=self._record.history)
 
@@ -132,7 +132,7 @@ class Annealing:
         """Chance, or other work on the machine, can spoil one short run, so each side has its best of several."""
         usual = other = math.inf
         for _ in range(_TRIALS):
-            usual = min(usual, self._play(Round(self.rule, self._cooling, _TRIAL_SHARE)))
+            usual = min(usual, self._play(Round(self.rule, self.cooling, _TRIAL_SHARE)))
             other = min(other, self._play(restless))
             if usual < _CLEARLY**2 * other:
                 break
@@ -141,7 +141,7 @@ class Annealing:
     def _one_long_run(self, share: float) -> None:
         """The lanes cool side by side. At each meeting, all go on from the one that has had the least interference."""
         budget, samples, first, left = self._budget.share_of_rest(share), list[Sample](), 0, sum(_MEETINGS.values())
-        jobs = [self._job(self._cooling) for _ in range(self._lanes)]
+        jobs = [self._job(self.cooling) for _ in range(self._lanes)]
         with ThreadPoolExecutor(self._lanes) as pool:
             runs = list(pool.map(partial(WinnerRun, parameters=self.rule, trades=True), jobs))
             for last, length in _MEETINGS.items():
@@ -159,12 +159,12 @@ class Annealing:
 
     def _reheat(self, rule: Winner) -> None:
         for level, share in REHEATS:
-            self._play(Round(rule, self._cooling, share, self._record.plan, level))
+            self._play(Round(rule, self.cooling, share, self._record.plan, level))
 
     def fewest_violations(self, twins: Sequence[tuple[int, int]]) -> Plane:
         """Every conflict weighs nearly the same, and far more than interference does. `twins` share no channel."""
         rule = replace(self.rule, base=31, rest=1, lesson=0, forgetting_pairs=0, frac_bits=0)
-        cooling = self._cooling._replace(hottest=8 * self._cooling.hottest)
+        cooling = self.cooling._replace(hottest=8 * self.cooling.hottest)
         runs = [run for run, _ in self._side_by_side(Round(rule, cooling, 1, self._repaired))]
         repair = Repair(self._problem, self._channels, self._in_service, twins)
         ends = (run.v if run.best is None else run.best for run in sorted(runs, key=lambda run: run.cost))
@@ -172,7 +172,7 @@ class Annealing:
         return min(plans, key=lambda plan: len(check(self._problem, as_assignment(plan))))
 
     @property
-    def _cooling(self) -> Cooling:
+    def cooling(self) -> Cooling:
         return Cooling(self.hottest or 1)
 
     @property
@@ -203,10 +203,11 @@ class Annealing:
 
 
 def piloted(job: Job, rule: Rule) -> Job:
-    """With the temperature that `solve` would find for it, on which its synapses depend."""
-    budget = Budget(last_step=UNLIMITED)
-    pilots = Annealing(
-        job.problem, job.channels, cast(Winner, rule), budget, Record(budget.clock, rule, is_shown=False), job.seed, 1
-    )
+    """With the temperature that `solve` would find for it, and the valid start that a rule may need."""
+    budget, winner = Budget(last_step=UNLIMITED), cast(Winner, rule.from_nothing)
+    record = Record(budget.clock, winner, is_shown=False)
+    pilots = Annealing(job.problem, job.channels, winner, budget, record, job.seed, 1)
     pilots.find_the_temperature()
-    return replace(job, cooling=Cooling(pilots.hottest or 1))
+    if rule.only_improves and record.plan is not None and not job.pinned:
+        job = replace(job, start=record.plan)
+    return replace(job, cooling=pilots.cooling)

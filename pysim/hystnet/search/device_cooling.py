@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ..limits import MAX_STEPS
 from ..network.backend import Engine
-from ..network.job import Job, as_assignment
-from ..problems.scoring import interference
+from ..network.job import Job
+from .annealing import Annealing
 from .budget import Budget
 from .record import WINNER, Record
 
@@ -14,11 +14,11 @@ _TRIAL_SHARE = 0.02  # of the time: a run this long shows the device's speed wel
 _MARGIN = 0.92  # a run that is cut off is still hot, so it is planned to end early
 
 
-def cool_on(device: Engine, job: Job, budget: Budget, record: Record) -> None:
+def cool_on(device: Engine, job: Job, budget: Budget, record: Record, judge: Annealing) -> None:
     """One run over the budget's steps if they are limited, or else over its time, at a speed that trials find."""
 
     def is_over() -> bool:
-        return record.cost <= 0 or budget.out_of_time()
+        return record.cost <= judge.unavoidable or budget.out_of_time()
 
     def run(steps: int) -> float:
         """The seconds that it takes."""
@@ -27,8 +27,8 @@ def cool_on(device: Engine, job: Job, budget: Budget, record: Record) -> None:
         seconds = budget.clock.seconds - began
         budget.spend(outcome.steps)
         if outcome.solved:
-            cost = interference(job.problem, as_assignment(outcome.firing))
-            record.offer(outcome.firing, cost, WINNER, f"interference {cost:.6g}")
+            plan, cost, in_words = judge.judged(outcome.firing)
+            record.offer(plan, cost, WINNER, in_words)
         return seconds
 
     steps = budget.steps_left

@@ -5,7 +5,6 @@ import numpy as np
 from ..network.job import Job, Plane
 from ..network.rule import Rule
 from ..problems.problem import Problem
-from ..winner.rule import Winner
 from ..winner.run import WinnerRun
 from .periods import LONGEST_PERIOD, repeated_stretches
 from .record import WINNER
@@ -18,7 +17,7 @@ _WORK_PER_NEURON = 40  # of looking for periods, four times over so that it stay
 class Learn:
     found_by = WINNER
 
-    def __init__(self, problem: Problem, rule: Winner, random: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, rule: Rule, random: np.random.Generator) -> None:
         self._problem, self._rule, self._random = problem, rule, random
         self.rule: Rule | None = rule
         self._repeats = not problem.has_channel_lists and min(filter(None, problem.demand), default=0) > 2

@@ -34,7 +34,7 @@ class Stage:
 
     name: str
     array: Rule | None = None
-    winners: tuple[Winner, ...] = ()
+    winners: tuple[Rule, ...] = ()
     on_device: bool = False
     only_without_a_plan: bool = False
     share: float = 1
@@ -69,23 +69,25 @@ class Stage:
         }
 
     def __str__(self) -> str:
-        methods = ", ".join(self.as_shown["rules"] + ["first-fit"] * self.first_fit) + " on the device" * self.on_device
+        methods = ", ".join(self.as_shown["rules"] + ["first-fit"] * self.first_fit)
+        methods += " in rounds" * self.first_rule.only_improves + " on the device" * self.on_device
         return self.name + " if there is no plan yet" * self.only_without_a_plan + f" ({methods})" * bool(methods)
 
 
 def choose_recipe(request: Request, rows: Problem, has_a_band: bool) -> list[Stage]:
     """`rows` is the problem as the neurons see it."""
     named = request.engine.parameters if request.engine else request.parameters
-    winner = cast(Winner, named) if named and named.weighs_plans else WINNER
+    weighing = named if named and named.weighs_plans else WINNER
+    winner = cast(Winner, weighing.from_nothing)
     share = _VALID_SHARE if request.best_effort else 1
-    fit = _fit(request, rows, named, winner, has_a_band)
+    fit = _fit(request, rows, named, winner, has_a_band, on_device=bool(request.engine) and not weighing.only_improves)
     stages = [replace(fit, share=share)]
     if request.weighs_plans:
         stages = [
             *[Stage(name=REPAIR, winners=(winner,), share=share)] * (request.start is not None),
             *[Stage(name=PILOTS, winners=(winner,), share=share)] * bool(rows.costs),
             replace(fit, share=_FIRST_PLAN_SHARE * share, only_without_a_plan=True),
-            Stage(name=COOL, winners=(winner,), share=share, on_device=bool(request.engine)),
+            Stage(name=COOL, winners=(weighing,), share=share, on_device=bool(request.engine)),
         ]
     if request.best_effort:
         stages.append(Stage(name=BEST_EFFORT, winners=(winner,), only_without_a_plan=True))
@@ -100,21 +102,23 @@ def unused_options(request: Request, stages: list[Stage]) -> Iterator[str]:
         yield "--network-only does not hold in replanning, which repairs and polishes plans without neurons"
     if request.change_cost == 0 and not request.problem.costs:
         yield "--change-cost 0 has no effect: with no interference to gain, as few carriers as possible are retuned"
+    if (request.threads or 1) > 1 and any(stage.first_rule.only_improves for stage in stages):
+        yield "--jobs has no effect on the rounds, which are one run: --elements says how many carriers move at once"
     if request.engine and request.parameters not in (None, request.engine.parameters):
         yield "`parameters` has no effect: the engine runs the rule that it was built for"
 
 
-def _fit(request: Request, rows: Problem, named: Rule | None, winner: Winner, has_a_band: bool) -> Stage:
+def _fit(
+    request: Request, rows: Problem, named: Rule | None, winner: Winner, has_a_band: bool, *, on_device: bool
+) -> Stage:
     network_only = request.network_only or request.weighs_plans
     is_heavy = sum(rows.demand) >= _HEAVY_DEMAND * rows.cells
     # With a band, a rule and no first-fit, every backend on every machine is to give the same plan.
     is_portable = has_a_band and network_only and named is not None
-    stage = Stage(
-        name=FIT, on_device=bool(request.engine), first_fit=not network_only, lanes=2 if is_portable else None
-    )
+    stage = Stage(name=FIT, on_device=on_device, first_fit=not network_only, lanes=2 if is_portable else None)
     if named and not named.weighs_plans:
         stage = replace(stage, array=named, cold_share=1 if network_only else 0.3)
-    elif request.engine or (is_portable and not request.weighs_plans):
+    elif on_device or (is_portable and not request.weighs_plans):
         stage = replace(stage, winners=(winner,), descends=True, cold_share=1)
     elif named or request.weighs_plans:
         stage = replace(stage, winners=(winner,), mixes=is_heavy, cold_share=0.1)

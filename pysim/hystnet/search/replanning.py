@@ -29,12 +29,12 @@ class Replanning(Annealing):
         self._moves = Repair(self._problem, self._channels, in_service)
         open_to_it = in_service.plane & ~closed_plane(self._problem, self._channels)
         could_stay = int(np.minimum(open_to_it.sum(axis=1), self._problem.demand).sum())
-        self._unavoidable = self._price * (in_service.carriers - could_stay)
+        self.unavoidable = self._price * (in_service.carriers - could_stay)
 
     def repair(self, *, with_runs: bool) -> None:
         """This is done however little time there is, and nothing that costs more is kept after it."""
         for repaired in self._moves.of(self._in_service.rows):
-            self._repaired, (plan, cost, in_words) = repaired, self._judged(repaired)
+            self._repaired, (plan, cost, in_words) = repaired, self.judged(repaired)
             if self._moves.is_valid(plan):
                 self._record.offer(plan, cost, REPAIR, in_words)
         if with_runs and self._record.plan is None:
@@ -57,7 +57,7 @@ class Replanning(Annealing):
         self._settle_the_moved()
         rule = self._strict if is_tight else self.rule
         if self._price < self.hottest:  # at a higher price the plan melts only where it is strained
-            self._play(Round(rule, self._cooling._replace(change_cost=self.hottest), _DEARER_SHARE, self._record.plan))
+            self._play(Round(rule, self.cooling._replace(change_cost=self.hottest), _DEARER_SHARE, self._record.plan))
         self._reheat(rule)
 
     def _settle_the_moved(self) -> None:
@@ -71,9 +71,9 @@ class Replanning(Annealing):
                     Round(rule, Cooling(self.hottest, in_service, MAX_COST), _SETTLING_SHARE, start, pinned=unchanged)
                 )
 
-    def _judged(self, plan: Plane) -> tuple[Plane, float, str]:
+    def judged(self, plan: Plane) -> tuple[Plane, float, str]:
         """The synapses are rounded, and beside a dear retune they all but vanish, so it is polished by exact costs."""
-        plan, suffered, in_words = super()._judged(self._moves.polished(plan, self._budget.out_of_time))
+        plan, suffered, in_words = super().judged(self._moves.polished(plan, self._budget.out_of_time))
         retunes = self._in_service.retunes(plan)
         return (
             plan,
@@ -82,6 +82,6 @@ class Replanning(Annealing):
         )
 
     @property
-    def _cooling(self) -> Cooling:
+    def cooling(self) -> Cooling:
         """A retune that is dear must still be within the noise's reach."""
         return Cooling(max(self.hottest, self._price / 4) or 1, self._in_service.plane, self._price)

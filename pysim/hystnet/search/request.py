@@ -87,11 +87,16 @@ class Request:
             raise InputError(
                 f"the engine is {self.engine!r}, but must be an object that runs jobs; without one the kernel does"
             )
-        if self.engine and self.start is not None:
-            raise InputError(NO_HARDWARE_REPLANS)
         named = getattr(self.engine, "parameters", None) if self.engine else self.parameters
         if named is not None:
             require_rule(named)
+        if self.engine and self.start is not None and not (named and named.only_improves):
+            raise InputError(NO_HARDWARE_REPLANS)
+        if named and named.only_improves and not self.weighs_plans:
+            raise InputError(
+                "rounds only improve a valid plan, so they need interference or a plan in service; "
+                "for the fewest channels use the sequential schedule"
+            )
         if self.weighs_plans and named and not named.weighs_plans:
             raise InputError("only the winner rule weighs interference and changes to a plan")
 

@@ -3,9 +3,12 @@
 import logging
 from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
+from ..kernel.engine import Kernel
 from ..network.backend import Engine
-from ..network.job import Cooling, Job
+from ..network.job import Job
+from ..winner.rule import Winner
 from . import recipe
 from .annealing import Annealing
 from .band import BandSearch
@@ -13,7 +16,7 @@ from .budget import Budget
 from .construct import Builder
 from .device_cooling import cool_on
 from .recipe import Stage
-from .record import PILOT, WINNER, Record
+from .record import PILOT, REPAIR, WINNER, Record
 from .replanning import Replanning
 from .request import Request
 from .rows import Rows
@@ -34,19 +37,22 @@ class Search:
         self.stages = stages
         self.record = Record(budget.clock, stages[0].first_rule)
         self.gave_up = self._is_tight = False
-        # Beside a device the host runs only pilots, whose plan is a last resort.
-        self._hosts = Record(budget.clock, self.record.rule, is_shown=False) if device else self.record
+        # In rounds, the kernel takes whole jobs as a device does, so that both give the same plan.
+        in_rounds = next((stage.first_rule for stage in stages if stage.first_rule.only_improves), None)
+        self._cooler = device or (in_rounds and Kernel(in_rounds))
+        # Beside either, the host runs only pilots, whose plan is a start or a last resort.
+        self._hosts = Record(budget.clock, self.record.rule, is_shown=False) if self._cooler else self.record
 
     @cached_property
     def _annealing(self) -> Annealing:
-        return self._annealing_for(self.stages[0], self._hosts, 1 if self._device else self._request.cores)
+        return self._annealing_for(self.stages[0], self._hosts, 1 if self._cooler else self._request.cores)
 
     def run(self, *, a_valid_plan_may_exist: bool) -> None:
         steps = {
             recipe.REPAIR: self._repair,
             recipe.PILOTS: lambda _: self._annealing.find_the_temperature(),
             recipe.FIT: self._fit,
-            recipe.COOL: self._cool_on_the_device if self._device else self._cool,
+            recipe.COOL: self._cool_on_the_device if self._cooler else self._cool,
             recipe.BEST_EFFORT: self._best_effort,
         }
         self._may_succeed = a_valid_plan_may_exist
@@ -63,7 +69,7 @@ class Search:
         common = (
             rows.problem,
             channels,
-            stage.winners[0],
+            cast(Winner, stage.winners[0]),
             self._budget.share_of_whole(stage.share),
             record,
             request.seed,
@@ -75,19 +81,19 @@ class Search:
 
     def _repair(self, _: Stage) -> None:
         self._annealing.repair(with_runs=True)
-        if self.record.plan is None and self._annealing.finished:
+        if self._hosts.plan is None and self._annealing.finished:
             self._may_succeed = False  # a plan made in haste from nothing would retune everything
-        elif self.record.plan is None:
+        elif self._hosts.plan is None:
             log.warning("no valid plan was found near the one in service, so the search now starts afresh")
 
     def _fit(self, stage: Stage) -> None:
         """Its plans count by their channels, and may overrun the band, so it has a record of its own."""
         request, rows, found = self._request, self._rows, Record(self._budget.clock, stage.first_rule)
         builder = Builder(rows.problem.replace(interference=None) if rows.problem.costs else rows.problem)
-        budget = self._budget.share_of_whole(stage.share)
-        BandSearch(
-            builder, stage, budget, found, self._device, self._goal, request.pin, request.seed, rows.in_words
-        ).run(request.cores)
+        budget, device = self._budget.share_of_whole(stage.share), self._device if stage.on_device else None
+        BandSearch(builder, stage, budget, found, device, self._goal, request.pin, request.seed, rows.in_words).run(
+            request.cores
+        )
         overruns_the_band = rows.channels is not None and found.cost > rows.channels
         if overruns_the_band:
             found = Record(found.clock, found.rule)
@@ -101,15 +107,19 @@ class Search:
         self._annealing.cool(is_tight=self._is_tight)
 
     def _cool_on_the_device(self, stage: Stage) -> None:
-        assert self._device
-        hosts, cooling = self._hosts, Cooling(self._annealing.hottest or 1)
-        start = hosts.plan if self._is_tight else None  # a valid plan, which the device then keeps
-        job = Job(self._rows.problem, self._goal, seed=self._request.seed, start=start, cooling=cooling)
-        cool_on(self._device, job, self._budget.share_of_whole(stage.share), self.record)
-        if self.record.plan is None and hosts.plan is not None:
+        assert self._cooler
+        hosts, annealing, improves = self._hosts, self._annealing, stage.first_rule.only_improves
+        start = hosts.plan if self._is_tight or improves else None  # a valid plan, which the device then keeps
+        job = Job(self._rows.problem, self._goal, seed=self._request.seed, start=start, cooling=annealing.cooling)
+        self.record.rule = stage.first_rule
+        cool_on(self._cooler, job, self._budget.share_of_whole(stage.share), self.record, annealing)
+        if hosts.cost < self.record.cost and (improves or self.record.plan is None):
             self.record = hosts
-            if not self._is_tight:
-                log.warning("the device has no valid plan yet, so this one is from the pilot runs on the host")
+            if not self._is_tight and hosts.found_by != REPAIR:
+                log.warning(
+                    "the cooling has no %s plan yet, so this one is from the pilot runs on the host",
+                    "better" if improves else "valid",
+                )
                 hosts.found_by, hosts.history = PILOT, ()
 
     def _best_effort(self, stage: Stage) -> None:

@@ -98,9 +98,11 @@ def compare(
     Its `runs` are of `max_steps` each, at each width of its synapses.
     """
     job = single_job(problem, channels, pin, seed=seed, max_steps=max_steps)
-    if _weighs(problem, parameters):
+    if _weighs(problem, parameters) or parameters.only_improves:
         if dask:
             raise InputError("the widths of a synapse are swept on this machine's cores; leave --dask out")
+        if runs is not None and parameters.only_improves:
+            raise InputError("the widths of a synapse are swept only on the sequential schedule; leave --sweep out")
         short = replace(job, max_steps=min(max(_FOLLOWED_TURNS // max(sum(problem.demand), 1), 2), max_steps))
         usual = replace(cast(Winner, parameters), frac_bits=0, dt=1)
         sweep_them = partial(sweep_synapse_bits, seed=seed, steps=max_steps, workers=workers, progress=progress)

@@ -10,7 +10,8 @@ import importlib
 from typing import TYPE_CHECKING
 
 from hystnet.errors import InputError
-from hystnet.rules import RULES, USUAL_RULE, WEIGHING_RULE
+from hystnet.rounds.rule import SCHEDULE
+from hystnet.rules import USUAL_RULE, WEIGHING_RULE, scheduled
 
 if TYPE_CHECKING:
     from hystnet.network.rule import Rule
@@ -18,18 +19,23 @@ if TYPE_CHECKING:
 
     from ..core.blueprint import Blueprint
 
-# Fastest first, which is the order in which `synth` tries them.
-ENGINES = GRID, FOLDED, PROGRAMMABLE, SPARSE = ("grid", "folded", "programmable", "sparse")
+# For each rule the fastest first, which is the order in which `synth` tries them.
+ENGINES = GRID, FOLDED, PROGRAMMABLE, SPARSE, PARALLEL = ("grid", "folded", "programmable", "sparse", "parallel")
 
 
 def usual_rule(engine: str | None, *, interference: bool = False) -> str:
     """The name of the rule to build if none is given."""
-    weighs = engine == SPARSE if engine else interference
+    weighs = engine in (SPARSE, PARALLEL) if engine else interference
     return WEIGHING_RULE if weighs else USUAL_RULE
 
 
+def usual_schedule(engine: str | None) -> str | None:
+    """None is the rule's own."""
+    return SCHEDULE if engine == PARALLEL else None
+
+
 def usual_parameters(engine: str | None, problem: Problem | None = None) -> Rule:
-    return RULES[usual_rule(engine, interference=bool(problem and problem.interference))]
+    return scheduled(usual_rule(engine, interference=bool(problem and problem.interference)), usual_schedule(engine))
 
 
 def blueprint_type(name: str) -> type[Blueprint]:

@@ -13,8 +13,8 @@ from hystnet.rules import name_of
 from hystnet.storage import PathLike, write_atomically
 from hystnet.version import __version__
 
-from ..boards import BOARDS
-from ..choice import as_solved, asked_design, fastest_design, widest_design
+from ..boards import BOARDS, Board
+from ..choice import as_solved, asked_design, fastest_design, usual_design, widest_design
 from ..core.blueprint import Asked
 from ..design import Design
 from ..engines import FOLDED, usual_parameters
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 class Build(Routed):
     """The speeds are computed from the clock and the cycles per step, for the problem that was given.
 
-    The sparse engine has none, as its steps vary.
+    The sparse and the parallel engine have none, as their steps vary.
     """
 
     design: Design
@@ -51,6 +51,17 @@ class Build(Routed):
         )
 
 
+def _design(
+    problem: Problem | None, channels: int, board: Board, parameters: Rule, engine: str | None, asked: Asked
+) -> Design:
+    design = asked_design(problem, channels, parameters, asked, engine=engine, usual=FOLDED, board=board)
+    if asked != Asked():
+        return design
+    if problem and not engine:
+        return fastest_design(problem, channels, board, parameters) or design
+    return widest_design(design, board) or design
+
+
 def synthesize(
     problem: Problem | None,
     channels: int | None = None,
@@ -68,15 +79,11 @@ def synthesize(
         raise InputError(f"the board is {board!r}, not one of {', '.join(BOARDS)}")
     target = BOARDS[board]
     problem, band = as_solved(problem, channels)
-    parameters = parameters or usual_parameters(engine, problem)
-    design = asked_design(problem, band, parameters, Asked(width, copies), engine=engine, usual=FOLDED, board=target)
-    if width is None and copies is None:
-        chosen = (
-            fastest_design(problem, band, target, parameters)
-            if problem and not engine
-            else widest_design(design, target)
-        )
-        design = chosen or design
+    asked = Asked(width, copies)
+    design = (
+        usual_design(problem, band, target) if problem and not (parameters or engine) and asked == Asked() else None
+    )
+    design = design or _design(problem, band, target, parameters or usual_parameters(engine, problem), engine, asked)
     log.info("%s, on the %s", design.blueprint.description, board)
     routed = build_bitstream(design, target, Path(folder), mhz=clock_mhz)
 

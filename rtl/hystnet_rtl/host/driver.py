@@ -19,12 +19,13 @@ from .array_jobs import ArrayJobs
 from .bus import Block, Bus
 from .identify import identify
 from .jobs import Jobs
+from .parallel_jobs import ParallelJobs
 from .sparse_jobs import SparseJobs
 
 log = logging.getLogger(__name__)
 
 _WORDS_AT_ONCE, _QUICK_BATCHES = 10 * protocol.MAX_WORDS, 10
-_VERSIONS: dict[int, type[Jobs]] = {1: ArrayJobs, 2: SparseJobs}
+_VERSIONS: dict[int, type[Jobs]] = {1: ArrayJobs, 2: SparseJobs, 3: ParallelJobs}
 
 
 def jobs_for(design: Design) -> Jobs:
@@ -61,11 +62,14 @@ class Driver(Backend):
             raise HystnetError("the device is not a hystnet solver")
         if not (kind := _VERSIONS.get(identity.version)):
             raise HystnetError(f"the device speaks protocol {identity.version}; upgrade hystnet to drive it")
-        self.parameters = _rule_of(identity, parameters, dt)
-        self._jobs = kind(identity, self.parameters, bus.read(SparseRegister.CAPACITY, kind.capacity_words))
+        rule = _rule_of(identity, parameters, dt)
+        self._jobs = kind(identity, rule, bus.read(SparseRegister.CAPACITY, kind.capacity_words))
+        self.parameters = self._jobs.parameters
         if copies is not None:
             self._jobs.copies = min(self._jobs.copies, whole(copies, "the number of threads", 1, 1024))
         bus.write(Register.CONTROL, [protocol.STOP])  # a host before us may have left it running
+        while kind.stops_slowly and bus.read(Register.STATUS, 1)[0] & protocol.BUSY:
+            bus.idle()
 
     def prepare_for(self, problem: Problem, channels: int) -> None:
         """Refuse a problem that does not fit, and otherwise set `max_channels` to the room that there is for it."""

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from hystnet.errors import InputError
-from hystnet.network.rule import SCHEDULES, Rule
-from hystnet.rules import RULES
+from hystnet.network.rule import Rule
+from hystnet.rules import ALL_SCHEDULES, VARIANTS
 
 from ..design import rule_hash
 
@@ -20,14 +20,11 @@ def identify(hashed: int, dt: float = 1) -> Rule | None:
 
 
 def _candidates(dt: float) -> Iterator[Rule]:
-    most = max(len(rule.heuristics) for rule in RULES.values())
+    most = max(len(rule.heuristics) for rule in VARIANTS)
     variants = [
-        (rule, off)
-        for size in range(most + 1)
-        for rule in RULES.values()
-        for off in combinations(rule.heuristics, size)
+        (rule, off) for size in range(most + 1) for rule in VARIANTS for off in combinations(rule.heuristics, size)
     ]
-    for (base, off), frac_bits, schedule in product(variants, _FRAC_BITS, SCHEDULES):
+    for (base, off), frac_bits, schedule in product(variants, _FRAC_BITS, ALL_SCHEDULES):
         with suppress(InputError):  # not every rule has every format or schedule
             rule = replace(base, frac_bits=frac_bits, schedule=schedule, dt=dt)
             for heuristic in off:

@@ -17,11 +17,13 @@ class Jobs(ABC):
 
     Attributes:
         capacity_words: How many words the device has at CAPACITY.
+        stops_slowly: After STOP it finishes its step, and until then ignores what is written.
         copies: How many of its independent runs a job gets.
         dropped_pairs: Those whose interference the last `writes` had no room for.
     """
 
     capacity_words: ClassVar[int] = 0
+    stops_slowly: ClassVar[bool] = False
     copies, dropped_pairs = 1, 0
 
     def __init__(self, identity: Identity, parameters: Rule, capacity: Sequence[int]) -> None:

@@ -18,9 +18,10 @@ from hystnet.winner.noise import first_word
 from hystnet.winner.synapses import cooling_of
 
 from .. import protocol
+from ..core.records import power_of_two
 from ..design import Design, Identity
 from ..engines.sparse import Capacity, SparseBlueprint
-from ..engines.sparse.capacity import Table, power_of_two
+from ..engines.sparse.capacity import Table
 from ..engines.sparse.image import image_of
 from ..engines.sparse.room import require_room, without_the_faintest
 from ..engines.sparse.slots import skews_of

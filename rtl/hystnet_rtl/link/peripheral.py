@@ -8,17 +8,22 @@ from amaranth.lib.wiring import In, Out
 
 from ..design import Design, make_engine
 from ..protocol import Register, SparseRegister
-from . import array_registers, sparse_registers
+from . import array_registers, parallel_registers, sparse_registers
 from .registers import Registers
 from .wishbone import WISHBONE
 
-_MAPS: dict[int, Callable[..., None]] = {1: array_registers.connect, 2: sparse_registers.connect}
+_MAPS: dict[int, Callable[..., None]] = {
+    1: array_registers.connect,
+    2: sparse_registers.connect,
+    3: parallel_registers.connect,
+}
 
 
 class Peripheral(wiring.Component):
     """A solver to put on a Wishbone bus. docs/fpga.md has the register map.
 
-    Every access is acknowledged within 6 clocks. One that is abandoned is never acknowledged, and is either carried
+    Every access is acknowledged within 6 clocks, or 9 on the parallel engine.
+    One that is abandoned is never acknowledged, and is either carried
     out whole or not at all. Unmapped addresses read as 0. While `busy`, so does PLAN, and only CONTROL can be written.
 
     Ports:

@@ -8,13 +8,18 @@ from typing import Any
 import cocotb
 
 from .array_comparison import ArrayComparison
+from .parallel_comparison import ParallelComparison, ParallelPins
 from .pins import MismatchError, Pins
 from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, RunReport, Scenario
 from .sparse_comparison import SparseComparison
 from .sparse_pins import SparsePins
 
 # By the version of the register map.
-_BENCHES: dict[int, tuple[Any, Any]] = {1: (Pins, ArrayComparison), 2: (SparsePins, SparseComparison)}
+_BENCHES: dict[int, tuple[Any, Any]] = {
+    1: (Pins, ArrayComparison),
+    2: (SparsePins, SparseComparison),
+    3: (ParallelPins, ParallelComparison),
+}
 
 
 @cocotb.test()

@@ -1,4 +1,4 @@
-// cocotb's own main program, with a way for a bench to run many clocks at once. sparse_pins.py calls it.
+// cocotb's own main program, with a way for a bench to run many clocks at once. loaded_ports.py calls it.
 #include <cstdint>
 
 #include "Vtop.h"

@@ -64,7 +64,7 @@ class SimulatedBus(Verilated, Bus):
 
 
 class SimulatedEngine(Backend):
-    """The folded or the sparse engine, built for one problem, and built again if a job needs a wider band."""
+    """The folded, sparse or parallel engine, built for one problem, and again if a job needs a wider band."""
 
     max_channels, usual_seconds = MAX_CHANNELS, 120
 
@@ -78,6 +78,7 @@ class SimulatedEngine(Backend):
         # Spare capacity costs next to no simulation time, and lets one build serve a whole search.
         capacity = max(min(1 << (2 * channels).bit_length(), MAX_CHANNELS), channels)
         engine = engine_for(self.parameters, FOLDED)
+        capacity = channels if self.parameters.only_improves else capacity  # which keeps to one band
         design = Design.for_problem(problem, capacity, engine=engine, parameters=self.parameters)
         self._driver = Driver(SimulatedBus(design), self.parameters)
 

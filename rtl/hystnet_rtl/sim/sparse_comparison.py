@@ -18,9 +18,10 @@ from hystnet.winner.run import WinnerRun
 from ..engines.sparse.image import image_of, neuron_places
 from ..engines.sparse.slots import skews_of
 from ..engines.sparse.timing import Event, Forecast
+from .loaded_ports import contents, require_equal
 from .pins import MismatchError
 from .scenario import Run, RunReport
-from .sparse_pins import SparsePins, contents
+from .sparse_pins import SparsePins
 
 # The NumPy model takes far longer than the simulator. Once its calls have looked at so many edges, the kernel, which
 # equals it, goes on alone.
@@ -123,8 +124,4 @@ class SparseComparison:
         self._report.compared += felt.size
 
     def _compare(self, name: str, hardware: Array, model: Array) -> None:
-        for cell, channel in np.argwhere(hardware != model)[:1]:
-            raise MismatchError(
-                f"cell {cell + 1}, channel {channel + 1}: {name} is {int(hardware[cell, channel])} in the hardware "
-                f"but {int(model[cell, channel])} in the model (step {self._forecast.run.steps})"
-            )
+        require_equal(name, hardware, model, self._forecast.run.steps)

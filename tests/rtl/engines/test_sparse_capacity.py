@@ -6,7 +6,8 @@ from hystnet.network.job import Cooling
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import fastest_design, require_fit, widest_design
-from hystnet_rtl.engines.sparse.capacity import Table, unpacked
+from hystnet_rtl.core.records import unpacked
+from hystnet_rtl.engines.sparse.capacity import Table
 from hystnet_rtl.engines.sparse.image import image_of
 from hystnet_rtl.engines.sparse.slots import hard_edges, skews_of, slot_counts
 from hystnet_rtl.host.driver import jobs_for

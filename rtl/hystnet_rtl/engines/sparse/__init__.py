@@ -16,8 +16,9 @@ from hystnet.winner.rule import LEVELS, Winner, WinnerCoefficients
 
 from ...boards import BOARDS, Board
 from ...core.blueprint import MAX_CHANNELS, Asked, Blueprint, Size
+from ...core.records import bits_of, power_of_two, words_in
 from ...protocol import BEST_BITS, OFFSET_BITS
-from .capacity import Capacity, Table, bits_of, power_of_two, words_in
+from .capacity import Capacity, Table
 from .geometry import Geometry, synapse_bits
 from .room import cost_bits, needs_of
 from .slots import hard_edges, possible_synapses, skews_of, slot_counts

@@ -7,13 +7,16 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...core.arithmetic import above, any_of, clamp, delayed, total
+from ...core.memories import scratch
+from ...core.noise import later_draw
+from ...core.records import index_bits
 from . import bank, messages
-from .capacity import Table, index_bits
+from .capacity import Table
 from .geometry import Geometry
 from .maximum import DRAW_LEAD, Maximum
-from .memories import loaded_table, scratch
+from .memories import loaded_table
 from .messages import Kind, is_any
-from .noise import heats_of, later_draw
+from .noise import heats_of
 
 _FETCH = 2  # clocks from an operation to its edges
 

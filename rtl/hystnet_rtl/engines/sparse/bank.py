@@ -5,10 +5,10 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...core.arithmetic import delayed
+from ...core.memories import scratch
+from ...core.records import index_bits
 from . import messages
-from .capacity import index_bits
 from .geometry import Geometry
-from .memories import scratch
 
 LATENCY = 4
 

@@ -1,10 +1,7 @@
 """How much a sparse engine holds, and the words of the tables that the host fills."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-
-Record = Mapping[str, int]  # the bits of each part of a word, lowest first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,34 +34,3 @@ class Table(IntEnum):
     SLOTS = 2
     PAIRS = 3
     CLOSED = 4
-
-
-def index_bits(count: int) -> int:
-    return max((count - 1).bit_length(), 1)
-
-
-def power_of_two(least: int) -> int:
-    return 1 << max(least - 1, 0).bit_length()
-
-
-def bits_of(record: Record) -> int:
-    return sum(record.values())
-
-
-def words_in(bits: int) -> int:
-    return -(-bits // 32)
-
-
-def packed(record: Record, /, **values: int) -> int:
-    word = 0
-    for name, bits in reversed(list(record.items())):
-        assert 0 <= values[name] < 1 << bits or not bits, name
-        word = word << bits | int(values[name]) & (1 << bits) - 1
-    return word
-
-
-def unpacked(record: Record, word: int) -> dict[str, int]:
-    values = {}
-    for name, bits in record.items():
-        word, values[name] = divmod(word, 1 << bits)
-    return values

@@ -6,9 +6,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...core.control import ControlSignature
 from ...core.nearby import registered
+from ...core.records import Record
 from . import SparseBlueprint, messages
 from .array import NeuronArray
-from .capacity import Record
 from .cooler import Cooler
 from .geometry import Geometry
 from .keeper import Keeper

@@ -5,7 +5,8 @@ from functools import cached_property
 
 from hystnet.winner.rule import HOT_BITS, SYNAPSE_BITS, WinnerCoefficients
 
-from .capacity import Capacity, Record, Table, bits_of, index_bits
+from ...core.records import Record, bits_of, index_bits
+from .capacity import Capacity, Table
 
 _LEAST_CLEARING = 16  # clocks, in which whatever a stopped run left in the pipeline also ends
 

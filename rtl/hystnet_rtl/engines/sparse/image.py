@@ -9,7 +9,8 @@ from hystnet.network.numbers import Array
 from hystnet.winner.calls import Calls, calls_of
 from hystnet.winner.synapses import cooling_of, fading_pairs
 
-from .capacity import Record, Table, words_in
+from ...core.records import as_bits, as_words
+from .capacity import Table
 from .geometry import Geometry
 from .room import SoftEdges, cost_bits, require, require_room, soft_edges
 from .slots import Edges, hard_edges, slot_counts, slots_within_rows
@@ -58,10 +59,10 @@ def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
     from_lower = np.flatnonzero(hard.row <= hard.neighbour)
     in_turn = from_lower[problem.pair_of_edge[from_lower].argsort()]
     tables = {
-        Table.ROWS: _bits(shape.row, **rows),
-        Table.CALLS: _bits(shape.call, channel=calls.channel.clip(min=0), placed=calls.channel >= 0),
+        Table.ROWS: as_bits(shape.row, **rows),
+        Table.CALLS: as_bits(shape.call, channel=calls.channel.clip(min=0), placed=calls.channel >= 0),
         Table.SLOTS: slots,
-        Table.PAIRS: _bits(shape.pair, edge=places[in_turn], begins_row=(hard.row == hard.neighbour)[in_turn]),
+        Table.PAIRS: as_bits(shape.pair, edge=places[in_turn], begins_row=(hard.row == hard.neighbour)[in_turn]),
         Table.CLOSED: np.zeros((shape.words, shape.width), np.uint8),
     }
     tables[Table.CLOSED][neuron_places(shape, skews, job.channels)] = calls.closed
@@ -76,7 +77,9 @@ def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
         "weighted": int(weighted),
         "short": int(not calls.holds_demands),
     }
-    return Image(registers, {table: _words(bits) for table, bits in tables.items()}, calls, rows, reaches, hard, places)
+    return Image(
+        registers, {table: as_words(bits) for table, bits in tables.items()}, calls, rows, reaches, hard, places
+    )
 
 
 def _slots(
@@ -99,8 +102,8 @@ def _slots(
     entries = np.zeros((3, len(reaches) * banks), np.int64)
     entries[:, places] = hard.neighbour, separation, mirrors
     entries[:, soft_at * banks + skews[soft.edges.neighbour]] = soft.edges.neighbour, soft.co, soft.adjacent
-    header = _bits(shape.slot, reach=reaches, soft=np.isin(np.arange(len(reaches)), soft_at))
-    edges = _bits(shape.edge, **dict(zip(shape.edge, entries, strict=True)))
+    header = as_bits(shape.slot, reach=reaches, soft=np.isin(np.arange(len(reaches)), soft_at))
+    edges = as_bits(shape.edge, **dict(zip(shape.edge, entries, strict=True)))
     return np.hstack([header, edges.reshape(len(reaches), -1)]), reaches, places
 
 
@@ -109,18 +112,3 @@ def neuron_places(shape: Geometry, skews: Array, channels: int) -> tuple[Array, 
     word, lane = np.divmod(np.arange(channels), shape.width)
     words = np.array([shape.address(0, each) for each in range(word[-1] + 1)])
     return np.arange(len(skews))[:, None] | words[word], lane ^ skews[:, None] << shape.lane_bits
-
-
-def _bits(record: Record, /, **columns: Array) -> Array:
-    """Of the parts that are given, in the record's order."""
-    parts = []
-    for name in filter(columns.__contains__, record):
-        column = columns[name].astype(np.int64)[:, None]
-        assert not (column >> record[name]).any(), name
-        parts.append((column >> np.arange(record[name]) & 1).astype(np.uint8))
-    return np.hstack(parts)
-
-
-def _words(bits: Array) -> Array:
-    padded = np.pad(bits, ((0, 0), (0, 32 * words_in(bits.shape[1]) - bits.shape[1])))
-    return np.packbits(padded, axis=1, bitorder="little").view("<u4")

@@ -4,9 +4,9 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...core.memories import scratch
 from . import messages
 from .geometry import Geometry
-from .memories import scratch
 
 
 class Keeper(wiring.Component):

@@ -10,8 +10,9 @@ from hystnet.winner.noise import BIN_BITS, DRAW_BITS, SCALE_BITS
 from hystnet.winner.rule import NOISE_FRAC_BITS
 
 from ...core.arithmetic import delayed
+from ...core.noise import gumbel, later_draw
 from .geometry import Geometry
-from .noise import gumbel, heats_of, later_draw
+from .noise import heats_of
 
 DRAW_LEAD = 3
 

@@ -1,17 +1,11 @@
-"""The sparse engine's kinds of memory."""
+"""The sparse engine's tables that only the host writes."""
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import data
-from amaranth.lib.memory import Memory
 
-from ...core.attributes import SCRATCH
+from ...core.memories import scratch
 from .capacity import Table
 from .geometry import Geometry
-
-
-def scratch(bits: int, depth: int) -> Memory:
-    """Neither its first contents matter, nor what is read from a word in the clock in which it is written."""
-    return Memory(shape=bits, depth=max(depth, 2), init=[], attrs={SCRATCH: 1, "no_rw_check": 1})
 
 
 def loaded_table(

@@ -20,7 +20,7 @@ from amaranth.lib import data
 
 from hystnet.winner.noise import DRAW_BITS
 
-from .capacity import index_bits
+from ...core.records import index_bits
 from .geometry import Geometry
 
 

@@ -15,7 +15,7 @@ from hystnet.winner.calls import field_bits
 from hystnet.winner.rule import WinnerCoefficients
 from hystnet.winner.synapses import cooling_of, synapses_of
 
-from .capacity import power_of_two
+from ...core.records import power_of_two
 from .geometry import Geometry
 from .slots import Edges, hard_edges, slot_counts
 

@@ -8,10 +8,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...core.noise import later_word
 from . import messages
 from .geometry import Geometry
 from .messages import Kind, is_any
-from .noise import later_word
 
 
 class Phase(IntEnum):

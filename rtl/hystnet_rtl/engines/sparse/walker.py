@@ -8,12 +8,13 @@ from hystnet.winner.noise import DRAW_BITS, DRAW_SHIFT, PICK_BITS, PICK_SHIFT
 from hystnet.winner.rule import IDLE_BITS
 
 from ...core.arithmetic import below, delayed, total
+from ...core.memories import scratch
+from ...core.noise import later_draw, later_word
 from . import messages
 from .capacity import Table
 from .geometry import Geometry
-from .memories import loaded_table, scratch
+from .memories import loaded_table
 from .messages import Kind, is_any
-from .noise import later_draw, later_word
 
 
 class Walker(wiring.Component):

@@ -1,0 +1,1 @@
+"""The winner rule in rounds: many maximum neurons decide at once. docs/parallel.md explains it."""

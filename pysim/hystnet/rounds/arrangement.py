@@ -1,0 +1,49 @@
+"""A job as the elements share it out. This needs no kernel, so an engine can be sized from it quickly."""
+
+import numpy as np
+
+from ..network.job import Job, Outcome, Plane, as_assignment
+from ..network.numbers import Array
+from ..problems.checker import check
+from ..winner.calls import calls_of
+from .links import links_of
+from .rule import Rounds
+from .seating import partner_of, seating_of
+
+
+class Arrangement:
+    """Attributes:
+    line, element: Of each row's seat.
+    rounds: Those of a step.
+    partner: Laid out like `seating.turns`: the element that each may trade with, or itself.
+    words: For each link, its words in hardware: one, and two more for each channel that it closes beyond the next.
+    slots: For each row, the most words that any one element has of its links.
+    """
+
+    def __init__(self, job: Job, parameters: Rounds) -> None:
+        self.job, self.rule, rows = job, parameters.coefficients(), job.problem.cells
+        self.elements = elements = parameters.elements_for(rows)
+        self.calls, self.links = calls, links = calls_of(job), links_of(job, self.rule)
+        self.seating = seating = seating_of(links, calls.movable, elements, self.rule.hot)
+        self.rounds: int = seating.turns.shape[1]
+        self.line, self.element = np.divmod(np.argsort(seating.rows, axis=None)[-rows:], elements)
+
+        own = np.arange(elements)
+        partner = np.array([[[partner_of(element, step) for element in range(elements)]] for step in range(2)])
+        may_trade = seating.trades[seating.turns, np.minimum(own, partner)]  # -1 is the last, which has no next
+        self.partner = np.where(may_trade, partner, own)
+
+        self.words = 1 + 2 * np.maximum(links.separation - 2, 0)
+        heard = np.bincount(links.row * elements + self.element[links.other], self.words, rows * elements)
+        self.slots = heard.reshape(rows, elements).max(axis=1, initial=1).astype(np.int64)
+
+    def plane(self, channel: Array) -> Plane:
+        """The plan in which the calls have these channels."""
+        plane = np.zeros_like(self.calls.locked)
+        plane[self.calls.owner, channel] = True
+        return plane
+
+    def outcome(self, channel: Array, steps: int) -> Outcome:
+        """The rule does not know whether a plan is valid, so the checker says."""
+        plan = self.plane(channel)
+        return Outcome(not check(self.job.problem, as_assignment(plan), channels=self.job.channels), steps, plan)

@@ -1,0 +1,74 @@
+"""What the benches share of the engines that are loaded with tables."""
+
+import ctypes
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.triggers import Timer
+
+from hystnet.network.numbers import Array
+
+from ..core.records import Record, bits_of, packed
+from .pins import MismatchError, Ports
+
+_PERIOD_NS = 10
+
+
+class LoadedPorts(Ports):
+    """The simulator runs the clock, and the bench looks only when it expects something."""
+
+    def __init__(self, dut: Any) -> None:
+        super().__init__(dut)
+        self._is_running = False
+        self._run_clocks = getattr(ctypes.CDLL(None), "hystnet_run_clocks", None)  # which is three times as quick
+
+    def _drive(self, **values: int) -> None:
+        super()._drive(**values)
+        self._has_driven = True
+
+    async def clock(self, count: int = 1) -> None:
+        if self._run_clocks:
+            if self._has_driven:
+                self._has_driven = False
+                await Timer(1, "ns")
+            self._run_clocks(ctypes.c_uint64(count))
+            return
+        if not self._is_running:  # from here on the bench wakes between edges
+            Clock(self._dut.clk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+            await Timer(1, "ns")
+            self._is_running = True
+        if count:
+            await Timer(count * _PERIOD_NS, "ns")
+
+    async def load_tables(self, port: Record, tables: Iterable[tuple[int, Array]]) -> None:
+        for table, records in tables:
+            for address, record in enumerate(records):
+                whole = int.from_bytes(record.tobytes(), "little")
+                self._drive(load=packed(port, tables=1 << table, address=address, record=whole))
+                await self.clock()
+        self._drive(load=0)
+        await self.clock()
+
+
+def contents(words: Sequence[Any], record: Record) -> dict[str, Array]:
+    """Each part of all the records in these words of a memory."""
+    text = "".join([str(word.value) for word in reversed(words)])
+    bits = np.frombuffer(text.encode(), np.uint8)[::-1].reshape(-1, bits_of(record)) - ord("0")
+    if bits.max(initial=0) > 1:
+        raise MismatchError(f"a memory with {', '.join(record)} is undefined in the hardware")
+    parts = np.split(bits, np.cumsum(list(record.values()))[:-1], axis=1)
+    return {
+        name: (part @ 2.0 ** np.arange(part.shape[1])).astype(np.int64)
+        for name, part in zip(record, parts, strict=True)
+    }
+
+
+def require_equal(name: str, hardware: Array, model: Array, step: int) -> None:
+    """Of two arrays of cells x channels."""
+    for cell, channel in np.argwhere(hardware != model)[:1]:
+        raise MismatchError(
+            f"cell {cell + 1}, channel {channel + 1}: {name} is {int(hardware[cell, channel])} in the hardware "
+            f"but {int(model[cell, channel])} in the model (step {step})"
+        )
