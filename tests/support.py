@@ -11,8 +11,10 @@ import openpyxl
 from hypothesis import strategies as st
 
 from hystnet import Job, Problem, load
+from hystnet.network.job import Cooling, as_plane
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
+from hystnet.search.rows import Rows
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
@@ -96,6 +98,25 @@ def random_network(random, cells=5):
         blocked=[[f for f in band[:-1] if random.random() < 0.1] for _ in range(cells)],
         locations=[random.normal(size=2).tolist() if random.random() < 0.8 else None for _ in range(cells)],
     )
+
+
+def rounds_job(seed, cells, widest=3):
+    """A `random_network` as rows, with any start, and sometimes a plan in service or a wider separation."""
+    random = np.random.default_rng(seed)
+    rows = Rows(random_network(random, cells))
+    problem = rows.problem
+    if random.random() < 0.3:
+        problem = problem.replace(separation={**problem.pairs, (0, int(random.integers(problem.cells))): widest})
+    in_service, start = random.random((2, problem.cells, rows.channels)) < 0.15
+    cooling = Cooling(random.choice([0.01, 0.3, 5]), in_service, random.choice([0, 0.2, 1e6]))
+    return Job(problem, rows.channels, seed=seed, max_steps=int(random.integers(1, 14)), start=start, cooling=cooling)
+
+
+def star_job():
+    """On channel 1, the barriers of 32 fixed cells and a light synapse take the first cell's field once round."""
+    costs, leaves = {(0, 33): (0.25, 0), (0, 34): (9, 0)}, dict.fromkeys(((0, leaf) for leaf in range(1, 33)), 1)
+    problem = Problem(leaves, [1] * 35, interference=costs, fixed=[[], *[[1]] * 33, [2]])
+    return Job(problem, 2, max_steps=2, start=as_plane([[2], *problem.fixed[1:]], 2), cooling=Cooling(1))
 
 
 @st.composite

@@ -38,6 +38,7 @@ def test_every_port_of_every_component_is_listed(monkeypatch):
     Fragment.get(BoardTop(Design.for_problem(problem, 2), BOARDS["icebreaker"], 12), None)
     for engine in ("folded", "sparse"):
         Fragment.get(make_engine(Design.for_problem(problem, 11, engine=engine, width=2)), None)
+    Fragment.get(make_engine(Design.for_problem(problem, 11, engine="parallel")), None)
     assert len(components) > 20
 
     # The array engines have their ports from signatures, and the folded one has them all.

@@ -17,7 +17,7 @@ class Arrangement:
     rounds: Those of a step.
     partner: Laid out like `seating.turns`: the element that each may trade with, or itself.
     words: For each link, its words in hardware: one, and two more for each channel that it closes beyond the next.
-    slots: For each row, the most words that any one element has of its links.
+    slots: For each row, the most words that any one element has of its links. Its own has one more, for its neurons.
     """
 
     def __init__(self, job: Job, parameters: Rounds) -> None:
@@ -35,7 +35,8 @@ class Arrangement:
 
         self.words = 1 + 2 * np.maximum(links.separation - 2, 0)
         heard = np.bincount(links.row * elements + self.element[links.other], self.words, rows * elements)
-        self.slots = heard.reshape(rows, elements).max(axis=1, initial=1).astype(np.int64)
+        heard = heard.reshape(rows, elements) + (self.element[:, None] == own)
+        self.slots = heard.max(axis=1).astype(np.int64)
 
     def plane(self, channel: Array) -> Plane:
         """The plan in which the calls have these channels."""

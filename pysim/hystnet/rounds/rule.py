@@ -10,8 +10,8 @@ from ..winner.rule import WINNER, Winner
 
 SCHEDULE = "rounds"
 _USUAL_ELEMENTS, _USUAL_ROWS, _MOST_ELEMENTS = 64, 4, 1024
-HEADROOM_BITS = 5  # a field has room for so many times the heaviest synapse
-HOT_SHIFT = 6  # the first temperature is the heaviest synapse over 2**6
+HEADROOM_BITS = 5  # a field has room for 2**5 times the heaviest synapse
+HOT_SHIFT = 5  # the first temperature is the heaviest synapse over 2**5
 PICK_BITS = 8
 
 
@@ -48,7 +48,7 @@ class Rounds(Rule):
     elements: int | None = None
     noise: float = 1
     hysteresis: float = 0.5
-    synapse_bits: int = 13
+    synapse_bits: int = 12
     dt: float = 1
     schedule: str = SCHEDULE
     frac_bits: int = 0

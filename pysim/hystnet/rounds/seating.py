@@ -71,14 +71,14 @@ def _chains(partners: list[set[int]], strain: Array) -> list[list[int]]:
 
 def _spread(chains: list[list[int]], links: Links, elements: int) -> list[int]:
     """The rows, seat by seat. A move takes as long as the element with most of the row's neighbours needs."""
-    neighbours = np.split(links.other, links.offsets[1:-1])
+    neighbours = [np.append(others, row) for row, others in enumerate(np.split(links.other, links.offsets[1:-1]))]
     load = np.zeros((elements, len(neighbours)), np.int32)
     most, order = np.ones(len(neighbours), np.int32), list[int]()
 
     def slowed_share(chain: list[int]) -> float:
         seats = ((at % elements, neighbours[row]) for at, row in enumerate(chain, len(order)))
         slowed = sum(np.count_nonzero(load[element, others] == most[others]) for element, others in seats)
-        return slowed / (1 + sum(len(neighbours[row]) for row in chain))
+        return slowed / sum(len(neighbours[row]) for row in chain)
 
     while chains:
         chains.remove(chain := min(chains[:_CANDIDATES], key=slowed_share))

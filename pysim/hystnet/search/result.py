@@ -24,7 +24,8 @@ class Result:
         changes: With `start`, how the plan differs from it.
         history: Pairs of seconds and interference, from the run that found the plan.
         found_by: "winner", "network" for a hysteresis rule, "constructive", "repair" for the plan in service as
-            first mended, or "pilot" for the host's pilot runs if the engine had no plan. None without a plan.
+            first mended, or "pilot" for the host's pilot runs if the engine had no plan, or no better one.
+            None without a plan.
         parameters: The rule that found the plan, or else the one that was tried first.
         recipe: The stages of the search: each one's `stage`, its `rules`, whether `first_fit` takes part, whether it
             runs `on` the "host" or the "device", and whether it runs `only_without_a_plan` from those before.

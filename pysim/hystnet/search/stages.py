@@ -111,16 +111,14 @@ class Search:
         hosts, annealing, improves = self._hosts, self._annealing, stage.first_rule.only_improves
         start = hosts.plan if self._is_tight or improves else None  # a valid plan, which the device then keeps
         job = Job(self._rows.problem, self._goal, seed=self._request.seed, start=start, cooling=annealing.cooling)
-        self.record.rule = stage.first_rule
+        self.record.rule = hosts.rule = stage.first_rule
         cool_on(self._cooler, job, self._budget.share_of_whole(stage.share), self.record, annealing)
-        if hosts.cost < self.record.cost and (improves or self.record.plan is None):
+        if hosts.plan is not None and (hosts.cost <= self.record.cost if improves else self.record.plan is None):
             self.record = hosts
             if not self._is_tight and hosts.found_by != REPAIR:
-                log.warning(
-                    "the cooling has no %s plan yet, so this one is from the pilot runs on the host",
-                    "better" if improves else "valid",
-                )
                 hosts.found_by, hosts.history = PILOT, ()
+                if not improves:
+                    log.warning("the device has no valid plan yet, so this one is from the pilot runs on the host")
 
     def _best_effort(self, stage: Stage) -> None:
         annealing = self._annealing_for(stage, self.record, self._request.cores)

@@ -17,7 +17,7 @@ from hystnet.rounds.run import RoundsRun
 
 from ..core.records import packed, unpacked
 from ..engines.parallel import ParallelBlueprint
-from ..engines.parallel.geometry import READ_CLOCKS
+from ..engines.parallel.geometry import READ_CLOCKS, Table
 from ..engines.parallel.image import Image
 from ..engines.parallel.timing import Forecast
 from .loaded_ports import LoadedPorts, contents, require_equal
@@ -63,7 +63,7 @@ class ParallelComparison:
         self._image = image = Image(self._kernel, self._shape)
         if pins.sees_memories:
             neurons = image.element[:, None], image.base[:, None] + np.arange(run.job.channels)
-            self._fields, self._firing = (pins.words(memory, *neurons) for memory in ("fields", "firing"))
+            self._fields = pins.words("fields", *neurons)
             self._calls = pins.words("calls", *np.divmod(image.places, self._shape.capacity.calls))
 
     async def follow(self) -> None:
@@ -126,13 +126,12 @@ class ParallelComparison:
             self._model.step()
             references.append(self._model)
         plane = kernel.calls.locked.shape
-        sums = contents(self._fields, dict.fromkeys(("co", "adjacent"), shape.field_bits))
+        sums = contents(self._fields, shape.records[Table.NEURONS])
         adjacent = np.pad(sums["adjacent"].reshape(plane), ((0, 0), (1, 1)))
         field = (sums["co"].reshape(plane) + adjacent[:, :-2] + adjacent[:, 2:]) % shape.rule.modulus
-        firing = contents(self._firing, {"firing": 1})["firing"].reshape(plane)
         channels = self._image.channels(contents(self._calls, {"neuron": shape.address_bits})["neuron"])
         for reference in references:
-            require_equal("V", firing, reference.v, kernel.steps)
+            require_equal("V", sums["firing"].reshape(plane), reference.v, kernel.steps)
             require_equal("the field", field, -reference.u, kernel.steps)
         for call in np.flatnonzero(channels != kernel.state.channel)[:1]:
             raise MismatchError(f"cell {kernel.calls.owner[call] + 1}: a call is not where the model has it")

@@ -114,7 +114,7 @@ class ParallelBlueprint(Blueprint):
 
     @property
     def visible_memories(self) -> tuple[str, ...]:
-        return "fields", "firing", "calls"
+        return "fields", "calls"
 
     def _memories(self) -> Iterator[tuple[str, int, int]]:
         """Each of an element's, with its depth and its width."""
@@ -122,11 +122,10 @@ class ParallelBlueprint(Blueprint):
         for table in (Table.ROWS, Table.TURNS, Table.SLOTS, Table.CALLS):
             yield table.name.lower(), shape.depths[table], bits_of(shape.records[table])
         yield "best", self.capacity.calls, shape.address_bits
-        yield "fields", self.capacity.neurons, 2 * shape.field_bits
-        yield "firing", self.capacity.neurons, 1
+        yield "fields", self.capacity.neurons, bits_of(shape.records[Table.NEURONS])
 
     def lut_tables(self, board: Board) -> tuple[str, ...]:
-        small = (name for name, depth, bits in self._memories() if depth <= _LUT_RAM_DEPTH or bits == 1)
+        small = (name for name, depth, _ in self._memories() if depth <= _LUT_RAM_DEPTH)
         return tuple(small) if board.lut_ram_bits else ()
 
     def size(self, board: Board) -> Size:

@@ -8,7 +8,7 @@ from hystnet.rounds.rule import PICK_BITS
 
 from ...core.arithmetic import delayed
 from ...core.memories import scratch
-from .fields import Fields
+from .field_memory import Fields
 from .geometry import Geometry, Table
 from .scan import Scan
 
@@ -62,7 +62,7 @@ class Element(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, shape, bus = Module(), self._shape, self.bus
-        m.submodules.sums = fields = Fields(shape.address_bits, shape.field_bits)
+        m.submodules.sums = fields = Fields(shape.address_bits, shape.records[Table.NEURONS], shape.synapses)
         m.submodules.scan = scan = Scan(shape)
         self._speaks = delayed(m, bus.speaker == self.index, 1)
         self._moves = Signal(name="moves", reset_less=True)
@@ -77,17 +77,16 @@ class Element(wiring.Component):
         m.d.sync += address.eq(Mux(bus.updating, delayed(m, touched, 2), Mux(bus.begins, row.base, address + 1)))
         with m.If(bus.passing_noise | bus.clears):
             m.d.sync += noise.eq(Mux(bus.clears, 0, self.noise_in))
-        loaded = data.StructLayout(shape.records[Table.NEURONS])(bus.record[: shape.tables[Table.NEURONS][1]])
         m.d.comb += [
             *(port.eq(address) for port in (fields.address, scan.address)),
             fields.loads.eq(self._loads(Table.NEURONS)),
             fields.load_address.eq(bus.index),
-            fields.load_word.eq(Cat(loaded.co, loaded.adjacent)),
+            fields.load_word.eq(bus.record),
             scan.is_held.eq(address == held),
             scan.is_offered.eq((address == offered) & (turn.with_left | turn.with_right) & ~scan.is_held),
             scan.word.eq(fields.word),
             scan.noise.eq(self.noise_in),
-            scan.is_crowded.eq(self._is_crowded(m, row, held, loaded.firing)),
+            scan.reach.eq(row.reach),
             scan.summing.eq(bus.summing),
             scan.comparing.eq(bus.comparing),
             scan.clears.eq(bus.begins),
@@ -134,28 +133,6 @@ class Element(wiring.Component):
         ]
         return read.data
 
-    def _is_crowded(self, m: Module, row: data.View, held: Value, loaded: Value) -> Value:
-        """The row's other calls are looked for `reach` channels ahead of the scan. Each closes a stretch."""
-        bus, loads = self.bus, self._loads(Table.NEURONS)
-        m.submodules.firing = firing = scratch(1, self._shape.capacity.neurons)
-        write, read = firing.write_port(), firing.read_port()
-        ahead, closed = _register(held, "ahead"), Signal(len(row.reach) + 1, reset_less=True)
-        m.d.sync += ahead.eq(Mux(bus.arrives, row.base + (row.reach - self._shape.lead), ahead + 1))
-        is_another_call = read.data & delayed(m, ahead != held, 1)
-        with m.If(bus.arrived):
-            m.d.sync += closed.eq(0)
-        with m.Elif(is_another_call):
-            m.d.sync += closed.eq(Cat(1, row.reach))
-        with m.Elif(closed.any()):
-            m.d.sync += closed.eq(closed - 1)
-        m.d.comb += [
-            read.addr.eq(ahead),
-            write.en.eq(loads | ((bus.leaves | bus.arrives) & self._moves)),
-            write.addr.eq(Mux(loads, bus.index, Mux(bus.leaves, held, self.proposal.new))),
-            write.data.eq(Mux(loads, loaded, bus.arrives)),
-        ]
-        return closed.any()
-
     def _decide(
         self, m: Module, scan: Scan, turn: data.View, row: data.View, partner: data.View, offered: Value
     ) -> tuple[Value, Value]:
@@ -201,14 +178,13 @@ class Element(wiring.Component):
             m.d.sync += self._moves.eq(self.proposes & ~is_dropped)
 
         # The verdict takes five clocks. A slot serves two words, so three registers hold its synapses for that long.
-        synapses = Cat(link.co, link.adjacent)
+        synapses = Cat(link[part] for part in self._shape.synapses)
         for _ in range(3):
             earlier, synapses = synapses, _register(synapses, "synapses")
             with m.If(bus.leaving):
                 m.d.sync += synapses.eq(earlier)
         m.d.comb += [
-            fields.synapse.co.eq(synapses[: len(link.co)]),
-            fields.synapse.adjacent.eq(synapses[len(link.co) :]),
+            fields.synapses.eq(synapses),
             fields.subtracts.eq(~bus.leaving),
             fields.applies.eq(bus.applies),
             self.side.is_vetoed.eq(is_vetoed),

@@ -108,12 +108,12 @@ class Parallel(wiring.Component):
                 signal, before = delayed(m, signal, count - before, reset_less=False), count
                 m.d.comb += bus[name].eq(signal)
 
-        was_scanning = delayed(m, sequencer.scanning, 1, reset_less=False)
+        lag, was_scanning = self.shape.lag, delayed(m, sequencer.scanning, 1, reset_less=False)
         after(sequencer.scanning & ~was_scanning, begins=0)
-        after(sequencer.scanning, summing=3, passing_noise=5, comparing=6)
-        after(was_scanning & ~sequencer.scanning, deciding=7, proposing=8)
+        after(sequencer.scanning, summing=3, passing_noise=5 + lag, comparing=6 + lag)
+        after(was_scanning & ~sequencer.scanning, deciding=7 + lag, proposing=8 + lag)
         after(announcer.valid, hearing=4, updating=5)
-        after(sequencer.turns, next_row=1, resolving=2, leaves=3, arrives=4, arrived=5)
+        after(sequencer.turns, next_row=1, resolving=2, leaves=3, arrives=4)
 
         shape, load = self.shape, self.load
         element, index = self.call[shape.call_bits :], self.call[: shape.call_bits]
@@ -145,7 +145,7 @@ class Parallel(wiring.Component):
         heat = layout(delayed(m, port.data.as_value(), 1))
         m.d.comb += [port.addr.eq(sequencer.level), bus.picks.eq(word), bus.hysteresis.eq(heat.hysteresis)]
         noise = delayed(m, gumbel(m, word[DRAW_SHIFT:]), 2) * heat.scale
-        return delayed(m, noise[NOISE_SHIFT:][: shape.noise_bits], 4)
+        return delayed(m, noise[NOISE_SHIFT:][: shape.noise_bits], 4 + shape.lag)
 
 
 ENGINE = Parallel

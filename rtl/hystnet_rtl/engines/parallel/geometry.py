@@ -18,7 +18,7 @@ GROUP = 8  # elements that share a register of the bus
 # from a proposal's first word to its verdict.
 DECIDING, TURNING, VERDICT = 12, 5, 8
 READ_CLOCKS = 7  # for a call of the best plan
-FREE_LEAD = 3  # the channels by which an element can look ahead for its own calls, without holding up the scan
+_FREE_REACH = 2  # the channels by which a scan sees its row's own calls ahead, without holding its fields back
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,26 +87,35 @@ class Geometry:
         return max((int(GUMBEL.max()) * heat_at(self.rule, 0).scale >> NOISE_SHIFT).bit_length(), 1)
 
     @property
-    def lead(self) -> int:
-        return max(self.max_separation - 1, FREE_LEAD)
+    def reach(self) -> int:
+        return max(self.max_separation - 1, _FREE_REACH)
+
+    @property
+    def lag(self) -> int:
+        return self.reach - _FREE_REACH
+
+    @property
+    def synapses(self) -> Record:
+        """What a word on the bus does to a neuron."""
+        return {"co": self.synapse_bits, "adjacent": self.synapse_bits, "flips": 1}
 
     @property
     def clocks_beside_the_band(self) -> int:
         """Of a round in which nothing is proposed."""
-        return DECIDING + TURNING + self.lead - FREE_LEAD
+        return DECIDING + TURNING + self.lag
 
     @cached_property
     def records(self) -> dict[Table, Record]:
-        capacity, address, synapse = self.capacity, self.address_bits, self.synapse_bits
+        capacity, address = self.capacity, self.address_bits
         most_slots = min(capacity.rows * max(2 * self.max_separation - 3, 1), capacity.slots)
         row = {"base": address, "reach": index_bits(self.max_separation)}
         row |= {"first_call": self.call_bits, "calls": self.call_bits + 1}
         return {
             Table.ROWS: row | {"slot": index_bits(capacity.slots), "more_slots": index_bits(most_slots)},
             Table.TURNS: {"row": index_bits(capacity.rows), "with_left": 1, "with_right": 1},
-            Table.SLOTS: {"co": synapse, "target": address, "adjacent": synapse},
+            Table.SLOTS: {"target": address, **self.synapses},
             Table.CALLS: {"neuron": address},
-            Table.NEURONS: {"firing": 1, "co": self.field_bits, "adjacent": self.field_bits},
+            Table.NEURONS: {"co": self.field_bits, "adjacent": self.field_bits, "firing": 1},
         }
 
     @cached_property
@@ -149,7 +158,7 @@ class Geometry:
         """docs/parallel.md says when each part is valid."""
         scanning = ("begins", "summing", "passing_noise", "comparing", "deciding", "proposing")
         announcing = ("leaving", "hearing", "updating", "applies")
-        turning = ("next_row", "resolving", "leaves", "arrives", "arrived")
+        turning = ("next_row", "resolving", "leaves", "arrives")
         return {
             **dict.fromkeys((*scanning, *announcing, *turning, "clears", "copies"), 1),
             "round": index_bits(2 * self.capacity.rounds),

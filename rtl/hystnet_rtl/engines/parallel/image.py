@@ -84,17 +84,19 @@ class Image:
 
     @cached_property
     def _slots(self) -> tuple[Array, Array, Array, dict[str, Array]]:
-        """Each word's row, element, slot and parts. Each channel that a separation closes beyond the next takes one."""
+        """Each word's row, element, slot and parts. The last are those with which each row moves its own outputs."""
         links, counts = self.run.links, self.run.words
         link = np.repeat(np.arange(len(counts)), counts)
         nth = np.arange(len(link)) - link.searchsorted(link)
         offset = (nth > 0) * (nth + 3) // 2 * (1 - 2 * (nth % 2))  # 0, -2, 2, -3, 3, ...
-        row, other = links.row[link], links.other[link]
+        own, blank = np.arange(len(self.base)), np.zeros_like(self.base)
+        row, other = np.append(links.row[link], own), np.append(links.other[link], own)
         key = row * self._shape.elements + self.element[other]
         order, rank = np.argsort(key, kind="stable"), np.empty(len(key), np.int64)
         rank[order] = np.arange(len(key)) - key[order].searchsorted(key[order])
-        target = (self.base[other] + offset - self.base[row]) % self._shape.capacity.neurons
-        parts = {"target": target, "co": links.co[link], "adjacent": links.adjacent[link] * (nth == 0)}
+        target = (self.base[other] + np.append(offset, blank) - self.base[row]) % self._shape.capacity.neurons
+        parts = {"target": target, "co": np.append(links.co[link], blank), "flips": row == other}
+        parts["adjacent"] = np.append(links.adjacent[link] * (nth == 0), blank)
         return row, self.element[other], self._first_slot[row] + rank, parts
 
     def _table(self, table: Table, element: Array, index: Array, **parts: Array) -> tuple[Table, Array]:

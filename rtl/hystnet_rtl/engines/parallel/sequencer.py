@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hystnet.winner.rule import LEVELS
 
 from ...core.arithmetic import delayed
-from .geometry import FREE_LEAD, TURNING, VERDICT, Geometry
+from .geometry import TURNING, VERDICT, Geometry
 
 
 class Sequencer(wiring.Component):
@@ -60,7 +60,7 @@ class Sequencer(wiring.Component):
         goes_on = (self.ended & ~ends_the_step) | begins_a_step
         channels_left = Signal.like(job.channels, reset_less=True)
         m.d.sync += channels_left.eq(channels_left - 1)
-        with m.If(delayed(m, goes_on, TURNING - 1 + shape.lead - FREE_LEAD, reset_less=False)):
+        with m.If(delayed(m, goes_on, TURNING - 1, reset_less=False)):
             m.d.sync += [self.scanning.eq(1), channels_left.eq(job.channels)]
         with m.Elif(channels_left == 1):
             m.d.sync += self.scanning.eq(0)

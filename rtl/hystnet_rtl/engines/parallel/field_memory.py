@@ -6,33 +6,34 @@ from amaranth.lib.wiring import In, Out
 
 from ...core.arithmetic import delayed
 from ...core.memories import scratch
+from ...core.records import Record, bits_of
 
 
 class Fields(wiring.Component):
-    """Each neuron has two sums: of co-channel synapses, and of those that its two neighbours in the band feel.
+    """Each neuron has its output, and two sums: of co-channel synapses, and of those that the two beside it feel.
 
     An update takes three clocks from read to write, so the last two results are passed round the memory.
 
     Ports:
-        address (in, `address_bits`): The word to read in this clock, and perhaps to change.
-        word (out, two sums): That word, two clocks after `address`, with every earlier change in it.
-        synapse (in, two sums): What to add to it, one clock after `address`.
-        subtracts (in, 1): With `synapse`: take it away instead.
+        address (in, `address_bits`): The neuron to read in this clock, and perhaps to change.
+        word (out, a neuron): That neuron, two clocks after `address`, with every earlier change in it.
+        synapses (in, `Geometry.synapses`): One clock after `address`: what to add, and whether the output flips.
+        subtracts (in, 1): With `synapses`: take them away instead.
         applies (in, 1): Two clocks after `address`: make the change.
         loads (in, 1): Write `load_word` at `load_address` in this clock. No update may be under way.
         load_address (in, `address_bits`): See `loads`.
-        load_word (in, two sums): See `loads`.
+        load_word (in, a neuron): See `loads`.
     """
 
-    def __init__(self, address_bits: int, field_bits: int) -> None:
-        sums = data.StructLayout({"co": field_bits, "adjacent": field_bits})
-        self.memory = scratch(sums.size, 2**address_bits)
+    def __init__(self, address_bits: int, neuron: Record, synapses: Record) -> None:
+        self.memory = scratch(bits_of(neuron), 2**address_bits)
         super().__init__(
             {
                 **dict.fromkeys(("address", "load_address"), In(address_bits)),
-                **dict.fromkeys(("synapse", "load_word"), In(sums)),
                 **dict.fromkeys(("subtracts", "applies", "loads"), In(1)),
-                "word": Out(sums),
+                "synapses": In(data.StructLayout(synapses)),
+                "load_word": In(data.StructLayout(neuron)),
+                "word": Out(data.StructLayout(neuron)),
             }
         )
 
@@ -40,12 +41,12 @@ class Fields(wiring.Component):
         m = Module()
         m.submodules.fields = self.memory
         read, write = self.memory.read_port(), self.memory.write_port()
-        word, change, result = (
-            Signal(self.word.shape(), reset_less=True, name=name) for name in ("held", "change", "sum")
-        )
-        m.d.sync += change.eq(Mux(self.subtracts, ~self.synapse.as_value(), self.synapse))
+        word, result = Signal(self.word.shape(), reset_less=True, name="latest"), Signal(self.word.shape())
         carry = delayed(m, self.subtracts, 1)
-        m.d.comb += [result[part].eq(word[part] + change[part] + carry) for part in ("co", "adjacent")]
+        for part in ("co", "adjacent"):
+            change = delayed(m, self.synapses[part] ^ self.subtracts.replicate(len(word[part])), 1)
+            m.d.comb += result[part].eq(word[part] + change + carry)
+        m.d.comb += result.firing.eq(word.firing ^ delayed(m, self.synapses.flips, 1))
 
         last = delayed(m, self.address, 1)
         before_last = delayed(m, last, 1)
