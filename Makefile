@@ -2,7 +2,7 @@ PROBLEM ?=
 BOARD ?= icebreaker
 # A table of demands, for a PROBLEM that is a file.
 DEMANDS ?=
-# tuned, paper, lean or winner; grid, folded, programmable or sparse. Without them, each command has its own default.
+# tuned, paper, lean or winner; grid, folded, programmable, sparse or parallel. Without them, each command has its own default.
 RULE ?=
 ENGINE ?=
 PYTHON ?= python3
@@ -48,7 +48,7 @@ reproduce: .venv/with-plot ## repeat the paper's experiments, into build/reprodu
 	@$(BIN)/hystnet reproduce -o build/reproduce
 
 synth: .venv/with-synth ## build a bitstream (BOARD=icebreaker, hx8k or ulx3s), into build/synth
-	@$(BIN)/hystnet synth $(call problems,$(if $(filter sparse,$(ENGINE)),,paper:1))$(engine) --board $(BOARD) -o build/synth/$(BOARD)
+	@$(BIN)/hystnet synth $(call problems,$(if $(filter sparse parallel,$(ENGINE)),,paper:1))$(engine) --board $(BOARD) -o build/synth/$(BOARD)
 
 bench: .venv/with-bench ## measure against CP-SAT, gcol and first-fit, into build/bench
 	@$(BIN)/python -m benchmarks.run $(if $(INSTANCES),--instances "$(INSTANCES)") $(SUITES)

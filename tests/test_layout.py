@@ -118,6 +118,7 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
 def test_the_documented_register_map_is_the_real_one():
     assert register_table() in (ROOT / "docs" / "fpga.md").read_text()
     assert register_table(2, whole=False) in (ROOT / "docs" / "sparse.md").read_text()
+    assert register_table(3, whole=False) in (ROOT / "docs" / "parallel.md").read_text()
 
 
 def test_every_option_is_documented():

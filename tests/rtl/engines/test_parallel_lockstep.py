@@ -35,6 +35,8 @@ IN_CONFLICT = Job(
     SITES, 12, max_steps=4, start=as_plane([[1, 2], [1], [1], [1], [1]], 12), cooling=Cooling(0.2), seed=2
 )
 TIES = Job(SITES, 12, max_steps=3, start=IN_CONFLICT.start, cooling=Cooling(1))
+# The first element's cell can veto the third's, which trades with the second's.
+VETOING = Problem({(1, 2): 2}, [1, 1, 1, 2], interference={(0, 1): (0.5, 0.5), (0, 3): (9, 9), (2, 3): (0.5, 0.5)})
 
 
 def design_of(elements, rule=ROUNDS, **sizes):
@@ -79,7 +81,8 @@ def test_random_jobs_back_to_back(elements, widest, rule):
         assert clocks_of(run, design.shape) == simulated.cycles
 
 
-@pytest.mark.parametrize("cut", ["stop_after", *long("reset_after")])
+@pytest.mark.long
+@pytest.mark.parametrize("cut", ["stop_after", "reset_after"])
 def test_a_stop_or_a_reset_in_any_clock(cut):
     """Each is followed at once by a whole job. A stop lets the step end, and the best plan so far must be whole."""
     job, after = replace(IN_CONFLICT, max_steps=2), replace(HOT, max_steps=1)
@@ -114,6 +117,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
         plant_fault(monkeypatch, *FAULTS[fault])
     rule = replace(ROUNDS, noise=0.25, frac_bits=-3)  # with so little noise there are ties
     jobs = [IN_CONFLICT, TIES, *(replace(HOT, seed=seed, cooling=Cooling(4)) for seed in range(4))]
+    jobs.append(Job(VETOING, 9, max_steps=30, cooling=Cooling(8), seed=SEED))
     report = lockstep(design_of(3, rule), jobs, quick_simulator)
     assert (report.mismatch is None) == (fault == "none")
     assert fault == "none" or re.search(r"cycle \d+: .* model", report.mismatch)

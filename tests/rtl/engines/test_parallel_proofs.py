@@ -30,13 +30,13 @@ def no_update_is_lost(folder):
     )
     with m.If(fields.applies):
         m.d.sync += Array(ideals)[address].eq(Cat(*after, ideal.firing ^ synapse.flips))
-    claim = fields.word == ideal
+    has_begun = delayed(m, Const(1), 2)  # in the first two clocks no address has come through
+    claim = ~has_begun | (fields.word == ideal)
     for at, word in enumerate(ideals):
         port = fields.memory.read_port(domain="comb")
         m.d.comb += port.addr.eq(at)
         claim &= port.data == word
-    # An update is applied two clocks after its address, so none can be in the first two.
-    m.d.comb += fields.applies.eq((applies := Signal()) & delayed(m, Const(1), 2))
+    m.d.comb += fields.applies.eq((applies := Signal()) & has_begun)
     inputs = [fields.address, fields.synapses.as_value(), fields.subtracts, applies]
     return verdict(folder, m, inputs, claim, 6)
 

@@ -26,7 +26,7 @@ from .sequencer import Sequencer
 
 
 class Parallel(wiring.Component):
-    """Runs the winner rule in rounds. docs/parallel.md has a picture of it, and of a round clock by clock.
+    """Runs the winner rule in rounds. docs/parallel.md has a picture of it, and its clocks.
 
     Ports:
         start (in, 1): Raise it for one clock to cool the plan that is in the elements. It is ignored while `busy`.

@@ -155,7 +155,7 @@ class Geometry:
 
     @property
     def bus(self) -> Record:
-        """docs/parallel.md says when each part is valid."""
+        """`Parallel._drive` sets the clock in which each strobe comes."""
         scanning = ("begins", "summing", "passing_noise", "comparing", "deciding", "proposing")
         announcing = ("leaving", "hearing", "updating", "applies")
         turning = ("next_row", "resolving", "leaves", "arrives")
