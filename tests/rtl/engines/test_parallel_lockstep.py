@@ -36,7 +36,7 @@ IN_CONFLICT = Job(
 )
 TIES = Job(SITES, 12, max_steps=3, start=IN_CONFLICT.start, cooling=Cooling(1))
 # The first element's cell can veto the third's, which trades with the second's.
-VETOING = Problem({(1, 2): 2}, [1, 1, 1, 2], interference={(0, 1): (0.5, 0.5), (0, 3): (9, 9), (2, 3): (0.5, 0.5)})
+VETOING = Problem({(1, 2): 2}, [1, 1, 1, 2], interference={(0, 1): (0.5, 0.5), (0, 3): (30, 30), (2, 3): (0.5, 0.5)})
 
 
 def design_of(elements, rule=ROUNDS, **sizes):
@@ -117,7 +117,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
         plant_fault(monkeypatch, *FAULTS[fault])
     rule = replace(ROUNDS, noise=0.25, frac_bits=-3)  # with so little noise there are ties
     jobs = [IN_CONFLICT, TIES, *(replace(HOT, seed=seed, cooling=Cooling(4)) for seed in range(4))]
-    jobs.append(Job(VETOING, 9, max_steps=30, cooling=Cooling(8), seed=SEED))
+    jobs.append(Job(VETOING, 9, max_steps=30, cooling=Cooling(8), seed=8))
     report = lockstep(design_of(3, rule), jobs, quick_simulator)
     assert (report.mismatch is None) == (fault == "none")
     assert fault == "none" or re.search(r"cycle \d+: .* model", report.mismatch)

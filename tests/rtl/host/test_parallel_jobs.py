@@ -52,7 +52,9 @@ def test_a_run_is_stopped_for_its_best_plan_and_outlives_its_host(bus):
     assert bus.read(ParallelRegister.BEST, 2) == [0, 0]
     outcome = Driver(bus).run(job, lambda: bus.read(Register.STEPS, 1)[0] > 20)
     assert (outcome.solved, 20 < outcome.steps < 100) == (True, True)
-    assert interference(job.problem, as_assignment(outcome.firing)) <= interference(job.problem, as_assignment(job.start))
+    assert interference(job.problem, as_assignment(outcome.firing)) <= interference(
+        job.problem, as_assignment(job.start)
+    )
 
 
 def test_a_network_that_does_not_fit_is_refused_with_what_is_short(bus):
