@@ -27,7 +27,7 @@ _WITH_PEAK = (
 )
 
 
-def _scenarios(folder: Path) -> Iterator[tuple[Path, Problem]]:
+def scenarios(folder: Path) -> Iterator[tuple[Path, Problem]]:
     for path in sorted(folder.rglob("*.scen")):
         if (problem := load(path)).cells >= _FEWEST_CELLS:
             yield path, problem
@@ -39,7 +39,7 @@ def _scored(problem: Problem, plan: Plan | None) -> float:
 
 def networks(folder: Path, budget: Budget) -> Rows:
     """The whole command, with its defaults."""
-    for path, problem in _scenarios(folder):
+    for path, problem in scenarios(folder):
         scores, peaks = [], []
         for seed in range(1, budget.seeds + 1):
             arguments = ("solve", path, "--time-limit", budget.seconds, "--seed", seed, "--json")
@@ -59,7 +59,7 @@ def networks(folder: Path, budget: Budget) -> Rows:
 
 def peers(folder: Path, budget: Budget) -> Rows:
     methods: dict[str, Callable[..., Plan]] = {"plain annealer": plain_annealer, "CP-SAT": cp_sat_least}
-    for path, problem in _scenarios(folder):
+    for path, problem in scenarios(folder):
         row = {"network": path.stem}
         for name, method in methods.items():
             seeds = range(1, budget.seeds + 1)
@@ -90,7 +90,7 @@ def with_new_cells(problem: Problem, twins: list[int]) -> Problem:
 
 def replanning(folder: Path, budget: Budget) -> Rows:
     """On the first scenario whose every cell has a location."""
-    path, problem = next(each for each in _scenarios(folder) if all(each[1].locations or [None]))
+    path, problem = next(each for each in scenarios(folder) if all(each[1].locations or [None]))
     in_service = solve(problem, time_limit=budget.seconds)
     grown = with_new_cells(problem, np.random.default_rng(1).choice(problem.cells, _NEW_CELLS, replace=False).tolist())
     for price in _CHANGE_COSTS:

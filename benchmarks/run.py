@@ -13,7 +13,7 @@ from hystnet import __version__
 from hystnet.search.request import available_cores
 from hystnet.storage import write_atomically
 
-from . import hardware, large_inputs, networks, optima, quality, sparse, speed
+from . import hardware, large_inputs, networks, optima, quality, rounds, sparse, speed
 
 
 def main() -> None:
@@ -42,6 +42,8 @@ def main() -> None:
         ".scen": {
             "networks": lambda: networks.networks(options.instances, longer),
             "network-peers": lambda: networks.peers(options.instances, longer),
+            "rounds": lambda: rounds.rounds(options.instances, budget),
+            "elements": lambda: rounds.elements(options.instances, budget),
             "replanning": lambda: networks.replanning(options.instances, budget),
         },
     }

@@ -58,6 +58,34 @@ def test_the_winner_rule_gives_the_same_plan_on_both_backends(hystnet):
 
 
 @pytest.mark.long
+def test_rounds_give_the_same_plan_on_both_backends(hystnet):
+    options = ("--rule", "winner", "--schedule", "rounds", "--elements", 4, "--max-steps", 300, "--jobs", 1, "--json")
+    model, rtl = (hystnet("solve", EXAMPLES / "valley.scen", *options, "--backend", b).json for b in ("model", "rtl"))
+    assert (model["solved"], model["found_by"], model["parameters"]["elements"]) == (True, "winner", 4)
+    assert (rtl["assignment"], rtl["steps"], rtl["rule"]) == (model["assignment"], 300, "winner")
+
+
+def test_interference_brings_the_parallel_engine_and_its_options_are_not_ignored(hystnet):
+    valley = EXAMPLES / "valley.scen"
+    boards = hystnet("info", valley, "--json").json["boards"]
+    assert [(boards[name]["engine"], boards[name]["elements"]) for name in ("hx8k", "ulx3s")] == [
+        ("parallel", 2),
+        ("parallel", 16),
+    ]
+    for options, message in (
+        (("--engine", "parallel", "--width", 4), "--elements gives its size"),
+        (("--engine", "sparse", "--elements", 4), "runs only the winner rule"),
+        (("--rule", "lean", "--schedule", "rounds"), "only the winner rule runs in rounds"),
+        (("--elements", 4, "--without", "learning"), "the rule here is winner in rounds"),
+    ):
+        done = hystnet("export", valley, *options)
+        assert (done.status, message in done.err) == (2, True)
+    sequential = hystnet("solve", valley, "--schedule", "sequential", "--elements", 4, "--max-steps", 9)
+    assert "--elements has no effect" in sequential.err
+    assert "--dt has no effect" in hystnet("solve", valley, "--elements", 4, "--dt", 2, "--max-steps", 9).err
+
+
+@pytest.mark.long
 def test_the_sparse_engine_brings_its_rule(hystnet, quick_simulator):
     done = hystnet("sim", "paper:1", "--engine", "sparse", "--width", 2, "--simulator", quick_simulator, "--json")
     assert (done.status, done.json["rule"], done.json["mismatches"]) == (0, "winner", 0)

@@ -42,6 +42,16 @@ def test_the_exported_sparse_core_passes_its_vectors(icarus, tmp_path):
     assert "FAIL: 1 of 21" in replay(tmp_path)
 
 
+@pytest.mark.long
+def test_the_exported_parallel_core_passes_its_vectors(icarus, tmp_path):
+    job = Job(JOB.problem.replace(interference={(0, 1): (1, 0.5), (1, 3): (2, 0)}), 16, max_steps=3)
+    export(Design.for_problem(job.problem, 16, engine="parallel"), job, tmp_path)
+    assert "PASS: 17 words" in replay(tmp_path)  # the identity, the status and six calls
+    vectors = tmp_path / "vectors.hex"
+    vectors.write_text(vectors.read_text()[:-3] + "ff\n")
+    assert "FAIL: 1 of 17" in replay(tmp_path)
+
+
 def test_fusesoc_takes_the_core_in(icarus, tmp_path):
     export(Design.for_problem(JOB.problem, 11, parameters=LEAN), JOB, tmp_path / "core")
     command = [sys.executable, "-m", "fusesoc.main", "--cores-root", "core", "run", "--target", "sim", "::hystnet"]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hystnet.errors import HystnetError
 
 from ..builds import cached_build, tool_failure
-from ..core.attributes import OWN_COPY
+from ..core.attributes import LEVELS, OWN_COPY
 from ..verilog import Netlist
 from . import tools
 
@@ -55,14 +55,16 @@ def synthesize(
     """The folder that holds the result as JSON and as Verilog, and what it uses.
 
     The memories named in `single_port` go into an iCE40 UltraPlus's large RAMs, and such a design gets its multipliers.
-    Those in `in_luts` go into an ECP5's distributed RAM.
+    Those in `in_luts` go into an ECP5's distributed RAM, or an iCE40's flip-flops.
     """
     # Wide LUTs cost more area than they save time.
     synth = f"synth_{family} {'-nowidelut' if family == 'ecp5' else '-dsp' * bool(single_port)} -top {netlist.name}"
     tables = _TABLES_AS_LUTS.format(lut=_LUTS[family])
     keep_copies = f"setattr -set keep 1 w:*{OWN_COPY}* %ci1 t:$dff %i; " if netlist.mentions(OWN_COPY) else ""
-    styles = dict.fromkeys(single_port, "huge") | dict.fromkeys(in_luts, "distributed")
-    memories = "".join(f'setattr -set ram_style "{style}" m:*.{name}; ' for name, style in styles.items())
+    styles = dict.fromkeys(single_port, "huge") | dict.fromkeys(in_luts, "distributed" if family == "ecp5" else "logic")
+    if family == "ice40" and netlist.mentions(LEVELS):
+        styles[LEVELS] = "logic"  # Yosys 0.71 loses some bits of a ROM that fills its last iCE40 block RAM only in part
+    memories = "".join(f'setattr -set ram_style "{style}" m:*.{name} m:{name}; ' for name, style in styles.items())
     # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
     script = (
         f"read_verilog design.v; rename -hide w:*]; {synth} -run :coarse; "

@@ -34,7 +34,7 @@ bool transfer(Simulation* simulation, bool write, uint32_t address, uint32_t* wo
         top.bus___05Fdat_w = words[index];
         top.eval();
         for (int waited = 0; !top.bus___05Fack; waited++) {
-            if (waited == 6) return false;
+            if (waited == 9) return false;
             simulation->clock();
         }
         if (!write) words[index] = top.bus___05Fdat_r;

@@ -47,10 +47,12 @@ def test_a_job_may_use_fewer_elements_but_not_more(bus):
 
 def test_a_run_is_stopped_for_its_best_plan_and_outlives_its_host(bus):
     job = piloted(Job(ROWS.problem, ROWS.channels, max_steps=2**32 - 1), RULE)
-    Driver(bus).start(job)
+    abandoned = Driver(bus).start(job)
+    while not bus.read(Register.STATUS, 1)[0] & protocol.BUSY:
+        abandoned.proceed()
     assert bus.read(Register.STATUS, 1) == [protocol.BUSY | protocol.SOLVED]
     assert bus.read(ParallelRegister.BEST, 2) == [0, 0]
-    outcome = Driver(bus).run(job, lambda: bus.read(Register.STEPS, 1)[0] > 20)
+    outcome = Driver(bus).run(job, lambda: bus.read(Register.STATUS, 2) > [protocol.BUSY | protocol.SOLVED, 20])
     assert (outcome.solved, 20 < outcome.steps < 100) == (True, True)
     assert interference(job.problem, as_assignment(outcome.firing)) <= interference(
         job.problem, as_assignment(job.start)

@@ -22,7 +22,7 @@ from .geometry import ElementCapacity, Geometry, Table, needs_of
 
 _LARGEST = BOARDS["ulx3s"]
 _SPARE = 1.25  # of the slots and the calls, which depend a little on the temperature of each job
-_LUT_RAM_DEPTH = 64  # up to which an ECP5 has a memory in LUTs
+_LUT_RAM_DEPTH, _REGISTER_DEPTH = 64, 32  # up to which an ECP5 has a memory in LUTs, and an iCE40 its best plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,17 +126,16 @@ class ParallelBlueprint(Blueprint):
 
     def lut_tables(self, board: Board) -> tuple[str, ...]:
         small = (name for name, depth, _ in self._memories() if depth <= _LUT_RAM_DEPTH)
-        return tuple(small) if board.lut_ram_bits else ()
+        return tuple(small) if board.lut_ram_bits else ("best",) * (self.capacity.calls <= _REGISTER_DEPTH)
 
     def size(self, board: Board) -> Size:
-        luts, rams = 650, 0
+        luts, rams = 1100 if board.registers_take_cells else 600, 0
         for name, depth, bits in self._memories():
-            if name in self.lut_tables(board):
-                luts += -(-depth // 16) * (6 * -(-bits // 4) + bits // 2)
-            else:
+            if name not in self.lut_tables(board):
                 rams += min(-(-depth // deep) * -(-bits // wide) for deep, wide in board.ram_shapes)
-        luts += 450 * board.registers_take_cells
-        return Size(2200 + self.width * luts, 2 + board.registers_take_cells + self.width * rams)
+            else:
+                luts += -(-depth // 16) * (8 * -(-bits // 4) if board.lut_ram_bits else 28 * bits)
+        return Size(2750 + self.width * luts, 2 - board.registers_take_cells + self.width * rams)
 
     @property
     def is_spread_out(self) -> bool:

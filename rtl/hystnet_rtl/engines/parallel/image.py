@@ -56,7 +56,7 @@ class Image:
         row = {"base": self.base, "reach": links.own_separation - 1, "first_call": self._first_call}
         row |= {"calls": calls.movable, "slot": self._first_slot, "more_slots": run.slots - 1}
         yield self._table(Table.ROWS, self.element, self._line, **row)
-        step, within, element = np.indices(run.seating.turns.shape, sparse=True)
+        step, within, element = np.ogrid[:2, : run.rounds, : run.elements]
         partner = run.partner
         sides = {"with_left": partner < element, "with_right": partner > element}
         yield self._table(Table.TURNS, element, 2 * within + step, row=run.seating.turns, **sides)

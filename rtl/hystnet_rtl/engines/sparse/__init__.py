@@ -191,7 +191,7 @@ class SparseBlueprint(Blueprint):
             ("suspects", (shape.cells, 1 + shape.row["first_slot"])),
             ("calls", tables[Table.CALLS]),
             ("plans", (2 * power_of_two(capacity.calls), shape.channel_bits)),
-            *[("levels", (LEVELS, 2 * shape.synapse_bits))] * shape.weighs,
+            *[("levels", (LEVELS, 2 * shape.synapse_bits))] * (shape.weighs and board.family == "ecp5"),
         ]
         for name, (depth, bits) in (*loaded.items(), *changing):
             blocks = [-(-(-(-depth // deep) * bits) // wide) for deep, wide in (*board.ram_shapes, _SINGLE_PORT_RAM)]
