@@ -22,7 +22,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.long]
 VALLEY = load(EXAMPLES / "valley.scen")
 ROWS, RULE = Rows(VALLEY), replace(ROUNDS, elements=4)
 DESIGN = Design.for_problem(ROWS.problem, ROWS.channels, parameters=RULE)
-REPLANNING = {"start": HASTY_PLANS["valley"][:-2], "keep": [HASTY_PLANS["valley"][0]] + [[]] * 23, "change_cost": 0.01}
+REPLANNING = {"start": HASTY_PLANS["valley"][:-2], "keep": [HASTY_PLANS["valley"][0]] + [[]] * 23, "change_cost": 0.001}
 
 
 @pytest.fixture(scope="module")
