@@ -10,6 +10,7 @@ from hystnet import check, load, save
 from hystnet_rtl import Design
 from hystnet_rtl.arrays.circuits.motion import Motion
 from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.sim.virtual_board import VirtualBoard
 from tests.support import EXAMPLES, geometric_network, plant_fault
 
 pytestmark = pytest.mark.slow
@@ -134,6 +135,18 @@ def test_the_virtual_board(hystnet):
             board.send_signal(signal.SIGTERM)
     assert refused.status == 2
     assert "25 cells" in refused.err
+
+
+@pytest.mark.long
+def test_the_winner_rule_takes_the_schedule_that_a_board_has(hystnet):
+    Path("costs.csv").write_text("cell,interferer,co,adjacent\nA,B,1,0.25\n")
+    problem = load("costs.csv")
+    with VirtualBoard(Design.for_problem(problem, 2, engine="parallel")) as board:
+        options = ("costs.csv", "--channels", 2, "--backend", "board", "--port", board.port, "--max-steps", 40)
+        found = hystnet("solve", *options, "--rule", "winner", "--json").json
+        refused = hystnet("solve", *options, "--rule", "winner", "--schedule", "sequential")
+    assert (found["interference"], found["parameters"]["schedule"]) == (0.25, "rounds")
+    assert (refused.status, "--schedule rounds" in refused.err) == (2, True)
 
 
 def test_a_missing_port(hystnet):

@@ -1,7 +1,8 @@
 import logging
 from argparse import Namespace
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from hystnet import ROUNDS, InputError, Rule, solve
@@ -119,4 +120,8 @@ def _engine(options: Namespace, parameters: Rule | None) -> AbstractContextManag
 
     if options.backend == "rtl":
         return connect_simulated(parameters)
-    return connect(options.port, parameters, copies=options.jobs, dt=options.dt)
+    open_board = partial(connect, options.port, copies=options.jobs, dt=options.dt)
+    if parameters == ROUNDS.from_nothing and not options.schedule:  # the winner rule, on either schedule
+        with suppress(InputError):
+            return open_board(ROUNDS)
+    return open_board(parameters)

@@ -205,5 +205,5 @@ def test_another_host_that_knows_version_2_gets_the_same_answers(bus):
 
 
 def test_a_plan_in_service_is_refused(bus):
-    with pytest.raises(InputError, match="no hardware weighs changes"):
+    with pytest.raises(InputError, match="only the parallel engine weighs changes"):
         solve(Problem([[1]], [1]), 2, start=[[1]], engine=Driver(bus))
