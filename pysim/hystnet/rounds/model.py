@@ -8,10 +8,10 @@ from ..network.job import Job, Plane
 from ..network.model import Network
 from ..network.numbers import Array, Numbers
 from ..winner.model import WinnerModel
-from ..winner.noise import DRAW_SHIFT, first_word, next_word
+from ..winner.noise import DRAW_SHIFT, GUMBEL, first_word, next_word
 from ..winner.synapses import level_at
 from .links import links_of
-from .noise import GUMBEL, NOISE_SHIFT, heat_at
+from .noise import NOISE_SHIFT, heat_at
 from .rule import PICK_BITS, Rounds
 from .seating import partner_of, seating_of
 

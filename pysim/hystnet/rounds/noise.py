@@ -2,15 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ..winner.noise import BIN_BITS, BINS, DITHER_BITS, DRAW_BITS, SCALE_BITS
+from ..winner.noise import SCALE_BITS
 from ..winner.rule import HOT_BITS
 from ..winner.synapses import TEMPERATURES
 from .rule import RoundsCoefficients
 
-_DRAWS = np.arange(2**DRAW_BITS)
-GUMBEL = np.array(BINS)[_DRAWS % 2**BIN_BITS] << DITHER_BITS | _DRAWS >> BIN_BITS
 FINE_BITS = 4  # of a level's scale, beyond those of the fields
 NOISE_SHIFT = SCALE_BITS + FINE_BITS
 

@@ -5,13 +5,12 @@ import numpy as np
 from ..kernel.lanes import VECTOR_BYTES
 from ..network.job import Job, Outcome, Plane
 from ..network.numbers import Array
-from ..winner.noise import first_word
-from ..winner.rule import LEVELS
+from ..winner.noise import GUMBEL, first_word
 from ..winner.run import WinnerRun
-from ..winner.synapses import level_at
+from ..winner.synapses import end_of_level, level_at
 from . import kernel
 from .arrangement import Arrangement
-from .noise import GUMBEL, heat_at
+from .noise import heat_at
 from .rule import Rounds
 
 _TURNS_BETWEEN_POLLS = 500_000
@@ -63,10 +62,9 @@ class RoundsRun(Arrangement):
         kernel.take_rounds(self.state, self.rule, int(self.job.channels), *heat, int(count))
 
     def proceed(self) -> None:
-        level, last = level_at(self.steps, self.job.max_steps), self.job.max_steps
-        end_of_level = -(-(level + 1) * last // LEVELS) if level < LEVELS - 1 else last
+        until = end_of_level(level_at(self.steps, self.job.max_steps), self.job.max_steps)
         stretch = max(_TURNS_BETWEEN_POLLS // (self.rounds * len(self.state.turn)), 1)
-        self.take_rounds(min(end_of_level - self.steps, stretch) * self.rounds)
+        self.take_rounds(min(until - self.steps, stretch) * self.rounds)
 
     @property
     def is_over(self) -> bool:

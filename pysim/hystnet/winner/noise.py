@@ -44,7 +44,8 @@ def next_draw(draw: int) -> int:
 # A draw's low byte chooses one of 16 bins of the distribution, and its other bits the place within that bin.
 BINS = [min(int(2 * (2 - math.log(-math.log((byte + 0.5) / 2**BIN_BITS)))), 15) for byte in range(2**BIN_BITS)]
 _DRAWS = np.array(list(accumulate(range(PERIOD - 1), lambda draw, _: next_draw(draw), initial=1)))
-_GUMBEL = np.array(BINS)[_DRAWS % 2**BIN_BITS] << DITHER_BITS | _DRAWS >> BIN_BITS
+GUMBEL = np.array([BINS[draw % 2**BIN_BITS] << DITHER_BITS | draw >> BIN_BITS for draw in range(2**DRAW_BITS)])
+_IN_SEQUENCE = GUMBEL[_DRAWS]
 # Where each draw is in the sequence. A draw of 0 counts as 1.
 PLACES = np.append(0, _DRAWS.argsort()).astype(np.uint16)
 
@@ -52,6 +53,7 @@ PLACES = np.append(0, _DRAWS.argsort()).astype(np.uint16)
 @lru_cache(maxsize=4, typed=True)  # the model asks at every turn
 def noise_table(scale: float) -> Array:
     """With this noise, the winner among fields f is drawn with probability proportional to exp(-f / scale)."""
-    table: Array = _GUMBEL * scale >> SCALE_BITS if isinstance(scale, int) else _GUMBEL * scale / 2**SCALE_BITS
+    scaled = _IN_SEQUENCE * scale
+    table: Array = scaled >> SCALE_BITS if isinstance(scale, int) else scaled / 2**SCALE_BITS
     table.flags.writeable = False
     return table

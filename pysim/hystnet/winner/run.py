@@ -15,7 +15,7 @@ from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, TRADES, costs_of
 from .noise import PERIOD, PLACES, first_word, noise_table
 from .regions import Schedule
 from .rule import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
-from .synapses import Synapses, cooling_of, fading_pairs, heat_at, level_at, synapses_of
+from .synapses import Synapses, cooling_of, end_of_level, fading_pairs, heat_at, level_at, synapses_of
 
 _WORK_BETWEEN_POLLS = 20_000_000
 
@@ -116,7 +116,7 @@ class WinnerRun:
             return
         self._cool(level := level_at(self.steps, self._max_steps))
         if level < LEVELS - 1:
-            until = min(until, -(-(level + 1) * max(self._max_steps, 1) // LEVELS))
+            until = min(until, end_of_level(level, self._max_steps))
         cooling_turns.take_turns(self.state, self._costs, self._rule, self.band, int(until), self.work + work)
 
     def advance_at(self, level: int, steps: int) -> None:

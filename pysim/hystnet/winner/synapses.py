@@ -47,6 +47,11 @@ def level_at(step: int, max_steps: int) -> int:
     return min(step * LEVELS // max(max_steps, 1), LEVELS - 1)
 
 
+def end_of_level(level: int, max_steps: int) -> int:
+    """The first step that is beyond this level."""
+    return -(-(level + 1) * max(max_steps, 1) // LEVELS)
+
+
 def _temperatures() -> list[int]:
     """Slowly through the range in which a plan is decided, then quickly, and at last to 0."""
     fine = accumulate(_SHIFTS, lambda heat, shift: heat - (heat >> shift), initial=2 ** (HOT_BITS + _FRAC_BITS))

@@ -8,8 +8,9 @@ import numpy as np
 
 from hystnet.errors import InputError
 from hystnet.rounds.arrangement import Arrangement
-from hystnet.rounds.noise import GUMBEL, NOISE_SHIFT, heat_at
+from hystnet.rounds.noise import NOISE_SHIFT, heat_at
 from hystnet.rounds.rule import PICK_BITS, RoundsCoefficients
+from hystnet.winner.noise import GUMBEL
 
 from ...core.records import Record, bits_of, index_bits
 
