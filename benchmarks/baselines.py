@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 
 from hystnet import Problem
 from hystnet.kernel.first_fit import first_fit, sorted_by
-from hystnet.network.job import Plane, as_assignment
+from hystnet.runs.job import NeuronFlags, as_plan
 from hystnet.search.bounds import lower_bound
 from hystnet.search.construct import Builder
 
@@ -30,7 +30,7 @@ def span(plan: Plan) -> int:
     return max(max(row, default=0) for row in plan)
 
 
-def _first_plan(builder: Builder) -> Plane:
+def _first_plan(builder: Builder) -> NeuronFlags:
     if (plan := builder.first_plan()) is None:
         raise ValueError("the baselines start from first-fit, which finds no plan here")
     return plan
@@ -95,7 +95,7 @@ def cp_sat_narrowest(problem: Problem, *, seconds: float, cores: int, seed: int 
     With wide separations the Boolean model is too large to get anywhere in seconds, so each call is an
     integer there, and each clique a set of intervals that may not overlap.
     """
-    first = as_assignment(_first_plan(Builder(problem)))
+    first = as_plan(_first_plan(Builder(problem)))
     top, model = span(first), cp_model.CpModel()
     band = model.new_int_var(lower_bound(problem).channels, top, "")
     calls = [[model.new_int_var(1, top, "") for _ in row] for row in first]
@@ -155,7 +155,7 @@ def reordering_first_fit(problem: Problem, *, seconds: float, cores: int, seed: 
     with ThreadPoolExecutor(cores) as pool:
         list(pool.map(lambda core: search(core, 1, deadline), range(cores)))
     best = spans.index(min(spans))
-    return as_assignment(builder.plane(plans[best], spans[best]))
+    return as_plan(builder.plane(plans[best], spans[best]))
 
 
 def is_colouring(problem: Problem) -> bool:

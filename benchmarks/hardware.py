@@ -4,7 +4,7 @@ from dataclasses import replace
 from statistics import median
 
 from hystnet import load
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from hystnet.rules import RULES
 from hystnet.search.pins import single_job
 from hystnet_rtl.boards import BOARDS

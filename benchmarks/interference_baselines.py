@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from hystnet import WINNER, Job, Problem, interference, solve
-from hystnet.network.job import Plane, as_assignment, as_plane, closed_plane
+from hystnet.runs.job import NeuronFlags, as_flags, as_plan, closed_flags
 from hystnet.search.annealing import piloted
 from hystnet.search.rows import Rows
 
@@ -23,12 +23,12 @@ _PROPOSALS_BETWEEN_POLLS = 100_000
 _HOT, _COLD, _PENALTY = 1.5, 0.1, 8
 
 
-def _any_valid_plane(rows: Rows, seed: int) -> Plane:
+def _any_valid_plane(rows: Rows, seed: int) -> NeuronFlags:
     problem = rows.problem
     hard = Problem(problem.pairs, problem.demand, fixed=problem.fixed, blocked=problem.blocked, allowed=problem.allowed)
     if (plan := solve(hard, rows.channels, seed=seed).assignment) is None:
         raise ValueError("the baselines start from a valid plan, and none was found")
-    return as_plane(plan, rows.channels or 0)
+    return as_flags(plan, rows.channels or 0)
 
 
 def _both_ways(problem: Problem) -> dict[tuple[int, int], Any]:
@@ -42,7 +42,7 @@ def cp_sat_least(problem: Problem, *, seconds: float, cores: int, seed: int = 1)
     """An integer for each call, and a Boolean for each way in which two calls can interfere. From a valid plan."""
     rows, model = Rows(problem), cp_model.CpModel()
     first = _any_valid_plane(rows, seed)
-    hints, closed, calls = as_assignment(first), closed_plane(rows.problem, first.shape[1]), []
+    hints, closed, calls = as_plan(first), closed_flags(rows.problem, first.shape[1]), []
     for cell, row in enumerate(hints):
         domain = cp_model.Domain.from_values((np.flatnonzero(~closed[cell]) + 1).tolist())
         calls.append([(model.new_int_var_from_domain(domain, ""), hint) for hint in row])
@@ -73,7 +73,7 @@ def cp_sat_least(problem: Problem, *, seconds: float, cores: int, seed: int = 1)
                 model.add_hint(flags[-1], abs(a - b) == apart)
     model.minimize(cp_model.LinearExpr.weighted_sum(flags, weights))
     if solver := solved_model(model, seconds, cores, seed):
-        first = as_plane([[solver.value(call) for call, _ in row] for row in calls], first.shape[1])
+        first = as_flags([[solver.value(call) for call, _ in row] for row in calls], first.shape[1])
     return rows.plan(first)
 
 
@@ -128,7 +128,7 @@ def plain_annealer(problem: Problem, *, seconds: float, cores: int, seed: int = 
     cell, other, co, adjacent, separation = np.array([(*ends, *entries[ends]) for ends in sorted(entries)]).T.copy()
     graph = (np.searchsorted(cell, range(inner.cells + 1)), other.astype(int), co, adjacent, separation.astype(int))
     owner, start = (column.copy() for column in np.nonzero(np.pad(first, ((0, 0), (1, 0)))))
-    closed, cosite = closed_plane(inner, first.shape[1]), inner.separation.diagonal().copy()
+    closed, cosite = closed_flags(inner, first.shape[1]), inner.separation.diagonal().copy()
 
     def run(core: int, limit: float) -> Plan:
         costs, conflicts = (np.zeros((inner.cells, first.shape[1] + 2), kind) for kind in (float, int))
@@ -138,8 +138,16 @@ def plain_annealer(problem: Problem, *, seconds: float, cores: int, seed: int = 
         totals, random, began = np.zeros(3), np.random.default_rng([seed, core]), time.monotonic()
         while (done := (time.monotonic() - began) / limit) < 1:
             cooled = (_COLD / _HOT) ** done
-            heat = pilot.hottest * _HOT * cooled * min(1, 20 * (1 - done))
-            _metropolis(graph, state, totals, random, heat, pilot.hottest * _PENALTY / cooled, _PROPOSALS_BETWEEN_POLLS)
+            heat = pilot.first_temperature * _HOT * cooled * min(1, 20 * (1 - done))
+            _metropolis(
+                graph,
+                state,
+                totals,
+                random,
+                heat,
+                pilot.first_temperature * _PENALTY / cooled,
+                _PROPOSALS_BETWEEN_POLLS,
+            )
         plane = np.zeros_like(first)
         plane[owner, best - 1] = True
         return rows.plan(plane)

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 from matplotlib.ticker import NullFormatter
 
 from hystnet import ROUNDS, InputError, Job, Problem, solve
-from hystnet.network.backend import Backend, Run
-from hystnet.rounds.run import RoundsRun
+from hystnet.runs.backend import Backend
+from hystnet.runs.job import Run
 from hystnet.search.request import available_cores
+from hystnet.winner.rounds.run import RoundsRun
 from hystnet_cli.pictures import style
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.boards import BOARDS

@@ -8,13 +8,13 @@ from pathlib import Path
 from statistics import median_high
 
 from hystnet import ROUNDS, WINNER, Job, Problem, interference
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import Outcome, as_assignment
-from hystnet.rounds import kernel
-from hystnet.rounds.run import RoundsRun
+from hystnet.kernel.backend import Kernel
+from hystnet.runs.job import Outcome, as_plan
 from hystnet.search.annealing import piloted
 from hystnet.search.request import available_cores
 from hystnet.search.rows import Rows as Lowered
+from hystnet.winner.rounds import kernel
+from hystnet.winner.rounds.run import RoundsRun
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.core.blueprint import Asked
@@ -41,7 +41,7 @@ def _jobs(problem: Problem, budget: Budget) -> list[Job]:
 
 
 def scored_outcome(job: Job, outcome: Outcome) -> float:
-    return round(interference(job.problem, as_assignment(outcome.firing)), 3) if outcome.solved else math.inf
+    return round(interference(job.problem, as_plan(outcome.firing)), 3) if outcome.solved else math.inf
 
 
 def finished(job: Job, elements: int) -> RoundsRun:

@@ -11,8 +11,8 @@ from statistics import mean
 from typing import NamedTuple
 
 from hystnet import WINNER, InputError, Job, Problem, interference, load
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import as_assignment
+from hystnet.kernel.backend import Kernel
+from hystnet.runs.job import as_plan
 from hystnet.search.annealing import piloted
 from hystnet.search.request import available_cores
 from hystnet.search.rows import Rows as Lowered
@@ -137,7 +137,7 @@ def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict
     def mean_interference(job: Job) -> float:
         with ThreadPoolExecutor(available_cores()) as pool:
             outcomes = pool.map(Kernel(WINNER).run, (replace(job, seed=seed + 1) for seed in range(budget.seeds)))
-            return round(mean(interference(job.problem, as_assignment(outcome.firing)) for outcome in outcomes), 2)
+            return round(mean(interference(job.problem, as_plan(outcome.firing)) for outcome in outcomes), 2)
 
     quality = f"{mean_interference(job)}"
     thinned, pairs, _ = without_the_faintest(job, shape, skews_of(job.problem, shape.banks))

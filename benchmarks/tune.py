@@ -17,9 +17,9 @@ import joblib
 import numpy as np
 
 from hystnet import TUNED, InputError, Job, Parameters, Problem, check, load, solve
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import as_assignment
+from hystnet.kernel.backend import Kernel
 from hystnet.problems.hexagons import random_hexagons
+from hystnet.runs.job import as_plan
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from hystnet.studies.published import TABLE_II
@@ -62,7 +62,7 @@ def colouring_cost(problem: Problem, colours: int, parameters: Parameters, seed:
     costs = []
     for heat in (0, 2):
         outcome = Kernel(parameters).run(Job(problem, colours, seed=seed, max_steps=8000, heat=heat))
-        costs.append(math.log1p(len(check(problem, as_assignment(outcome.firing)))) + math.log1p(outcome.steps) / 3)
+        costs.append(math.log1p(len(check(problem, as_plan(outcome.firing)))) + math.log1p(outcome.steps) / 3)
     return min(costs) / 10
 
 

@@ -8,7 +8,7 @@ import joblib
 import numpy as np
 
 from hystnet import Job, check, load
-from hystnet.network.job import as_assignment
+from hystnet.runs.job import as_plan
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from hystnet.studies.published import PINS
@@ -28,7 +28,7 @@ def cost(job: Job, point: Point, seed: int) -> float:
     """Solved runs score their steps; the others score more, by how far they ended from a plan."""
     outcome = run_sigmoid(replace(job, seed=seed), coefficients(point))
     missing = abs(int(outcome.firing.sum()) - sum(job.problem.demand))
-    return outcome.steps / MAX_STEPS + math.log1p(missing + len(check(job.problem, as_assignment(outcome.firing))))
+    return outcome.steps / MAX_STEPS + math.log1p(missing + len(check(job.problem, as_plan(outcome.firing))))
 
 
 def tune(name: str, seconds: float) -> Sigmoid:

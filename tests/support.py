@@ -11,7 +11,7 @@ import openpyxl
 from hypothesis import strategies as st
 
 from hystnet import Job, Problem, load
-from hystnet.network.job import Cooling, as_plane
+from hystnet.runs.job import Cooling, as_flags
 from hystnet.search.construct import Builder
 from hystnet.search.pins import pinned_job
 from hystnet.search.rows import Rows
@@ -116,7 +116,7 @@ def star_job():
     """On channel 1, the barriers of 32 fixed cells and a light synapse take the first cell's field once round."""
     costs, leaves = {(0, 33): (0.25, 0), (0, 34): (9, 0)}, dict.fromkeys(((0, leaf) for leaf in range(1, 33)), 1)
     problem = Problem(leaves, [1] * 35, interference=costs, fixed=[[], *[[1]] * 33, [2]])
-    return Job(problem, 2, max_steps=2, start=as_plane([[2], *problem.fixed[1:]], 2), cooling=Cooling(1))
+    return Job(problem, 2, max_steps=2, start=as_flags([[2], *problem.fixed[1:]], 2), cooling=Cooling(1))
 
 
 @st.composite

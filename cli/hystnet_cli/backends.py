@@ -6,7 +6,7 @@ from functools import partial
 
 from hystnet import ROUNDS, InputError, Rule
 from hystnet.errors import require_extra
-from hystnet.network.backend import Engine
+from hystnet.runs.backend import Engine
 
 
 def chosen_engine(options: Namespace, parameters: Rule | None) -> AbstractContextManager[Engine | None]:

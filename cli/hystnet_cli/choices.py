@@ -6,9 +6,9 @@ from typing import Any, cast
 
 from hystnet import InputError, Job, Problem, Rule, __version__
 from hystnet.errors import warn
-from hystnet.rounds.rule import ROUNDS, Rounds
 from hystnet.rules import RULES, USUAL_RULE, WEIGHING_RULE, name_of, scheduled
 from hystnet.search.pins import single_job
+from hystnet.winner.rounds.rule import ROUNDS, Rounds
 from hystnet_rtl.engines import usual_rule, usual_schedule
 
 from .reading import chosen_problem

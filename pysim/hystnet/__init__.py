@@ -14,20 +14,20 @@ if TYPE_CHECKING:
     from .formats.problems import load
     from .formats.saving import save
     from .formats.traces import load_trace
-    from .hysteresis.lean.rule import LEAN
-    from .hysteresis.motion.rule import PAPER, TUNED, Parameters
     from .models import FloatModel, Model
-    from .network.job import Job
-    from .network.rule import Rule
+    from .neurons.lean.rule import LEAN
+    from .neurons.motion.rule import PAPER, TUNED, Parameters
     from .problems.checker import Violation, check
     from .problems.problem import Problem
     from .problems.scoring import interference
-    from .rounds.rule import ROUNDS
+    from .runs.job import Job
+    from .runs.rule import Rule
     from .search.changes import Change
     from .search.result import Result
     from .search.solver import solve
     from .studies.compare import Comparison, compare
     from .studies.trials import Trials, trials
+    from .winner.rounds.rule import ROUNDS
     from .winner.rule import WINNER
 
 __all__ = [
@@ -65,13 +65,13 @@ _HOMES = {
     "formats.problems": ("load",),
     "formats.saving": ("save",),
     "formats.traces": ("load_trace",),
-    "network.job": ("Job",),
-    "hysteresis.lean.rule": ("LEAN",),
-    "hysteresis.motion.rule": ("PAPER", "TUNED", "Parameters"),
+    "runs.job": ("Job",),
+    "neurons.lean.rule": ("LEAN",),
+    "neurons.motion.rule": ("PAPER", "TUNED", "Parameters"),
     "models": ("FloatModel", "Model"),
-    "network.rule": ("Rule",),
+    "runs.rule": ("Rule",),
     "winner.rule": ("WINNER",),
-    "rounds.rule": ("ROUNDS",),
+    "winner.rounds.rule": ("ROUNDS",),
     "problems.checker": ("Violation", "check"),
     "problems.problem": ("Problem",),
     "problems.scoring": ("interference",),

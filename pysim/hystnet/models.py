@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from .hysteresis.motion.rule import TUNED
-from .network.job import Job
-from .network.numbers import Numbers
-from .network.rule import Rule
+from .neurons.motion.rule import TUNED
+from .runs.job import Job
+from .runs.numbers import Numbers
+from .runs.rule import Rule
 
 
 class Model:

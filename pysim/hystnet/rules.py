@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from .errors import InputError
-from .hysteresis.lean.rule import LEAN
-from .hysteresis.motion.rule import PAPER, TUNED
-from .network.rule import SCHEDULES, Rule
-from .rounds.rule import ROUNDS
+from .neurons.lean.rule import LEAN
+from .neurons.motion.rule import PAPER, TUNED
+from .runs.rule import SCHEDULES, Rule
+from .winner.rounds.rule import ROUNDS
 from .winner.rule import WINNER
 
 RULES: dict[str, Rule] = {"tuned": TUNED, "paper": PAPER, "lean": LEAN, "winner": WINNER}

@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import takewhile
 
 from hystnet.errors import HystnetError, InputError, warn
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
-from hystnet.rounds.rule import ROUNDS
 from hystnet.rules import RULES
+from hystnet.runs.rule import Rule
 from hystnet.search.pins import rows_and_job
+from hystnet.winner.rounds.rule import ROUNDS
 
 from .boards import BOARDS, Board
 from .core.blueprint import Asked, Blueprint, Size

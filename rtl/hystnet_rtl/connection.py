@@ -4,9 +4,9 @@ import logging
 from contextlib import ExitStack
 
 from hystnet.errors import require_extra
-from hystnet.network.backend import Backend
-from hystnet.network.rule import Rule, require_rule
 from hystnet.rules import name_of
+from hystnet.runs.backend import Backend
+from hystnet.runs.rule import Rule, require_rule
 
 from .host.driver import Driver
 from .host.serial_bus import SerialBus

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hystnet.errors import InputError
-from hystnet.hysteresis.motion.rule import TUNED
-from hystnet.network.rule import Rule
+from hystnet.neurons.motion.rule import TUNED
 from hystnet.problems.problem import Problem
+from hystnet.runs.rule import Rule
 from hystnet.winner.rule import WINNER
 
 from . import engines, protocol

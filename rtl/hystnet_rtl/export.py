@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from hystnet.network.job import Job
+from hystnet.runs.job import Job
 from hystnet.storage import write_atomically
 from hystnet.version import __version__
 

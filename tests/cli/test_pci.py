@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hystnet import ROUNDS, WINNER, InputError, InputWarning, pci
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from hystnet_cli.arguments import make_parser
 from hystnet_rtl.sim.shared_library import SimulatedEngine
 from tests.pysim.pci.networks import CELLS, NEIGHBOURS, SAVED

@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from hystnet.formats.tables.delimited import write_records
-from hystnet.network.rule import SCHEDULES
+from hystnet.runs.rule import SCHEDULES
 from hystnet.storage import write_atomically
 from hystnet.studies.published import PINS, TABLE_II
 from hystnet.studies.reproduce import ABLATIONS, SIGMOID, TUNED_RULE, Reproduction, reproduce

@@ -11,7 +11,7 @@ from hystnet import Change, Problem, Result, Violation
 from hystnet.formats.plans import SavedPlan
 from hystnet.problems.checker import check_carriers
 from hystnet.problems.labels import numbered
-from hystnet.problems.problem import Assignment
+from hystnet.problems.problem import Plan
 
 from ..maps import XY, Conflict, Legend, Sector, View, map_section
 from ..summaries import counted, describe
@@ -23,7 +23,7 @@ _CELLS_FOR_A_STRONG_PAIR, _FEWEST_STRONG_PAIRS = 4, 10
 
 class _Plan(NamedTuple):
     name: str
-    channels: Assignment
+    channels: Plan
     controls: list[int | None]
     violations: Sequence[Violation]
     suffering: Suffering

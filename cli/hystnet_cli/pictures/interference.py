@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hystnet import Problem
-from hystnet.problems.problem import Assignment
+from hystnet.problems.problem import Plan
 
 from .plan_chart import label_channels
 from .style import BLUE, ORANGE, new_figure
@@ -23,7 +23,7 @@ def draw_history(history: Sequence[tuple[float, float]], final: float) -> Figure
     return figure
 
 
-def draw_channel_use(problem: Problem, plan: Assignment, channels: int) -> Figure:
+def draw_channel_use(problem: Problem, plan: Plan, channels: int) -> Figure:
     figure, axes = new_figure(2.6)
     control, traffic = (
         np.bincount([f for row in plan for f in row[part]], minlength=channels + 1)

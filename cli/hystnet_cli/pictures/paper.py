@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from hystnet.network.rule import SCHEDULES
+from hystnet.runs.rule import SCHEDULES
 from hystnet.studies.published import PINS, TABLE_II
 from hystnet.studies.reproduce import ABLATIONS, MAX_STEPS, SIGMOID, TUNED_RULE, Reproduction
 

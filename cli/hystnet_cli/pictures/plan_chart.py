@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hystnet import Problem, Violation
-from hystnet.problems.problem import Assignment
+from hystnet.problems.problem import Plan
 
 from .style import BLUE, GREY, RED, new_figure
 
@@ -51,7 +51,7 @@ def label_array(axes: Axes, problem: Problem, channels: int, used: Sequence[int]
         axes.set_yticks(range(1, problem.cells + 1), [name[:24] for name in problem.names])
 
 
-def draw_plan(problem: Problem, assignment: Assignment, violations: Sequence[Violation] = ()) -> Figure:
+def draw_plan(problem: Problem, assignment: Plan, violations: Sequence[Violation] = ()) -> Figure:
     figure, axes = new_figure(chart_height(problem))
     calls = [(f, cell) for cell, row in enumerate(assignment, 1) for f in row]
     boxes = [

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from hystnet import Model
-from hystnet.network.numbers import Array
+from hystnet.runs.numbers import Array
 
 from .plan_chart import chart_height, label_array
 from .style import BLUE, RED, new_figure

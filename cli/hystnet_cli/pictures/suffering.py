@@ -7,7 +7,7 @@ import numpy as np
 
 from hystnet import Problem
 from hystnet.problems.numbering import positions_in
-from hystnet.problems.problem import Assignment
+from hystnet.problems.problem import Plan
 from hystnet.problems.scoring import relation_costs
 
 
@@ -17,7 +17,7 @@ class Suffering:
     pairs: The pairs of cells that interfere, each with its sum both ways. The worst comes first.
     """
 
-    def __init__(self, problem: Problem, plan: Assignment) -> None:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
         costs = relation_costs(problem, plan)
         cells, interferers = np.array(list(problem.interference), int).reshape(-1, 2).T
         self.suffered, self.caused = (np.bincount(end, costs, problem.cells) for end in (cells, interferers))

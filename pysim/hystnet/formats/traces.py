@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, located
 from ..limits import MAX_FILE_BYTES
-from ..network.rule import Rule
 from ..rules import CLASSES
+from ..runs.rule import Rule
 from ..storage import PathLike, write_atomically
 from .text import TOO_LARGE, read_bytes, require_version
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..limits import MAX_SEPARATION, MAX_TABLE_CELLS
 from .compiler import compiled, inlined
-from .lanes import lowest_bit
+from .vectors import lowest_bit
 
 _LEVELS = 12  # of a centre's separations, the narrowest this many are tried as gaps and guards
 _TOTAL_WORK = 12_000_000

@@ -18,9 +18,7 @@ from ..cache import cache_root, mark_used
 def source_digest() -> str:
     """Changes with any code that decides what a run does."""
     root = Path(__file__).parents[1]
-    sources = sorted(
-        path for name in ("kernel", "network", "hysteresis", "winner", "rounds") for path in (root / name).rglob("*.py")
-    )
+    sources = sorted(path for name in ("kernel", "runs", "neurons", "winner") for path in (root / name).rglob("*.py"))
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 
 

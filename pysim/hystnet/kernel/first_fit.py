@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .compiler import compiled, inlined
-from .lanes import lowest_bit
+from .vectors import lowest_bit
 
 _GRAIN = 4  # sort keys per channel, which leaves room to break ties at random
 
 
-class Calls(NamedTuple):
+class CarrierGraph(NamedTuple):
     cell: Any  # of each call that is not fixed, ascending
     offsets: Any
     neighbours: Any
@@ -33,7 +33,7 @@ def deny(denied: Any, cell: int, begin: int, end: int) -> None:
 
 
 @compiled
-def first_fit(calls: Calls, order: Any, limit: int, channel: Any) -> int:
+def first_fit(calls: CarrierGraph, order: Any, limit: int, channel: Any) -> int:
     """Give each call in `order` its lowest free channel. Returns the span, or `limit` + 1 if it is wider."""
     words = min((limit >> 6) + 1, calls.denied.shape[1])
     denied = np.empty((len(calls.denied), words), np.int64)
@@ -97,7 +97,7 @@ def _copy(source: Any, target: Any) -> None:
 
 
 @compiled
-def justify(calls: Calls, current: Any, span: int, best: Any, mirror: bool, random: Any, rounds: int) -> Any:
+def justify(calls: CarrierGraph, current: Any, span: int, best: Any, mirror: bool, random: Any, rounds: int) -> Any:
     """Reassign the calls of `current` in the order of their channels, with a few moved at random.
 
     Without those moves the plan never gets wider. Packing it against one end of the band and then the
@@ -132,7 +132,9 @@ def justify(calls: Calls, current: Any, span: int, best: Any, mirror: bool, rand
 
 
 @compiled
-def interleave(calls: Calls, rank: Any, demand: Any, phase: Any, span: int, best: Any, random: Any, rounds: int) -> Any:
+def interleave(
+    calls: CarrierGraph, rank: Any, demand: Any, phase: Any, span: int, best: Any, random: Any, rounds: int
+) -> Any:
     """Spread each cell's calls evenly through the order, and search over the cells' phases.
 
     This finds the periodic plans that regular networks have. `rank` numbers each call within its cell.

@@ -13,7 +13,7 @@ _CLOSED = 2**40  # in place of a count of conflicts
 _ROUNDING = 1e-12  # a gain below this share of the cost is none
 
 
-class Network(NamedTuple):
+class RepairProblem(NamedTuple):
     first_call: Any  # of each row
     owner: Any  # of each call
     offsets: Any  # each row's separations
@@ -30,7 +30,7 @@ class Network(NamedTuple):
 
 
 @inlined
-def _survey(n: Network, channel: Any, call: int, conflicts: Any, costs: Any) -> None:
+def _survey(n: RepairProblem, channel: Any, call: int, conflicts: Any, costs: Any) -> None:
     """The conflicts and the cost that `call` would have on each channel. `costs` has a margin of 1 at each end."""
     row, band = n.owner[call], len(conflicts)
     for f in range(band):
@@ -53,7 +53,7 @@ def _survey(n: Network, channel: Any, call: int, conflicts: Any, costs: Any) -> 
 
 
 @compiled
-def count_conflicts(n: Network, channel: Any, calls: Any, lift: bool) -> Any:
+def count_conflicts(n: RepairProblem, channel: Any, calls: Any, lift: bool) -> Any:
     """Those of each of `calls`, or for one without a channel, the channels on which it would have none.
 
     With `lift`, a call loses its channel as soon as it is found to be in conflict.
@@ -73,7 +73,7 @@ def count_conflicts(n: Network, channel: Any, calls: Any, lift: bool) -> Any:
 
 
 @compiled
-def improve(n: Network, channel: Any, calls: Any) -> int:
+def improve(n: RepairProblem, channel: Any, calls: Any) -> int:
     """Give each of `calls` in turn the channel with the fewest conflicts, and then the least cost. Counts the moves."""
     conflicts, costs = np.empty(n.closed.shape[1], np.int64), np.zeros(n.closed.shape[1] + 2)
     moves = 0

@@ -9,7 +9,7 @@ from numba.core import event
 
 from ..errors import InputError, warn
 from ..limits import MAX_COST, MAX_SEED, real, whole
-from ..network.backend import Engine
+from ..runs.backend import Engine
 from ..search.budget import UNLIMITED, Budget
 from ..search.request import available_cores, checked_time_limit
 from ..version import __version__

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 from scipy import optimize, sparse  # type: ignore[import-untyped]
 
-from ..network.backend import Engine
+from ..runs.backend import Engine
 from .aims import Aim
 from .clashes import both_ways
 from .network import NONE, Flags, Ints

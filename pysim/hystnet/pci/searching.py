@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..network.backend import Engine
-from ..network.job import Cooling, Job, Plane
 from ..problems.interference import Interference
 from ..problems.problem import Problem
 from ..problems.separations import merged
+from ..runs.backend import Engine
+from ..runs.job import Cooling, Job, NeuronFlags
 from ..search.annealing import Annealing, Round
 from ..search.budget import Budget
 from ..search.effort import effort_of
@@ -175,17 +175,17 @@ class Weighing(Annealing):
 
         return self._best_after(search)
 
-    def judged(self, plan: Plane) -> tuple[Plane, float, str]:
+    def judged(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
         return plan, self._judge(plan.argmax(axis=1)), ""
 
-    def _plane(self, plan: Ints) -> Plane:
+    def _plane(self, plan: Ints) -> NeuronFlags:
         return np.eye(self._channels, dtype=bool)[plan]
 
     def _best_after(self, search: Callable[[], Any]) -> Ints | None:
         run_interruptibly(self._budget.clock, search)
         return None if self._record.plan is None else self._record.plan.argmax(axis=1)
 
-    def _job(self, cooling: Cooling, start: Plane | None = None, pinned: tuple[int, ...] = ()) -> Job:
+    def _job(self, cooling: Cooling, start: NeuronFlags | None = None, pinned: tuple[int, ...] = ()) -> Job:
         return super()._job(cooling._replace(modulus=self._modulus, penalty=self._penalty), start, pinned)
 
 
@@ -195,4 +195,4 @@ def temperature_of(problem: Problem, means: Means) -> float:
     pilots = Annealing(problem, problem.channels or 1, WINNER, means.budget, record, means.seed(), 1)
     if problem.costs:
         run_interruptibly(means.budget.clock, pilots.find_the_temperature)
-    return pilots.cooling.hottest
+    return pilots.cooling.first_temperature

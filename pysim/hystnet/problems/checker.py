@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from .labels import in_cell_order, is_frame
 from .numbering import ARFCNS, GSM, positions, positions_in
-from .problem import Assignment, Problem, require_problem
+from .problem import Plan, Problem, require_problem
 from .separations import Separations
 
 _CALLS_AT_ONCE = 2**16
@@ -32,7 +32,7 @@ class Violation:
     message: str
 
 
-def check(problem: Problem, assignment: Assignment, *, channels: int | None = None) -> list[Violation]:
+def check(problem: Problem, assignment: Plan, *, channels: int | None = None) -> list[Violation]:
     """Everything that is wrong with a plan. A valid plan gives [].
 
     The plan has a list of channels for each cell, in order or by name. It has to keep within `channels`, or

@@ -24,7 +24,7 @@ from .numbering import PLAIN, checked_numbering, positions_in, warn_if_it_looks_
 from .separations import Separations
 
 # One list of channels per cell, counted from 1.
-Assignment = Sequence[Sequence[int]]
+Plan = Sequence[Sequence[int]]
 # The separation of cells i <= p, counted from 0.
 Pairs = Mapping[tuple[int, int], int]
 
@@ -71,8 +71,8 @@ class Problem:
         demand: Iterable[int],
         *,
         names: Iterable[str] | None = None,
-        fixed: Assignment | None = None,
-        blocked: Assignment | None = None,
+        fixed: Plan | None = None,
+        blocked: Plan | None = None,
         allowed: Sequence[Sequence[int] | None] | None = None,
         channels: int | None = None,
         band: Iterable[int] | None = None,

@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 from ..limits import MAX_CHANNEL_NUMBER
 from .checker import as_exact_rows
 from .numbering import positions
-from .problem import Assignment, Problem, require_problem
+from .problem import Plan, Problem, require_problem
 
 _CALLS_AT_ONCE = 2**18
 
 
-def interference(problem: Problem, assignment: Assignment) -> float:
+def interference(problem: Problem, assignment: Plan) -> float:
     """The sum, over each cell, each of its interferers and each pair of their calls, of the co-channel cost if the two
     share a channel, and of the adjacent-channel cost if they are one apart. The plan need not be valid.
     """
     return math.fsum(relation_costs(problem, assignment))
 
 
-def relation_costs(problem: Problem, assignment: Assignment) -> NDArray[np.float64]:
+def relation_costs(problem: Problem, assignment: Plan) -> NDArray[np.float64]:
     """The share of each entry of `problem.interference`."""
     require_problem(problem)
     plan = as_exact_rows(problem, assignment)

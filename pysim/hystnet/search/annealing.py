@@ -9,12 +9,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..network.job import Cooling, Job, Plane, as_assignment
-from ..network.rule import Rule
 from ..problems.checker import check
 from ..problems.problem import Problem
 from ..problems.scoring import interference
-from ..winner.rule import LEVELS, Winner
+from ..runs.job import Cooling, Job, NeuronFlags, as_plan
+from ..runs.rule import Rule
+from ..winner.coefficients import LEVELS
+from ..winner.rule import Winner
 from ..winner.run import WinnerRun
 from ..winner.synapses import TEMPERATURES, first_guess
 from .budget import UNLIMITED, Budget
@@ -43,7 +44,7 @@ class Round(NamedTuple):
     rule: Winner
     cooling: Cooling
     share: float
-    start: Plane | None = None
+    start: NeuronFlags | None = None
     level: int = 0
     pinned: tuple[int, ...] = ()
 
@@ -52,7 +53,7 @@ class Annealing:
     """Rounds of runs side by side. `hottest` is the temperature at which plans are decided, as far as it is known."""
 
     _in_service: InService | None = None
-    _repaired: Plane | None = None
+    _repaired: NeuronFlags | None = None
     unavoidable = 0.0
 
     def __init__(
@@ -70,7 +71,7 @@ class Annealing:
         """There is nothing to repair without a plan in service."""
 
     def offer(
-        self, plan: Plane | None, samples: Sequence[Sample] = (), after: Sequence[tuple[float, float]] = ()
+        self, plan: NeuronFlags | None, samples: Sequence[Sample] = (), after: Sequence[tuple[float, float]] = ()
     ) -> float:
         """The cost of a valid plan, which is kept if it is the best so far. Its `samples` come `after` that history."""
         if plan is None:
@@ -81,9 +82,9 @@ class Annealing:
             self._record.history = [*after, *((round(sample.seconds, 4), sample.interference) for sample in samples)]
         return cost
 
-    def judged(self, plan: Plane) -> tuple[Plane, float, str]:
+    def judged(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
         """The plan as it is to be kept, its cost, and that in words."""
-        return plan, (cost := interference(self._problem, as_assignment(plan))), f"interference {cost:.6g}"
+        return plan, (cost := interference(self._problem, as_plan(plan))), f"interference {cost:.6g}"
 
     def find_the_temperature(self) -> None:
         """Short pilot runs show at which temperature the calls that matter come to rest."""
@@ -95,7 +96,7 @@ class Annealing:
             samples = cool(run, self._budget.share_of_rest(_PILOT_SHARE), most_steps=_PILOT_STEPS).samples
             self._budget.spend(run.steps)
             self.offer(run.best, samples)
-            costs = run.call_costs
+            costs = run.carrier_costs
             if not run.solved:  # conflicts weigh in proportion to the temperature, and that was not enough
                 heat *= _PILOT_HEAT
             elif costs.any():
@@ -116,7 +117,7 @@ class Annealing:
 
     def _from_cold(self) -> None:
         """One long run, or many short ones where restless weights do better; and then the best plan's regions."""
-        restless = Round(self.rule.restless, Cooling(self.cooling.hottest * _RESTLESS_HEAT), _TRIAL_SHARE)
+        restless = Round(self.rule.restless, Cooling(self.cooling.first_temperature * _RESTLESS_HEAT), _TRIAL_SHARE)
         is_restless = self._beats_the_usual_weights(restless)
         has_regions = (1 - _LONG_RUN_SHARE) * self._budget.steps_expected >= _FEWEST_COVERS * STEPS_OF_A_REGION
         for _ in range(_RESTLESS_ROUNDS * is_restless):
@@ -161,15 +162,15 @@ class Annealing:
         for level, share in REHEATS:
             self._play(Round(rule, self.cooling, share, self._record.plan, level))
 
-    def fewest_violations(self, twins: Sequence[tuple[int, int]]) -> Plane:
+    def fewest_violations(self, twins: Sequence[tuple[int, int]]) -> NeuronFlags:
         """Every conflict weighs nearly the same, and far more than interference does. `twins` share no channel."""
         rule = replace(self.rule, base=31, rest=1, lesson=0, forgetting_pairs=0, frac_bits=0)
-        cooling = self.cooling._replace(hottest=8 * self.cooling.hottest)
+        cooling = self.cooling._replace(first_temperature=8 * self.cooling.first_temperature)
         runs = [run for run, _ in self._side_by_side(Round(rule, cooling, 1, self._repaired))]
         repair = Repair(self._problem, self._channels, self._in_service, twins)
         ends = (run.v if run.best is None else run.best for run in sorted(runs, key=lambda run: run.cost))
         plans = [repair.polished(plan, self._budget.out_of_time) for plan in ends]
-        return min(plans, key=lambda plan: len(check(self._problem, as_assignment(plan))))
+        return min(plans, key=lambda plan: len(check(self._problem, as_plan(plan))))
 
     @property
     def cooling(self) -> Cooling:
@@ -184,7 +185,7 @@ class Annealing:
     def _strict(self) -> Winner:
         return replace(self.rule, rest=2**self.rule.weight_bits // 8)
 
-    def _job(self, cooling: Cooling, start: Plane | None = None, pinned: tuple[int, ...] = ()) -> Job:
+    def _job(self, cooling: Cooling, start: NeuronFlags | None = None, pinned: tuple[int, ...] = ()) -> Job:
         seed = int(self._random.integers(2**32))
         return Job(self._problem, self._channels, seed=seed, start=start, pinned=pinned, cooling=cooling)
 

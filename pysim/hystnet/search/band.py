@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..kernel.engine import Kernel
+from ..kernel.backend import Kernel
 from ..limits import MAX_STEPS
-from ..network.backend import Engine
-from ..network.job import Cancelled, Job, Plane
-from ..network.rule import Rule
 from ..problems.problem import Problem
+from ..runs.backend import Engine
+from ..runs.job import Cancelled, Job, NeuronFlags
+from ..runs.rule import Rule
 from .bounds import lower_bound
 from .budget import Budget
 from .construct import Builder
@@ -167,7 +167,7 @@ class BandSearch:
     def _next_seed(self) -> int:
         return int(self._random.integers(2**32))
 
-    def _accept(self, plan: Plane | None, found_by: str, rule: Rule | None = None) -> bool:
+    def _accept(self, plan: NeuronFlags | None, found_by: str, rule: Rule | None = None) -> bool:
         return plan is not None and self.record.offer(
             plan, plan.shape[1], found_by, f"{self.in_words(plan.shape[1])} ({found_by})", rule
         )

@@ -7,7 +7,7 @@ from ..errors import InputError, located
 from ..limits import MAX_CHANNEL_NUMBER, whole
 from ..problems.checker import check_carriers
 from ..problems.labels import in_cell_order
-from ..problems.problem import Assignment, Problem
+from ..problems.problem import Plan, Problem
 from .rows import Carriers, has_control_row
 
 
@@ -69,7 +69,7 @@ def kept_carriers(problem: Problem, start: Carriers, keep: Carriers, channels: i
     return kept
 
 
-def aligned(problem: Problem, start: Carriers, plan: Assignment) -> tuple[list[list[int]], list[Change]]:
+def aligned(problem: Problem, start: Carriers, plan: Plan) -> tuple[list[list[int]], list[Change]]:
     """The plan with each channel that stays in the place where it was, and what differs."""
     ordered, changes, special = [], [], set(has_control_row(problem))
     for cell, (old, new) in enumerate(zip(start, plan, strict=True)):

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..kernel import first_fit as compiled
 from ..limits import MAX_CHANNELS, MAX_NEURONS
-from ..network.job import Cancelled, Plane, as_plane, closed_plane, never
 from ..problems.problem import Problem
+from ..runs.job import Cancelled, NeuronFlags, as_flags, closed_flags, never
 
 Indices = NDArray[np.int64]
 
@@ -36,7 +36,7 @@ class Builder:
         self.demand = demand - np.array([len(row) for row in problem.fixed], np.int64)
         self._first_call = np.cumsum(self.demand) - self.demand
         cell = np.repeat(np.arange(problem.cells), self.demand)
-        self.calls = compiled.Calls(cell, offsets, neighbours, separations, self._denied(), floor)
+        self.calls = compiled.CarrierGraph(cell, offsets, neighbours, separations, self._denied(), floor)
 
     @cached_property
     def rank(self) -> Indices:
@@ -48,7 +48,7 @@ class Builder:
         if self.is_symmetric:
             return np.zeros((problem.cells, words), np.int64)
         offsets, neighbours, separations = problem.neighbours
-        denied = closed_plane(problem, 64 * words)
+        denied = closed_flags(problem, 64 * words)
         for cell, fixed in enumerate(problem.fixed):
             for channel in fixed:
                 for edge in range(offsets[cell], offsets[cell + 1]):
@@ -56,27 +56,27 @@ class Builder:
                     denied[neighbours[edge], max(channel - reach, 0) : channel + reach - 1] = True
         return np.packbits(denied, axis=1, bitorder="little").view(np.int64)
 
-    def calls_of(self, cells: list[int] | Indices) -> Indices:
+    def carriers_of(self, cells: list[int] | Indices) -> Indices:
         counts, firsts = self.demand[cells], self._first_call[cells]
         return np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
 
-    def fit(self, order: Indices, limit: int) -> Plane | None:
+    def fit(self, order: Indices, limit: int) -> NeuronFlags | None:
         """The plan that first-fit makes of the calls in `order`, unless it is wider than `limit`."""
         channel = np.full(len(self.calls.cell), -1)
         span = compiled.first_fit(self.calls, order, limit, channel)
         return self.plane(channel, span) if span <= limit else None
 
-    def plane(self, channel: Indices, span: int) -> Plane:
-        plane = as_plane(self.problem.fixed, span)
+    def plane(self, channel: Indices, span: int) -> NeuronFlags:
+        plane = as_flags(self.problem.fixed, span)
         placed = channel >= 0
         plane.ravel()[(self.calls.cell * span + channel)[placed]] = True
         return plane
 
-    def channels_in(self, plan: Plane) -> Indices:
+    def channels_in(self, plan: NeuronFlags) -> Indices:
         """The channel of each call in a valid plan."""
-        return np.ascontiguousarray(np.nonzero(plan & ~as_plane(self.problem.fixed, plan.shape[1]))[1])
+        return np.ascontiguousarray(np.nonzero(plan & ~as_flags(self.problem.fixed, plan.shape[1]))[1])
 
-    def first_plan(self, enough: Cancelled = never) -> Plane | None:
+    def first_plan(self, enough: Cancelled = never) -> NeuronFlags | None:
         """The narrowest of three orders by difficulty, or of those that there is time for.
 
         There may be none if some cells have only a list of allowed channels.
@@ -95,7 +95,7 @@ class Builder:
     def _orders(self) -> Iterator[Indices]:
         """Cell by cell, round by round, and evenly spread. Cells with few channels to choose from go first."""
         choices = [MAX_CHANNELS + 1 if row is None else len(row) for row in self.problem.allowed]
-        by_cell = self.calls_of(np.lexsort((-self.difficulty, np.array(choices))))
+        by_cell = self.carriers_of(np.lexsort((-self.difficulty, np.array(choices))))
         yield by_cell
         if self.demand.max() > 1:
             rank = self.rank[by_cell]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..winner.rule import LEVELS
+from ..winner.coefficients import LEVELS
 from ..winner.run import WinnerRun
 from .budget import UNLIMITED, Budget
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ..limits import MAX_STEPS
-from ..network.backend import Engine
-from ..network.job import Job
+from ..runs.backend import Engine
+from ..runs.job import Job
 from .annealing import Annealing
 from .budget import Budget
 from .record import WINNER, Record

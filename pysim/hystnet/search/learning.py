@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..network.job import Job, Plane
-from ..network.rule import Rule
 from ..problems.problem import Problem
+from ..runs.job import Job, NeuronFlags
+from ..runs.rule import Rule
 from ..winner.run import WinnerRun
 from .periods import LONGEST_PERIOD, repeated_stretches
 from .record import WINNER
@@ -40,12 +40,12 @@ class Learn:
             run.advance(first_step + turn.step_limit, min(last_work - run.work, _WORK_BETWEEN_POLLS))
         turn.steps += run.steps - first_step
         if found is not None and span < turn.channels:
-            turn.best = run.plane(found, span)
+            turn.best = run.flags_of(found, span)
         if self._repeats and turn.best.size * LONGEST_PERIOD * _WORK_PER_NEURON < turn.work:
             for start in repeated_stretches(self._problem, run.v, turn.channels):
                 if start.shape[1] < turn.channels and (trial := self._run_from(start)).solved:
                     turn.best = trimmed(trial.v)
 
-    def _run_from(self, start: Plane) -> WinnerRun:
+    def _run_from(self, start: NeuronFlags) -> WinnerRun:
         seed = int(self._random.integers(2**32))
         return WinnerRun(Job(self._problem, start.shape[1], seed=seed, start=start), self._rule)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..network.job import Plane
 from ..problems.problem import Problem
+from ..runs.job import NeuronFlags
 
 LONGEST_PERIOD = 32
 _MOST_STARTS = 3
 _PART_DEMAND = 20  # channels per cell on average: enough that rounding up and the joins cost little
 
 
-def repeated_stretches(problem: Problem, state: Plane, below: int) -> list[Plane]:
+def repeated_stretches(problem: Problem, state: NeuronFlags, below: int) -> list[NeuronFlags]:
     """Short stretches of `state`, each repeated until it meets the demands in fewer channels than `below`."""
     demand = np.array(problem.demand)
     needy = demand > 0
@@ -31,7 +31,7 @@ def parts_of(problem: Problem) -> int:
     return 1 if problem.has_channel_lists else max(sum(problem.demand) // (_PART_DEMAND * problem.cells), 1)
 
 
-def joined(problem: Problem, part: Plane, parts: int) -> Plane:
+def joined(problem: Problem, part: NeuronFlags, parts: int) -> NeuronFlags:
     """Copies of a valid plan for a part, far enough apart, less each cell's last calls beyond its demand."""
     gap = int(problem.separations.value.max()) - 1
     plan = np.tile(np.pad(part, ((0, 0), (0, gap))), parts)

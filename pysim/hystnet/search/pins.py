@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import MAX_CHANNELS, require_array_fits, whole
-from ..network.job import Job, Plane
 from ..problems.problem import Problem, require_problem
+from ..runs.job import Job, NeuronFlags
 from .construct import Builder
 from .rows import Rows
 
@@ -35,9 +35,9 @@ def pinned_job(builder: Builder, channels: int, pin: Pin, *, seed: int, max_step
         random = np.random.default_rng(seed)
         cells = random.permutation(cells)[: random.integers(1, max(len(cells), 1), endpoint=True)].tolist()
     pinned: list[int] = []
-    start: Plane | None = None
+    start: NeuronFlags | None = None
     for cell in cells:
-        plan = builder.fit(builder.calls_of([*pinned, cell]), channels)
+        plan = builder.fit(builder.carriers_of([*pinned, cell]), channels)
         if plan is not None:
             pinned.append(cell)
             start = np.pad(plan, ((0, 0), (0, channels - plan.shape[1])))

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from ..hysteresis.motion.rule import TUNED
-from ..network.rule import Rule
+from ..neurons.motion.rule import TUNED
 from ..problems.problem import Problem
 from ..rules import name_of
+from ..runs.rule import Rule
 from ..winner.rule import GENTLE, WINNER, Winner
 from .request import Request
 

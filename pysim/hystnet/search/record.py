@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..network.job import Plane
-from ..network.rule import Rule
+from ..runs.job import NeuronFlags
+from ..runs.rule import Rule
 from .budget import Clock
 
 log = logging.getLogger(__name__)
@@ -27,12 +27,12 @@ class Record:
     clock: Clock
     rule: Rule
     is_shown: bool = True
-    plan: Plane | None = None
+    plan: NeuronFlags | None = None
     cost: float = math.inf
     found_by: str | None = None
     history: Sequence[tuple[float, float]] = ()
 
-    def offer(self, plan: Plane, cost: float, found_by: str, in_words: str, rule: Rule | None = None) -> bool:
+    def offer(self, plan: NeuronFlags, cost: float, found_by: str, in_words: str, rule: Rule | None = None) -> bool:
         """Keep a valid plan if it is the best so far, and say whether it is."""
         if is_better := cost < self.cost:
             self.plan, self.cost, self.found_by, self.rule, self.history = plan, cost, found_by, rule or self.rule, ()

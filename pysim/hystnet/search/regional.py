@@ -10,12 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..network.job import Job, Plane
-from ..network.numbers import Array
 from ..problems.problem import Problem
+from ..runs.job import Job, NeuronFlags
+from ..runs.numbers import Array
 from ..winner import regions as compiled
+from ..winner.coefficients import LEVELS
 from ..winner.regions import Regions
-from ..winner.rule import LEVELS, Winner
+from ..winner.rule import Winner
 from ..winner.run import WinnerRun
 from ..winner.synapses import TEMPERATURES, pair_costs
 from .budget import UNLIMITED, Budget
@@ -56,13 +57,13 @@ class RegionalSearch:
         assert jobs[0].cooling
         self._runs, self._random = [WinnerRun(job, rule) for job in jobs], random
         self._lead = lead = self._runs[0]
-        self._rows, self._strengths = _candidates(jobs[0].problem, jobs[0].cooling.hottest)
-        self._schedule = lead.schedule(_LEVELS, _STEPS_PER_LEVEL)
-        self._movable = (lead.state.first_fixed - lead.state.first_call[:-1]).astype(int)
+        self._rows, self._strengths = _candidates(jobs[0].problem, jobs[0].cooling.first_temperature)
+        self._schedule = lead.region_cooling(_LEVELS, _STEPS_PER_LEVEL)
+        self._movable = (lead.state.first_fixed - lead.state.first_carrier[:-1]).astype(int)
         every_row = np.arange(len(self._rows), dtype=np.uint32)
         self._everything = Regions(every_row[None], np.array([len(every_row)]), np.array([_ANY_COST]))
 
-    def run(self, budget: Budget) -> tuple[Plane, list[Sample]]:
+    def run(self, budget: Budget) -> tuple[NeuronFlags, list[Sample]]:
         """The best plan, and how the interference came down."""
         lead, clock, calls = self._lead, budget.clock, len(self._lead.state.channel)
         began, steps, turns = clock.seconds, budget.steps_left, 0
@@ -83,12 +84,12 @@ class RegionalSearch:
                 budget.spend(turns // calls - before // calls)
                 if lead.cost < least:
                     best, least = lead.state.channel.copy(), lead.cost
-        return lead.plane(best, lead.band), samples
+        return lead.flags_of(best, lead.band), samples
 
     def _blame(self) -> Array:
         """The running sum of each row's chance to be a centre, which mostly goes by its interference."""
-        owner = np.repeat(np.arange(len(self._rows)), np.diff(self._lead.state.first_call))
-        felt = np.bincount(owner, self._lead.call_costs, len(self._rows))
+        owner = np.repeat(np.arange(len(self._rows)), np.diff(self._lead.state.first_carrier))
+        felt = np.bincount(owner, self._lead.carrier_costs, len(self._rows))
         blame: Array = ((felt + (felt.mean() or 1) / 5) * (self._movable > 0)).cumsum()
         return blame
 

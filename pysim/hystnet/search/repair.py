@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernel import repair as compiled
-from ..network.job import Cancelled, Job, Plane, as_plane, never
-from ..problems.problem import Assignment, Problem
-from ..winner.calls import calls_of
+from ..problems.problem import Plan, Problem
+from ..runs.job import Cancelled, Job, NeuronFlags, as_flags, never
+from ..winner.carriers import carriers_of
 from ..winner.synapses import pair_costs
 
 _MOST_PASSES = 30
@@ -27,16 +27,16 @@ class InService:
         carriers: How many carriers either stay or are retuned. That includes those whose channel has left the band.
     """
 
-    rows: Assignment
+    rows: Plan
     channels: int
     carriers: int
     change_cost: float
 
     @cached_property
-    def plane(self) -> Plane:
-        return as_plane(self.rows, self.channels)
+    def plane(self) -> NeuronFlags:
+        return as_flags(self.rows, self.channels)
 
-    def retunes(self, plan: Plane) -> int:
+    def retunes(self, plan: NeuronFlags) -> int:
         return self.carriers - int((plan & self.plane).sum())
 
 
@@ -47,12 +47,12 @@ class Repair:
         self, problem: Problem, channels: int, in_service: InService | None, twins: Sequence[tuple[int, int]] = ()
     ) -> None:
         self._problem, self._shape = problem, (problem.cells, channels)
-        calls = calls_of(Job(problem, channels))
+        calls = carriers_of(Job(problem, channels))
         self._movable = np.flatnonzero(calls.channel < 0)
         twin = np.arange(problem.cells)
         for one, other in twins:
             twin[one], twin[other] = other, one
-        self._network = compiled.Network(
+        self._network = compiled.RepairProblem(
             calls.first,
             calls.owner,
             *problem.neighbours,
@@ -63,7 +63,7 @@ class Repair:
             twin,
         )
 
-    def of(self, rows: Assignment) -> Iterator[Plane]:
+    def of(self, rows: Plan) -> Iterator[NeuronFlags]:
         """Plans that keep what they can of `rows`, and put each other call on its best channel. They may be invalid.
 
         One takes the calls in order. The other lifts those with the most conflicts first, and lands those with the
@@ -74,7 +74,7 @@ class Repair:
         for at, row in enumerate(rows):
             usable = (f for f in row if 0 < f <= closed.shape[1] and not closed[at, f - 1])
             kept.append(list(dict.fromkeys([*fixed[at], *usable]))[: self._problem.demand[at]])
-        start = as_plane(kept, closed.shape[1])
+        start = as_flags(kept, closed.shape[1])
         for hardest_first in (False, True):
             channel = self._channels_in(start)
             placed = self._movable[channel[self._movable] >= 0][::-1].copy()
@@ -87,7 +87,7 @@ class Repair:
             compiled.improve(self._network, channel, lifted)
             yield self._plane(channel)
 
-    def polished(self, plan: Plane, enough: Cancelled = never) -> Plane:
+    def polished(self, plan: NeuronFlags, enough: Cancelled = never) -> NeuronFlags:
         """With calls moved, one at a time, for as long as that saves a conflict or lowers the cost."""
         channel = self._channels_in(plan)
         for _ in range(_MOST_PASSES):
@@ -95,7 +95,7 @@ class Repair:
                 break
         return self._plane(channel)
 
-    def is_valid(self, plan: Plane) -> bool:
+    def is_valid(self, plan: NeuronFlags) -> bool:
         holds_demands = np.array_equal(plan.sum(axis=1), self._problem.demand)
         return holds_demands and not self._count(self._channels_in(plan), np.arange(len(self._network.owner))).any()
 
@@ -103,10 +103,10 @@ class Repair:
         counts: Indices = compiled.count_conflicts(self._network, channel, calls, False)
         return counts
 
-    def _channels_in(self, plan: Plane) -> NDArray[np.int32]:
-        return calls_of(Job(self._problem, self._shape[1], start=plan)).channel
+    def _channels_in(self, plan: NeuronFlags) -> NDArray[np.int32]:
+        return carriers_of(Job(self._problem, self._shape[1], start=plan)).channel
 
-    def _plane(self, channel: NDArray[np.int32]) -> Plane:
+    def _plane(self, channel: NDArray[np.int32]) -> NeuronFlags:
         plane = np.zeros(self._shape, bool)
         plane[self._network.owner[channel >= 0], channel[channel >= 0]] = True
         return plane

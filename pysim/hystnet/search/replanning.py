@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..limits import MAX_COST
-from ..network.job import Cooling, Plane, closed_plane
-from ..winner.rule import LEVELS
+from ..runs.job import Cooling, NeuronFlags, closed_flags
+from ..winner.coefficients import LEVELS
 from ..winner.run import WinnerRun
 from ..winner.synapses import TEMPERATURES
 from .annealing import REHEATS, Annealing, Round
@@ -28,7 +28,7 @@ class Replanning(Annealing):
         super().__init__(*arguments)
         self._in_service, self._price = in_service, in_service.change_cost
         self._moves = Repair(self._problem, self._channels, in_service)
-        open_to_it = in_service.plane & ~closed_plane(self._problem, self._channels)
+        open_to_it = in_service.plane & ~closed_flags(self._problem, self._channels)
         could_stay = int(np.minimum(open_to_it.sum(axis=1), self._problem.demand).sum())
         self.unavoidable = self._price * (in_service.carriers - could_stay)
 
@@ -72,7 +72,7 @@ class Replanning(Annealing):
                     Round(rule, Cooling(self.hottest, in_service, MAX_COST), _SETTLING_SHARE, start, pinned=unchanged)
                 )
 
-    def judged(self, plan: Plane) -> tuple[Plane, float, str]:
+    def judged(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
         """The synapses are rounded, and beside a dear retune they all but vanish, so it is polished by exact costs."""
         plan, suffered, in_words = super().judged(self._moves.polished(plan, self._budget.out_of_time))
         retunes = self._in_service.retunes(plan)
@@ -92,4 +92,6 @@ class Replanning(Annealing):
         usual = self.cooling
         dearer = [(usual._replace(change_cost=self.hottest), _DEARER_SHARE)] * bool(self._price < self.hottest)
         heats = ((TEMPERATURES[level] / TEMPERATURES[0], share) for level, share in REHEATS)
-        return dearer + [(usual._replace(hottest=heat * usual.hottest), share) for heat, share in heats]
+        return dearer + [
+            (usual._replace(first_temperature=heat * usual.first_temperature), share) for heat, share in heats
+        ]

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..limits import MAX_CHANNELS, MAX_COST, MAX_SEED, real, whole
-from ..network.backend import NO_HARDWARE_REPLANS, Backend, Engine
-from ..network.rule import Rule, require_rule
 from ..problems.problem import Problem, require_problem
+from ..runs.backend import NO_HARDWARE_REPLANS, Backend, Engine
+from ..runs.rule import Rule, require_rule
 from .budget import UNLIMITED
 from .changes import as_carriers, kept_carriers
 from .pins import Pin

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..network.rule import Rule
 from ..problems.checker import Violation
+from ..runs.rule import Rule
 from ..version import __version__
 from .changes import Change
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..limits import MAX_CHANNEL_NUMBER, MAX_CHANNELS, require_array_fits, whole
-from ..network.job import Plane, as_assignment
 from ..problems import roles
 from ..problems.interference import Interference, in_order
 from ..problems.numbering import ARFCNS, GSM, positions
-from ..problems.problem import Assignment, Problem
+from ..problems.problem import Plan, Problem
 from ..problems.separations import Separations, merged
+from ..runs.job import NeuronFlags, as_plan
 from .bounds import Bound, lower_bound
 from .repair import InService
 
@@ -101,7 +101,7 @@ class Rows:
         overrun = span - self.channels
         return f"a plan that overruns the band by {overrun}" if overrun > 0 else "a plan within the band"
 
-    def _placed(self, channels: Assignment | Carriers) -> list[list[int]]:
+    def _placed(self, channels: Plan | Carriers) -> list[list[int]]:
         """Without what is not in the band."""
         if not self._places:
             return [[f for f in row if f is not None] for row in channels]
@@ -121,9 +121,9 @@ class Rows:
         carriers = np.minimum([len(row) - row.count(None) for row in by_row], self.problem.demand)
         return InService(self._placed(by_row), channels, int(carriers.sum()), change_cost)
 
-    def plan(self, plane: Plane) -> list[list[int]]:
+    def plan(self, plane: NeuronFlags) -> list[list[int]]:
         """Each cell's real channels: its control carrier if that is special, and then the others by frequency."""
-        rows = as_assignment(plane)
+        rows = as_plan(plane)
         if numbers := self._numbers:
             rows = [[numbers[f] for f in row] for row in rows]
         for cell, control in zip(self._split, rows[self._given.cells :], strict=True):

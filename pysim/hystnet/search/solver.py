@@ -11,11 +11,11 @@ from numba.core import event
 
 from ..errors import HystnetError, warn
 from ..limits import require_array_fits
-from ..network.backend import Engine
-from ..network.rule import Rule
 from ..problems.checker import check
-from ..problems.problem import Assignment, Problem
+from ..problems.problem import Plan, Problem
 from ..problems.scoring import interference
+from ..runs.backend import Engine
+from ..runs.rule import Rule
 from .bounds import Bound
 from .budget import Budget, Clock
 from .changes import aligned
@@ -49,8 +49,8 @@ def solve(
     threads: int | None = None,
     engine: Engine | None = None,
     best_effort: bool = False,
-    start: Assignment | Carriers | None = None,
-    keep: Assignment | Carriers | None = None,
+    start: Plan | Carriers | None = None,
+    keep: Plan | Carriers | None = None,
     change_cost: float | None = None,
 ) -> Result:
     """Find a plan within `channels` or the problem's band, or else in as few channels as possible.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
 
-from ..kernel.engine import Kernel
-from ..network.backend import Engine
-from ..network.job import Job
+from ..kernel.backend import Kernel
+from ..runs.backend import Engine
+from ..runs.job import Job
 from ..winner.rule import Winner
 from . import recipe
 from .annealing import Annealing

@@ -1,6 +1,6 @@
 """Ways to find a narrower plan. Each works in turns of a set amount of work, so results repeat.
 
-A plan here is a valid `Plane` whose last channel is in use. Work is counted in units of roughly a
+A plan here is a valid `NeuronFlags` whose last channel is in use. Work is counted in units of roughly a
 nanosecond, estimated from the size of the problem and never from a clock.
 """
 
@@ -12,9 +12,9 @@ from typing import Protocol
 import numpy as np
 
 from ..kernel.first_fit import interleave, justify
-from ..network.backend import Engine
-from ..network.job import Cancelled, Job, Plane, span_of
-from ..network.rule import Rule
+from ..runs.backend import Engine
+from ..runs.job import Cancelled, Job, NeuronFlags, span_of
+from ..runs.rule import Rule
 from .construct import Builder
 from .pins import Pin, pinned_job
 from .record import CONSTRUCTIVE, NETWORK
@@ -29,7 +29,7 @@ _LONGEST_RUN_STEPS = 250_000
 class Turn:
     """What a strategy is given. It replaces `best` when it finds better, and adds to `steps`."""
 
-    best: Plane
+    best: NeuronFlags
     goal: int
     work: int
     step_limit: int
@@ -48,7 +48,7 @@ class Strategy(Protocol):
     def take(self, turn: Turn) -> None: ...
 
 
-def trimmed(plan: Plane) -> Plane:
+def trimmed(plan: NeuronFlags) -> NeuronFlags:
     return plan[:, : span_of(plan)]
 
 
@@ -90,7 +90,7 @@ class _NetworkStrategy:
             else:
                 self._heat, self._length = next(self._runs)
 
-    def _continued(self, job: Job, start: Plane | None, steps: int) -> Job:
+    def _continued(self, job: Job, start: NeuronFlags | None, steps: int) -> Job:
         return replace(job, seed=self._seed(), max_steps=steps, start=start, heat=self._heat)
 
     def _seed(self) -> int:

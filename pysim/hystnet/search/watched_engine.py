@@ -1,9 +1,9 @@
 """An engine whose loss ends the search as Ctrl-C does, so that the best plan so far is not lost with it."""
 
 from ..errors import DeviceLostError
-from ..network.backend import Engine
-from ..network.job import Cancelled, Job, Outcome, never
 from ..problems.problem import Problem
+from ..runs.backend import Engine
+from ..runs.job import Cancelled, Job, Outcome, never
 from .budget import Clock
 
 

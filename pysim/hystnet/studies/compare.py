@@ -8,11 +8,11 @@ from typing import cast
 
 from ..errors import InputError
 from ..formats.traces import Trace
-from ..hysteresis.motion.rule import TUNED
-from ..network.job import Job
-from ..network.numbers import Array
-from ..network.rule import Rule
+from ..neurons.motion.rule import TUNED
 from ..problems.problem import Problem
+from ..runs.job import Job
+from ..runs.numbers import Array
+from ..runs.rule import Rule
 from ..search.pins import Pin, single_job
 from ..winner.rule import Winner
 from .sweep import Progress, Sample, sweep

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from ..hysteresis.motion.rule import HEURISTICS, PAPER, TUNED
-from ..network.rule import SCHEDULES, Rule
+from ..neurons.motion.rule import HEURISTICS, PAPER, TUNED
 from ..problems.library import built_in
+from ..runs.rule import SCHEDULES, Rule
 from ..search.construct import Builder
 from ..search.pins import pinned_job
 from .published import PINS, TABLE_II

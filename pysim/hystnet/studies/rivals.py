@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernel.sigmoid import settle
-from ..network.job import Job, Outcome, initial_planes
+from ..runs.job import Job, Outcome, initial_flags
 
 
 class Sigmoid(NamedTuple):
@@ -33,7 +33,7 @@ SIGMOID_TUNING = {
 
 
 def run_sigmoid(job: Job, coefficients: Sigmoid) -> Outcome:
-    firing, locked = initial_planes(job)
+    firing, locked = initial_flags(job)
     u = np.random.default_rng(job.seed).uniform(-1, 0, firing.shape)
     demand, neighbours = np.array(job.problem.demand), tuple(job.problem.neighbours)
     solved, steps = settle(u, firing, locked, demand, neighbours, tuple(map(float, coefficients)), job.max_steps)

@@ -16,13 +16,13 @@ import joblib
 
 from ..cache import cache_root
 from ..errors import HystnetError, require_extra
+from ..kernel.backend import Kernel
 from ..kernel.compiler import source_digest
-from ..kernel.engine import Kernel
 from ..limits import MAX_SEED, whole
 from ..models import FloatModel
-from ..network.job import Job, Outcome, as_assignment
-from ..network.rule import Rule
 from ..problems.checker import check
+from ..runs.job import Job, Outcome, as_plan
+from ..runs.rule import Rule
 
 _MOST_RUNS_PER_BATCH, _MOST_UPDATES_PER_BATCH = 25, 10**8
 _Z95 = 1.96
@@ -69,7 +69,7 @@ class Experiment:
     def identity(self) -> bytes:
         job = self.job
         problem = attrgetter("demand", "pairs", "fixed", "blocked", "allowed", "band", "interference")(job.problem)
-        start = None if job.start is None else as_assignment(job.start)
+        start = None if job.start is None else as_plan(job.start)
         parts = ((*problem, start, job.pinned, job.heat), job.channels, job.seed, job.max_steps)
         return repr((*parts, self.settings, self.runs, self.runner.__name__)).encode()
 
@@ -151,7 +151,7 @@ def _run_batch(experiment: Experiment, index: int, first: int) -> tuple[int, int
         job = replace(experiment.job, seed=experiment.seed(run))
         outcome = experiment.runner(job, experiment.settings)
         # The checker is slower than a run, so it sees one plan of each batch.
-        if outcome.solved and not any(steps) and check(job.problem, as_assignment(outcome.firing)):
+        if outcome.solved and not any(steps) and check(job.problem, as_plan(outcome.firing)):
             raise HystnetError(f"the run with seed {job.seed} ended in an invalid plan")
         steps.append(outcome.steps if outcome.solved else None)
     return index, first, steps

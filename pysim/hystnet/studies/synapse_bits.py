@@ -8,9 +8,9 @@ from itertools import product
 from typing import NamedTuple
 
 from ..limits import whole
-from ..network.job import Job
 from ..problems.problem import Problem
 from ..problems.scoring import interference
+from ..runs.job import Job
 from ..search.annealing import piloted
 from ..search.request import available_cores
 from ..search.rows import Rows

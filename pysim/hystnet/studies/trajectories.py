@@ -7,9 +7,9 @@ import numpy as np
 from ..formats.traces import Trace
 from ..limits import whole
 from ..models import FloatModel, Model
-from ..network.job import Job, initial_planes
-from ..network.numbers import Array
-from ..network.rule import Rule
+from ..runs.job import Job, initial_flags
+from ..runs.numbers import Array
+from ..runs.rule import Rule
 from ..version import __version__
 
 _FOLLOWED = 4
@@ -19,7 +19,7 @@ class _Shadow:
     """A float model that is put back into the fixed-point state before each step, so that only rounding parts them."""
 
     def __init__(self, job: Job, parameters: Rule) -> None:
-        self._model, self._free = FloatModel(job, parameters), ~initial_planes(job)[1]
+        self._model, self._free = FloatModel(job, parameters), ~initial_flags(job)[1]
 
     def step_beside(self, fixed: Model) -> tuple[float, int]:
         """Step both. Returns the RMS difference in U over the free neurons, and how many outputs differ."""
@@ -92,7 +92,7 @@ def follow(job: Job, parameters: Rule, neurons: list[tuple[int, int]] | None = N
 def _liveliest(job: Job, parameters: Rule) -> list[tuple[int, int]]:
     """The free neurons that flip most often, each from another cell."""
     model = Model(job, parameters)
-    flips: Array = np.where(initial_planes(job)[1], -1, 0)
+    flips: Array = np.where(initial_flags(job)[1], -1, 0)
     while not model.finished:
         before = model.v.copy()
         model.step()

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..hysteresis.motion.rule import TUNED
-from ..network.job import Job
-from ..network.rule import Rule
+from ..neurons.motion.rule import TUNED
 from ..problems.problem import Problem
+from ..runs.job import Job
+from ..runs.rule import Rule
 from ..search.pins import Pin, single_job
 from .sweep import Experiment, Progress, Sample, sweep
 

@@ -4,8 +4,8 @@ import math
 import statistics
 from typing import NamedTuple
 
-from ..network.job import Job
-from ..network.rule import Rule
+from ..runs.job import Job
+from ..runs.rule import Rule
 from .sweep import Experiment, Sample, Sweep, run_float
 
 FRAC_BITS = (-2, -1, 0, 1, 2, 3, 4, 6)

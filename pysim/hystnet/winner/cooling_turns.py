@@ -3,9 +3,9 @@
 from typing import Any
 
 from ..kernel.compiler import compiled, inlined
-from ..kernel.lanes import as_bits, lane_count, least, load, lowest_bit, minimum, unsigned
+from ..kernel.vectors import as_bits, least, load, lowest_bit, minimum, unsigned, vector_length
+from .coefficients import CONFLICT_BITS, WinnerCoefficients
 from .costs import BEST, COST, FADING, HYSTERESIS, TRADES, Costs, shift
-from .rule import CONFLICT_BITS, WinnerCoefficients
 from .trades import offer_a_trade
 from .turns import (
     MOVES,
@@ -35,16 +35,16 @@ def _lifted(s: State, c: Costs, at: int, shape: int, own_weight: int, draw: int)
 def take_turn(s: State, c: Costs, cell: Any, call: Any, word: int, band: int, rule: WinnerCoefficients) -> None:
     held, origin, start = s.channel[call], s.origins[cell], first_noise(s, word)
     shape, own_weight = c.own_centre[cell] - held, s.weight[s.own_edge[cell]]
-    lowest, at = _lifted(s, c, origin, shape, own_weight, start), lane_count(s.fields)
+    lowest, at = _lifted(s, c, origin, shape, own_weight, start), vector_length(s.fields)
     while at < band:
         lowest = minimum(lowest, _lifted(s, c, origin + at, shape + at, own_weight, start + at))
-        at += lane_count(s.fields)
+        at += vector_length(s.fields)
     rival, here = least(lowest), unsigned(origin + held)
     before = after = s.fields[here] - calm_field(s, cell, rule)
     if rival < before * 2**CONFLICT_BITS + c.fields[here] - s.noise[unsigned(start + held)] - c.totals[HYSTERESIS]:
-        at, found = -lane_count(s.fields), 0
+        at, found = -vector_length(s.fields), 0
         while not found:
-            at += lane_count(s.fields)
+            at += vector_length(s.fields)
             found = as_bits(_lifted(s, c, origin + at, shape + at, own_weight, start + at) == rival)
         winner = at + lowest_bit(found)
         after = s.fields[unsigned(origin + winner)] - c.own_shapes[unsigned(shape + winner)] * own_weight

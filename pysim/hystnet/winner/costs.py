@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernel.compiler import inlined
-from ..kernel.lanes import load_four, store, unsigned
+from ..kernel.vectors import load_four, store, unsigned
 from .synapses import Synapses
 
 # The entries of Costs.totals: the cost of the plan as it stands, the least of a valid one, two that the
@@ -46,7 +46,7 @@ def costs_of(synapses: Synapses, state: Any, base: int, width: int, modulus: int
     windows = np.stack([synapses.adjacent, synapses.co, synapses.adjacent, 0 * synapses.co], axis=1)
     separations, kind = np.unique(state.separation[state.own_edge], return_inverse=True)
     depths: NDArray[Any] = separations[:, None] - abs(np.arange(-width, width))
-    owner = np.repeat(np.arange(len(origins)), np.diff(state.first_call))
+    owner = np.repeat(np.arange(len(origins)), np.diff(state.first_carrier))
     movable = np.flatnonzero(np.arange(len(owner)) < state.first_fixed[owner])
     return Costs(
         fields=fields,

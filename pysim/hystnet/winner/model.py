@@ -4,16 +4,16 @@ from typing import Self
 
 import numpy as np
 
-from ..network.job import Job, Plane, narrowest_band, span_of, starting_calls
-from ..network.model import Network
-from ..network.numbers import Array, Numbers
-from ..network.rule import Rule
-from .noise import DRAW_SHIFT, PERIOD, PICK_BITS, PICK_SHIFT, PLACES, first_word, next_word, noise_table
-from .rule import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
-from .synapses import cooling_of, fading_pairs, heat_at, level_at, synapses_of
+from ..runs.job import Job, NeuronFlags, narrowest_band, span_of, starting_carriers
+from ..runs.model import RuleModel
+from ..runs.numbers import Array, Numbers
+from ..runs.rule import Rule
+from .coefficients import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
+from .noise import DRAW_SHIFT, PICK_BITS, PICK_SHIFT, PLACES, TABLE_LENGTH, first_word, next_word, noise_table
+from .synapses import cooling_of, fading_pairs, level_at, noise_setting_at, synapses_of
 
 
-class WinnerModel(Network):
+class WinnerModel(RuleModel):
     """A step is a turn for each row, in order. With interference, the noise cools over the job's steps.
 
     Attributes:
@@ -35,12 +35,12 @@ class WinnerModel(Network):
         self._pair_of = job.problem.pair_of_edge
         self.weights = np.full(len(job.problem.pairs), rule.rest)
         self._word, self._forgetful, self.moves, self.lessons = first_word(int(job.seed)), 0, 0, 0
-        self.v, self._locked, missing = starting_calls(job)
+        self.v, self._locked, missing = starting_carriers(job)
         self.calls = [np.flatnonzero(row).tolist() for row in self.v & ~self._locked]
         for cell, count in enumerate(missing):
             for _ in range(count):
                 self.calls[cell].append(self._land(cell, self._next_word()))
-        self.best: Plane | None = None
+        self.best: NeuronFlags | None = None
         self._least, self._narrowest = np.inf, narrowest_band(job)
         self._keep_the_best()
 
@@ -139,8 +139,8 @@ class WinnerModel(Network):
     def _land(self, cell: int, word: int, held: int | None = None) -> int:
         """The maximum neuron: of the row's open channels, the lowest with the least field less noise fires."""
         channels = np.arange(self.v.shape[1])
-        heat = heat_at(self._rule, self._level if self._synapses else None)
-        noise = noise_table(heat.scale)[(PLACES[word >> DRAW_SHIFT] + channels) % PERIOD]
+        heat = noise_setting_at(self._rule, self._level if self._synapses else None)
+        noise = noise_table(heat.scale)[(PLACES[word >> DRAW_SHIFT] + channels) % TABLE_LENGTH]
         if self._synapses:
             felt = self.field(cell) * 2**CONFLICT_BITS + self.costs(cell)
         else:
@@ -157,8 +157,8 @@ class WinnerModel(Network):
         rule = self._rule
         self.lessons += 1
         self._forget(rule.forgetting_pairs)
-        self.saturations += int(np.count_nonzero(self.weights[pairs] + rule.lesson > rule.most))
-        self.weights[pairs] = np.minimum(self.weights[pairs] + rule.lesson, rule.most)
+        self.saturations += int(np.count_nonzero(self.weights[pairs] + rule.weight_gain > rule.max_weight))
+        self.weights[pairs] = np.minimum(self.weights[pairs] + rule.weight_gain, rule.max_weight)
 
     def _forget(self, pairs: int) -> None:
         rule = self._rule

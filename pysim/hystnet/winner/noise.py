@@ -11,11 +11,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..network.numbers import Array
+from ..runs.numbers import Array
 
 PICK_SHIFT, PICK_BITS = 8, 12
 DRAW_SHIFT, DRAW_BITS = 20, 12
-PERIOD = 2**DRAW_BITS - 1
+TABLE_LENGTH = 2**DRAW_BITS - 1
 SCALE_BITS = 5  # the noise of a draw is a Gumbel variable of scale 2**5, raised by twice that to be positive
 BIN_BITS, DITHER_BITS = 8, 4
 _TAPS = 0b1010011  # x**12 + x**6 + x**4 + x + 1
@@ -43,7 +43,7 @@ def next_draw(draw: int) -> int:
 
 # A draw's low byte chooses one of 16 bins of the distribution, and its other bits the place within that bin.
 BINS = [min(int(2 * (2 - math.log(-math.log((byte + 0.5) / 2**BIN_BITS)))), 15) for byte in range(2**BIN_BITS)]
-_DRAWS = np.array(list(accumulate(range(PERIOD - 1), lambda draw, _: next_draw(draw), initial=1)))
+_DRAWS = np.array(list(accumulate(range(TABLE_LENGTH - 1), lambda draw, _: next_draw(draw), initial=1)))
 GUMBEL = np.array([BINS[draw % 2**BIN_BITS] << DITHER_BITS | draw >> BIN_BITS for draw in range(2**DRAW_BITS)])
 _IN_SEQUENCE = GUMBEL[_DRAWS]
 # Where each draw is in the sequence. A draw of 0 counts as 1.

@@ -6,14 +6,14 @@ Throughout, `Costs.best` holds the plan as it was before the region in hand.
 from typing import Any, NamedTuple
 
 from ..kernel.compiler import compiled, inlined
-from ..kernel.lanes import unsigned
+from ..kernel.vectors import unsigned
+from .coefficients import WinnerCoefficients
 from .cooling_turns import take_turn
 from .costs import COST, HYSTERESIS, Costs, shift
-from .rule import WinnerCoefficients
 from .turns import MOVES, WORD, State, has_conflict, next_word, relocate
 
 
-class Schedule(NamedTuple):
+class RegionCooling(NamedTuple):
     """How one region cools: each level's noise table and hysteresis, and the steps at each level."""
 
     noise: Any
@@ -32,7 +32,7 @@ class Regions(NamedTuple):
 @inlined
 def _take(s: State, c: Costs, rows: Any, channel: Any, rule: WinnerCoefficients) -> None:
     for row in rows:
-        for call in range(s.first_call[row], s.first_fixed[row]):
+        for call in range(s.first_carrier[row], s.first_fixed[row]):
             held, new = s.channel[call], channel[call]
             if held != new:
                 relocate(s, row, call, new, rule)
@@ -47,12 +47,12 @@ def _keep_or_undo(s: State, c: Costs, rows: Any, most: int, rule: WinnerCoeffici
     if not is_kept:
         _take(s, c, rows, c.best, rule)
     for row in rows:
-        for call in range(s.first_call[row], s.first_fixed[row]):
+        for call in range(s.first_carrier[row], s.first_fixed[row]):
             c.best[call] = s.channel[call]
 
 
 @compiled
-def reheat(s: State, c: Costs, rule: WinnerCoefficients, band: int, regions: Regions, schedule: Schedule) -> None:
+def reheat(s: State, c: Costs, rule: WinnerCoefficients, band: int, regions: Regions, schedule: RegionCooling) -> None:
     word = s.totals[WORD]
     for region in range(len(regions.size)):
         rows, most = regions.rows[region, : regions.size[region]], c.totals[COST] + regions.slack[region]
@@ -62,7 +62,7 @@ def reheat(s: State, c: Costs, rule: WinnerCoefficients, band: int, regions: Reg
             c.totals[HYSTERESIS] = schedule.hysteresis[level]
             for _ in range(schedule.steps):
                 for row in rows:
-                    for call in range(s.first_call[row], s.first_fixed[row]):
+                    for call in range(s.first_carrier[row], s.first_fixed[row]):
                         take_turn(s, c, row, call, word, band, rule)
                         word = next_word(word)
                         s.totals[MOVES] += 1

@@ -1,34 +1,18 @@
 """The rule of maximum neurons whose synapses learn."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 from ..errors import InputError
 from ..limits import whole
-from ..network.rule import Rule
-
-NOISE_FRAC_BITS = 4  # beyond those of the fields, so that noise breaks ties fairly however weak it is
-IDLE_BITS = 8
-# With interference, in bits: the first temperature, a unit of conflict, and the limits of a synapse and of a bonus.
-HOT_BITS, CONFLICT_BITS, SYNAPSE_BITS, BONUS_BITS = 11, 8, 17, 17
-LEVELS = 256  # of cooling
-
-
-class WinnerCoefficients(NamedTuple):
-    """Weights are in units of their last bit. The float twin fills the same fields with real numbers."""
-
-    base: int
-    rest: int
-    most: int
-    lesson: int
-    forgetting_shift: int
-    forgetting_pairs: int
-    idle_limit: int
-    hysteresis: int
-    noise: int
-    hot: int
-    synapse_step: int
-    fading: float
+from ..runs.rule import Rule
+from .coefficients import (
+    IDLE_BITS,
+    NOISE_FRAC_BITS,
+    SYNAPSE_BITS,
+    TEMPERATURE_BITS,
+    WinnerCoefficients,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,14 +101,14 @@ class Winner(Rule):
         return WinnerCoefficients(
             base=int(self.base),
             rest=number(self.rest),
-            most=min(number(2**self.weight_bits - 1), 2**self.weight_bits if real else 2**self.word_bits - 1),
-            lesson=number(self.dt * self.lesson),
+            max_weight=min(number(2**self.weight_bits - 1), 2**self.weight_bits if real else 2**self.word_bits - 1),
+            weight_gain=number(self.dt * self.lesson),
             forgetting_shift=int(self.forgetting_shift),
             forgetting_pairs=int(self.forgetting_pairs),
             idle_limit=round(self.idle_share * 2**IDLE_BITS),
             hysteresis=number(self.hysteresis),
             noise=number(self.noise * 2**NOISE_FRAC_BITS),
-            hot=number(2**HOT_BITS),
+            first_temperature=number(2**TEMPERATURE_BITS),
             synapse_step=0 if real else max(number(2 ** (SYNAPSE_BITS - self.synapse_bits)), 1),
             fading=float(self.fading),
         )

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernel.lanes import VECTOR_BYTES
-from ..network.job import Job, Outcome, Plane, narrowest_band
-from ..network.rule import Rule
+from ..kernel.vectors import VECTOR_BYTES
+from ..runs.job import Job, NeuronFlags, Outcome, narrowest_band
+from ..runs.rule import Rule
 from . import cooling_turns, turns
-from .calls import calls_of, field_bits
+from .carriers import carriers_of, field_bits
+from .coefficients import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
 from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, TRADES, costs_of
-from .noise import PERIOD, PLACES, first_word, noise_table
-from .regions import Schedule
-from .rule import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
-from .synapses import Synapses, cooling_of, end_of_level, fading_pairs, heat_at, level_at, synapses_of
+from .noise import PLACES, TABLE_LENGTH, first_word, noise_table
+from .regions import RegionCooling
+from .synapses import Synapses, cooling_of, end_of_level, fading_pairs, level_at, noise_setting_at, synapses_of
 
 _WORK_BETWEEN_POLLS = 20_000_000
 
@@ -34,14 +34,16 @@ class WinnerRun:
         problem, cells, self._max_steps = job.problem, job.problem.cells, job.max_steps
         self._rule = rule = WinnerCoefficients(*parameters.coefficients())
         self.band = self._channels = int(job.channels)
-        calls = calls_of(job)
+        calls = carriers_of(job)
         self._holds_demands, self._owner, self._movable = calls.holds_demands, calls.owner, calls.movable
         self._noisy = rule._replace(noise=1.0 * rule.noise, hysteresis=1.0 * rule.hysteresis) if real else rule  # type: ignore[arg-type]
         cooling = cooling_of(job)
-        rounding = WinnerCoefficients(*parameters.coefficients(real=real))._replace(hot=rule.hot)
+        rounding = WinnerCoefficients(*parameters.coefficients(real=real))._replace(
+            first_temperature=rule.first_temperature
+        )
         synapses = cooling and synapses_of(problem, self.band, cooling, rounding, exact=not real)
         shift = CONFLICT_BITS if synapses else NOISE_FRAC_BITS
-        heat = heat_at(self._noisy, 0 if synapses else None)
+        heat = noise_setting_at(self._noisy, 0 if synapses else None)
         noise = noise_table(heat.scale)
         others = 2 * (noise.max() + heat.hysteresis) + (_widest_cost(synapses) if synapses else 0)
         # It must outweigh the fields, the noise and the hysteresis together. A field can hold it twice.
@@ -77,7 +79,7 @@ class WinnerRun:
             closed=closed,
             fields=fields,
             origins=origins,
-            first_call=calls.first.astype(np.uint32),
+            first_carrier=calls.first.astype(np.uint32),
             first_fixed=(calls.first[:-1] + calls.movable).astype(np.uint32),
             channel=calls.channel,
             offsets=offsets.astype(np.uint32),
@@ -90,7 +92,7 @@ class WinnerRun:
             mirror=mirror.astype(np.uint32),
             pair_edge=pair_edge.astype(np.uint32),
             shapes=shapes.astype(dtype),
-            noise=np.resize(noise, PERIOD + width).astype(dtype),
+            noise=np.resize(noise, TABLE_LENGTH + width).astype(dtype),
             places=PLACES,
             ramp=np.arange(lanes, dtype=dtype),
             totals=totals,
@@ -100,7 +102,11 @@ class WinnerRun:
             costs_of(synapses, self.state, rule.base, width, cooling.modulus) if cooling and synapses else None
         )
         if cooling and synapses:
-            self._bonus, self._unit, self._level = synapses.bonus, cooling.hottest / rule.hot, -1
+            self._bonus, self._unit, self._level = (
+                synapses.bonus,
+                cooling.first_temperature / rule.first_temperature,
+                -1,
+            )
             self._cool(0)
         turns.settle_in(self.state, self._costs, rule, self.band, True)
         if self._costs:
@@ -130,7 +136,7 @@ class WinnerRun:
         assert self._costs
         if level == self._level:
             return
-        self._level, heat = level, heat_at(self._noisy, level)
+        self._level, heat = level, noise_setting_at(self._noisy, level)
         self.state.noise[:] = np.resize(noise_table(heat.scale), len(self.state.noise))
         self._costs.totals[HYSTERESIS] = heat.hysteresis
         self._costs.totals[FADING] = fading_pairs(self._rule, len(self.state.pair_edge), level)
@@ -140,10 +146,10 @@ class WinnerRun:
         """The first arguments of the kernels in `regions`."""
         return self.state, self._costs, self._rule
 
-    def schedule(self, levels: Sequence[int], steps: int) -> Schedule:
-        heats, noise = [heat_at(self._noisy, level) for level in levels], self.state.noise
+    def region_cooling(self, levels: Sequence[int], steps: int) -> RegionCooling:
+        heats, noise = [noise_setting_at(self._noisy, level) for level in levels], self.state.noise
         tables = np.array([np.resize(noise_table(heat.scale), len(noise)) for heat in heats], noise.dtype)
-        return Schedule(tables, np.array([heat.hysteresis for heat in heats]), steps)
+        return RegionCooling(tables, np.array([heat.hysteresis for heat in heats]), steps)
 
     def take_over(self, other: "WinnerRun") -> None:
         """Go on from the plan and the weights of another run of the same job, with this one's own noise."""
@@ -164,7 +170,7 @@ class WinnerRun:
         return float(self._costs.totals[COST])
 
     @property
-    def call_costs(self) -> NDArray[np.float64]:
+    def carrier_costs(self) -> NDArray[np.float64]:
         """The interference that each call has a part in, as the synapses have it but in the problem's units."""
         assert self._costs
         channel = self.state.channel
@@ -173,11 +179,11 @@ class WinnerRun:
 
     @property
     def interference(self) -> float:
-        return float(self.call_costs.sum() / 2)
+        return float(self.carrier_costs.sum() / 2)
 
     def shared_with(self, channel: NDArray[Any]) -> NDArray[np.bool_]:
         """For each call, whether its cell also has its channel in this other plan."""
-        shared: NDArray[np.bool_] = self.plane(channel, self._channels)[self._owner, self.state.channel]
+        shared: NDArray[np.bool_] = self.flags_of(channel, self._channels)[self._owner, self.state.channel]
         return shared
 
     @property
@@ -187,9 +193,9 @@ class WinnerRun:
         return float(best) if (best := self._costs.totals[BEST]) < NO_PLAN and self._holds_demands else None
 
     @property
-    def best(self) -> Plane | None:
+    def best(self) -> NeuronFlags | None:
         assert self._costs
-        return None if self.best_cost is None else self.plane(self._costs.best, self._channels)
+        return None if self.best_cost is None else self.flags_of(self._costs.best, self._channels)
 
     def can_narrow(self, channels: int) -> bool:
         """Whether every cell still has room for its calls, and none that is fixed lies beyond."""
@@ -234,10 +240,10 @@ class WinnerRun:
         return u
 
     @property
-    def v(self) -> Plane:
-        return self.plane(self.state.channel, self._channels)
+    def v(self) -> NeuronFlags:
+        return self.flags_of(self.state.channel, self._channels)
 
-    def plane(self, channel: NDArray[Any], channels: int) -> Plane:
+    def flags_of(self, channel: NDArray[Any], channels: int) -> NeuronFlags:
         """The plan in which the calls have these channels."""
         plane = np.zeros((len(self._fields), channels), bool)
         plane[self._owner, channel] = True
@@ -269,7 +275,7 @@ class WholeRun(WinnerRun):
         return (self.solved and not self._costs) or self.steps >= self._max_steps
 
     def end(self) -> Outcome:
-        best = self.best if self._costs else None if self._valid is None else self.plane(self._valid, self._channels)
+        best = self.best if self._costs else None if self._valid is None else self.flags_of(self._valid, self._channels)
         return Outcome(best is not None, self.steps, self.v if best is None else best)
 
 

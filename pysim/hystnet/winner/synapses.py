@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network.job import Cooling, Job
-from ..network.numbers import Array
 from ..problems.problem import Problem
+from ..runs.job import Cooling, Job
+from ..runs.numbers import Array
+from .coefficients import LEVELS, NOISE_FRAC_BITS, PRICE_BITS, SYNAPSE_BITS, TEMPERATURE_BITS, WinnerCoefficients
 from .noise import SCALE_BITS
-from .rule import BONUS_BITS, HOT_BITS, LEVELS, NOISE_FRAC_BITS, SYNAPSE_BITS, WinnerCoefficients
 
 # Each level is cooler than the last by 2**-shift.
 _SHIFTS = [7] * 152 + [6] * 80 + [3] * 22
@@ -54,7 +54,7 @@ def end_of_level(level: int, max_steps: int) -> int:
 
 def _temperatures() -> list[int]:
     """Slowly through the range in which a plan is decided, then quickly, and at last to 0."""
-    fine = accumulate(_SHIFTS, lambda heat, shift: heat - (heat >> shift), initial=2 ** (HOT_BITS + _FRAC_BITS))
+    fine = accumulate(_SHIFTS, lambda heat, shift: heat - (heat >> shift), initial=2 ** (TEMPERATURE_BITS + _FRAC_BITS))
     return [heat >> _FRAC_BITS for heat in fine] + [0]
 
 
@@ -66,20 +66,20 @@ def fading_pairs(rule: WinnerCoefficients, pairs: int, level: int) -> int:
     return math.ceil(rule.fading * pairs) * (level < FADING_LEVELS)
 
 
-class Heat(NamedTuple):
+class NoiseSetting(NamedTuple):
     """The scale of the noise, and the hysteresis, in the units in which a winner is chosen."""
 
     scale: float
     hysteresis: float
 
 
-def heat_at(rule: WinnerCoefficients, level: int | None) -> Heat:
+def noise_setting_at(rule: WinnerCoefficients, level: int | None) -> NoiseSetting:
     """A level of None is for a run without interference. The usual rule's noise gets the temperature as its scale."""
-    steady = Heat(rule.noise, rule.hysteresis * 2**NOISE_FRAC_BITS)
+    steady = NoiseSetting(rule.noise, rule.hysteresis * 2**NOISE_FRAC_BITS)
     if level is None:
         return steady
     heated = (each * TEMPERATURES[level] for each in steady)
-    return Heat(*(each >> SCALE_BITS if isinstance(each, int) else each / 2**SCALE_BITS for each in heated))
+    return NoiseSetting(*(each >> SCALE_BITS if isinstance(each, int) else each / 2**SCALE_BITS for each in heated))
 
 
 def _summed(problem: Problem) -> tuple[Array, Array, Array]:
@@ -101,8 +101,10 @@ def synapses_of(
     problem: Problem, channels: int, cooling: Cooling, rule: WinnerCoefficients, *, exact: bool
 ) -> Synapses:
     def in_units(costs: Array, bits: int) -> Array:
-        most = rule.hot * 2 ** (bits - HOT_BITS)
-        scaled: Array = np.minimum(costs * (rule.hot / cooling.hottest), most - rule.synapse_step)
+        most = rule.first_temperature * 2 ** (bits - TEMPERATURE_BITS)
+        scaled: Array = np.minimum(
+            costs * (rule.first_temperature / cooling.first_temperature), most - rule.synapse_step
+        )
         return (scaled / rule.synapse_step + 0.5).astype(np.int64) * rule.synapse_step if exact else scaled
 
     pairs, *both = _summed(problem)
@@ -115,7 +117,7 @@ def synapses_of(
     felt = np.maximum(co, adjacent) > cooling.faintest
     rows, cells = np.divmod(pairs[felt], problem.cells)
     in_service = np.zeros((problem.cells, channels), bool) if cooling.in_service is None else cooling.in_service
-    bonus = in_service * in_units(np.array(cooling.change_cost), BONUS_BITS)
+    bonus = in_service * in_units(np.array(cooling.change_cost), PRICE_BITS)
     if cooling.penalty is not None:
-        bonus -= in_units(cooling.penalty, BONUS_BITS)
+        bonus -= in_units(cooling.penalty, PRICE_BITS)
     return Synapses(np.searchsorted(rows, np.arange(problem.cells + 1)), cells, co[felt], adjacent[felt], bonus)

@@ -7,9 +7,9 @@ that. It is no part of the winner rule: the search offers trades between the rul
 from typing import Any
 
 from ..kernel.compiler import inlined
-from ..kernel.lanes import unsigned
+from ..kernel.vectors import unsigned
+from .coefficients import CONFLICT_BITS, WinnerCoefficients
 from .costs import Costs, across_residues, shift
-from .rule import CONFLICT_BITS, WinnerCoefficients
 from .turns import State, calm_field, first_noise, relocate
 
 
@@ -33,11 +33,11 @@ def offer_a_trade(s: State, c: Costs, cell: Any, word: int, rule: WinnerCoeffici
     leaving = calm_field(s, cell, rule) + calm_field(s, other, rule) - 2 * s.weight[edge] * (rule.base + separation)
     mine, theirs = s.weight[s.own_edge[cell]], s.weight[s.own_edge[other]]
     my_shape, their_shape = c.own_centre[cell], c.own_centre[other]
-    begin, end = s.first_call[other], s.first_fixed[other]
+    begin, end = s.first_carrier[other], s.first_fixed[other]
     for partner in range(begin, end):
         new = s.channel[partner]
         c.gifts[partner] = _gift(s, c, there, here, new) + s.noise[unsigned(start + new)]
-    for call in range(s.first_call[cell], s.first_fixed[cell]):
+    for call in range(s.first_carrier[cell], s.first_fixed[cell]):
         old = s.channel[call]
         gift = _gift(s, c, here, there, old) + leaving * 2**CONFLICT_BITS - s.noise[unsigned(start + old)]
         for partner in range(begin, end):
@@ -45,7 +45,7 @@ def offer_a_trade(s: State, c: Costs, cell: Any, word: int, rule: WinnerCoeffici
             apart = abs(new - old)
             own = c.own_shapes[unsigned(my_shape + apart)] * mine + c.own_shapes[unsigned(their_shape + apart)] * theirs
             limit = own * 2**CONFLICT_BITS + 2 * across_residues(c, cell, there, old, new)
-            # Calls that are closer than this feel each other, and would go on doing so.
+            # CarrierList that are closer than this feel each other, and would go on doing so.
             if gift + c.gifts[partner] < limit and apart >= max(separation, 2):
                 relocate(s, cell, call, new, rule)
                 shift(c, cell, here, old, new)

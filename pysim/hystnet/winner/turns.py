@@ -6,18 +6,18 @@ Fields are not worked out afresh: each call that moves, and each weight that cha
 from typing import Any, NamedTuple
 
 from ..kernel.compiler import compiled, inlined
-from ..kernel.lanes import lane_count, least, load, select, store, unsigned
+from ..kernel.vectors import least, load, select, store, unsigned, vector_length
 from . import noise
+from .coefficients import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
 from .costs import Costs, place
 from .noise import DRAW_SHIFT, PICK_BITS, PICK_SHIFT
-from .rule import CONFLICT_BITS, IDLE_BITS, NOISE_FRAC_BITS, WinnerCoefficients
 
 # The entries of State.totals. WORD is that of the next turn, WORK counts roughly nanoseconds, WITNESS is a cell that
 # last had a conflict, and NOTED counts the rows of the journal.
 STEPS, WORD, MOVES, LESSONS, FORGETFUL, WORK, WITNESS, NOTED, SOLVED = range(9)
 # What the journal notes, each with two numbers. For one reason or both, a call is lifted: it, and the one that its row
 # looked at first. It moves, is in conflict as before, or learns: it, and its channel. An edge, and its weight's change.
-TROUBLED, IDLE, TROUBLED_AND_IDLE, MOVED, STILL_TROUBLED, LESSON, LEARNT, FORGOTTEN = range(1, 9)
+IN_CONFLICT, IDLE, IN_CONFLICT_AND_IDLE, MOVED, STILL_IN_CONFLICT, WEIGHT_UPDATE, LEARNT, FORGOTTEN = range(1, 9)
 
 next_word = inlined(noise.next_word)
 
@@ -32,7 +32,7 @@ class State(NamedTuple):
     closed: int
     fields: Any
     origins: Any  # of each cell's channel 0 in the fields
-    first_call: Any  # each cell's calls: first those that can move, then from `first_fixed` those that cannot
+    first_carrier: Any  # each cell's calls: first those that can move, then from `first_fixed` those that cannot
     first_fixed: Any
     channel: Any
     offsets: Any  # each cell's edges
@@ -70,7 +70,7 @@ def _add(s: State, edge: Any, channel: int, weight: int, rule: WinnerCoefficient
         shape, done = s.shape[edge], 0
         while done < 2 * separation - 1:
             store(s.fields, at + done, load(s.fields, at + done) + load(s.shapes, shape + done) * weight)
-            done += lane_count(s.fields)
+            done += vector_length(s.fields)
 
 
 @inlined
@@ -86,7 +86,7 @@ def _shift(s: State, edge: Any, old: int, new: int, rule: WinnerCoefficients) ->
             felt = load(s.shapes, shape + done) * weight
             store(s.fields, at + old + done, load(s.fields, at + old + done) - felt)
             store(s.fields, at + new + done, load(s.fields, at + new + done) + felt)
-            done += lane_count(s.fields)
+            done += vector_length(s.fields)
 
 
 @inlined
@@ -106,9 +106,9 @@ def _reweigh(s: State, why: int, edge: Any, change: int, rule: WinnerCoefficient
         outward = s.mirror[edge] if end else edge
         cell = s.neighbour[s.mirror[outward]]
         s.weight[outward] += change
-        for call in range(s.first_call[cell], s.first_call[unsigned(cell + 1)]):
+        for call in range(s.first_carrier[cell], s.first_carrier[unsigned(cell + 1)]):
             _add(s, outward, s.channel[call], change, rule)
-        s.totals[WORK] += 3 + 3 * (s.first_call[unsigned(cell + 1)] - s.first_call[cell])
+        s.totals[WORK] += 3 + 3 * (s.first_carrier[unsigned(cell + 1)] - s.first_carrier[cell])
 
 
 @inlined
@@ -128,12 +128,12 @@ def _winner(s: State, c: Costs | None, cell: Any, word: int, band: int) -> int:
     origin, start = s.origins[cell], first_noise(s, word)
     ramp = load(s.ramp, 0)
     best, where = _noisy(s, c, origin, start), ramp
-    at = lane_count(s.fields)
+    at = vector_length(s.fields)
     while at < band:
         noisy = _noisy(s, c, origin + at, start + at)
         lower = noisy < best
         best, where = select(lower, noisy, best, ramp), select(lower, ramp + at, where, ramp)
-        at += lane_count(s.fields)
+        at += vector_length(s.fields)
     return int(least(select(best == least(best), where, band, ramp)))
 
 
@@ -156,15 +156,15 @@ def forget(s: State, pairs: int, rule: WinnerCoefficients) -> None:
 @inlined
 def learn(s: State, cell: Any, call: Any, rule: WinnerCoefficients) -> None:
     channel = s.channel[call]
-    _note(s, LESSON, call, channel)
+    _note(s, WEIGHT_UPDATE, call, channel)
     forget(s, rule.forgetting_pairs, rule)
     for edge in range(s.offsets[cell], s.offsets[unsigned(cell + 1)]):
         other, close = s.neighbour[edge], 0
-        for each in range(s.first_call[other], s.first_call[unsigned(other + 1)]):
+        for each in range(s.first_carrier[other], s.first_carrier[unsigned(other + 1)]):
             close += int(abs(s.channel[each] - channel) < s.separation[edge])
         if close > int(other == cell):
-            _reweigh(s, LEARNT, edge, min(rule.lesson, rule.most - s.weight[edge]), rule)
-        s.totals[WORK] += 1 + (s.first_call[unsigned(other + 1)] - s.first_call[other]) // 2
+            _reweigh(s, LEARNT, edge, min(rule.weight_gain, rule.max_weight - s.weight[edge]), rule)
+        s.totals[WORK] += 1 + (s.first_carrier[unsigned(other + 1)] - s.first_carrier[other]) // 2
     s.totals[LESSONS] += 1
 
 
@@ -200,7 +200,7 @@ def _move(s: State, cell: Any, call: Any, word: int, troubled: bool, band: int, 
     if after:
         s.totals[WITNESS] = cell
         if troubled:
-            _note(s, STILL_TROUBLED, call, winner)
+            _note(s, STILL_IN_CONFLICT, call, winner)
     if troubled and after >= before:
         learn(s, cell, call, rule)
 
@@ -216,7 +216,7 @@ def _troubled_call(s: State, cell: Any, begin: Any, end: Any, calm: int) -> int:
 
 @inlined
 def has_conflict(s: State, cell: Any, rule: WinnerCoefficients) -> bool:
-    begin, end = s.first_call[cell], s.first_call[unsigned(cell + 1)]
+    begin, end = s.first_carrier[cell], s.first_carrier[unsigned(cell + 1)]
     return bool(_troubled_call(s, cell, begin, end, calm_field(s, cell, rule)) >= 0)
 
 
@@ -237,11 +237,11 @@ def settle_in(s: State, c: Costs | None, rule: WinnerCoefficients, band: int, is
     """Land the calls that have no channel yet, which is marked by -1, or one beyond the band."""
     cells = unsigned(len(s.origins))
     for cell in range(cells if is_new else unsigned(0)):
-        for call in range(s.first_call[cell], s.first_call[unsigned(cell + 1)]):
+        for call in range(s.first_carrier[cell], s.first_carrier[unsigned(cell + 1)]):
             if s.channel[call] >= 0:
                 _tell(s, c, cell, s.channel[call], 1, rule)
     for cell in range(cells):
-        for call in range(s.first_call[cell], s.first_fixed[cell]):
+        for call in range(s.first_carrier[cell], s.first_fixed[cell]):
             if s.channel[call] >= band:
                 _tell(s, c, cell, s.channel[call], -1, rule)
             if not 0 <= s.channel[call] < band:
@@ -259,7 +259,7 @@ def take_turns(
     while s.totals[STEPS] < until and s.totals[WORK] < most_work and not (stop_when_solved and s.totals[SOLVED]):
         word = s.totals[WORD]
         for cell in range(unsigned(len(s.origins))):
-            begin, end = s.first_call[cell], s.first_fixed[cell]
+            begin, end = s.first_carrier[cell], s.first_fixed[cell]
             first = begin + ((word >> PICK_SHIFT & (2**PICK_BITS - 1)) * (end - begin) >> PICK_BITS)
             calm = calm_field(s, cell, rule)
             call = _troubled_call(s, cell, first, end, calm)
@@ -268,7 +268,7 @@ def take_turns(
             is_idle = end > begin and word & (2**IDLE_BITS - 1) < rule.idle_limit
             if call >= 0 or is_idle:
                 lifted = unsigned(call if call >= 0 else first)
-                _note(s, TROUBLED * (call >= 0) + IDLE * is_idle, lifted, first)
+                _note(s, IN_CONFLICT * (call >= 0) + IDLE * is_idle, lifted, first)
                 _move(s, cell, lifted, word, call >= 0, band, rule)
             word = next_word(word)
         s.totals[WORD] = word

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hystnet.errors import InputError
-from hystnet.hysteresis.noise import SCRAMBLE_ROUNDS
-from hystnet.hysteresis.rule import HysteresisRule
 from hystnet.limits import whole
-from hystnet.network.rule import Rule
+from hystnet.neurons.noise import SCRAMBLE_ROUNDS
+from hystnet.neurons.rule import HysteresisRule
 from hystnet.problems.problem import Problem
+from hystnet.runs.rule import Rule
 
 from ..boards import Board
 from ..core.blueprint import MAX_CHANNELS, Blueprint, Matrix

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, cast
 
-from hystnet.network.rule import Rule
+from hystnet.runs.rule import Rule
 
 
 class Cost(NamedTuple):

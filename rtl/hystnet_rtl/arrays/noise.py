@@ -1,10 +1,10 @@
-"""The generators of hystnet.hysteresis.noise, and the shift registers that they feed."""
+"""The generators of hystnet.neurons.noise, and the shift registers that they feed."""
 
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from hystnet.hysteresis.noise import SCRAMBLE_CONSTANT, SCRAMBLE_ROUNDS, STATE_BITS, TAP
+from hystnet.neurons.noise import SCRAMBLE_CONSTANT, SCRAMBLE_ROUNDS, STATE_BITS, TAP
 
 from .blueprint import SEED_CYCLES
 

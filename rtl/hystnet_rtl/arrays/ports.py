@@ -4,7 +4,7 @@ from amaranth import Signal, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from hystnet.network.rule import MAX_HEAT
+from hystnet.limits import MAX_HEAT
 
 from ..core.control import ControlSignature
 from .blueprint import ArrayBlueprint

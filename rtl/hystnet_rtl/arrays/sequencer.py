@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from hystnet.hysteresis.noise import STATE_BITS
+from hystnet.neurons.noise import STATE_BITS
 
 from ..core.arithmetic import below
 from ..core.control import ControlSignature

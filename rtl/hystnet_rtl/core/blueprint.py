@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
 from hystnet.errors import InputError
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
+from hystnet.runs.rule import Rule
 
 from ..boards import Board
 

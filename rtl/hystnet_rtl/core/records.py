@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hystnet.network.numbers import Array
+from hystnet.runs.numbers import Array
 
 Record = Mapping[str, int]  # the bits of each part of a word, lowest first
 

@@ -10,12 +10,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 from hystnet.errors import InputError
-from hystnet.rounds.rule import SCHEDULE
 from hystnet.rules import USUAL_RULE, WEIGHING_RULE, scheduled
+from hystnet.winner.rounds.rule import SCHEDULE
 
 if TYPE_CHECKING:
-    from hystnet.network.rule import Rule
     from hystnet.problems.problem import Problem
+    from hystnet.runs.rule import Rule
 
     from ..core.blueprint import Blueprint
 

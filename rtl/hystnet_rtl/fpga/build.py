@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from hystnet.errors import InputError
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 from hystnet.rules import name_of
+from hystnet.runs.rule import Rule
 from hystnet.storage import PathLike, write_atomically
 from hystnet.version import __version__
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hystnet.errors import InputError
-from hystnet.network.rule import Rule
+from hystnet.runs.rule import Rule
 
 from ..arrays.blueprint import ArrayBlueprint
 from ..arrays.circuit import circuit_of

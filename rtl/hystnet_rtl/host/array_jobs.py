@@ -3,9 +3,9 @@
 import numpy as np
 
 from hystnet.errors import InputError
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import Job, Outcome, Plane, initial_planes
+from hystnet.kernel.backend import Kernel
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job, NeuronFlags, Outcome, initial_flags
 
 from .. import protocol
 from ..arrays.blueprint import matrix_of
@@ -31,7 +31,7 @@ def require_fit(device: Identity, problem: Problem, channels: int) -> None:
         raise InputError("the device was built for another separation matrix: build it for this one, or programmable")
 
 
-def plane_words(plane: Plane, cells: int) -> list[int]:
+def plane_words(plane: NeuronFlags, cells: int) -> list[int]:
     """A plane as the PLAN and LOCKS arrays of a device with `cells` cells hold it."""
     columns = np.zeros((plane.shape[1], 32 * protocol.words_per_channel(cells)), bool)
     columns[:, : len(plane)] = plane.T
@@ -47,7 +47,7 @@ class ArrayJobs(Jobs):
 
     def writes(self, job: Job) -> list[Block]:
         require_fit(self.identity, job.problem, job.channels)
-        cells, (firing, locked) = self.identity.cells, initial_planes(job)
+        cells, (firing, locked) = self.identity.cells, initial_flags(job)
         blocks: list[Block] = [
             (Register.DEMAND, [*job.problem.demand, *[0] * (cells - job.problem.cells)]),
             (Register.PLAN, plane_words(firing, cells)),

@@ -6,11 +6,11 @@ from collections import deque
 
 from hystnet.errors import HystnetError, InputError
 from hystnet.limits import whole
-from hystnet.network.backend import Backend, Run
-from hystnet.network.job import Cancelled, Job, Outcome, never
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
 from hystnet.rules import name_of
+from hystnet.runs.backend import Backend
+from hystnet.runs.job import Cancelled, Job, Outcome, Run, never
+from hystnet.runs.rule import Rule
 
 from .. import protocol
 from ..design import Design, Identity, rule_hash

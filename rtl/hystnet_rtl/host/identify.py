@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from hystnet.errors import InputError
-from hystnet.network.rule import Rule
 from hystnet.rules import ALL_SCHEDULES, VARIANTS
+from hystnet.runs.rule import Rule
 
 from ..design import rule_hash
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from hystnet.errors import HystnetError
-from hystnet.network.job import Job, Outcome
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job, Outcome
+from hystnet.runs.rule import Rule
 
 from ..core.blueprint import Blueprint
 from ..design import Design, Identity

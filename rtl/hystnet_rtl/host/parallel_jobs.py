@@ -7,12 +7,12 @@ from typing import cast
 import numpy as np
 
 from hystnet.errors import HystnetError, InputError
-from hystnet.network.job import Job, Outcome
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
-from hystnet.rounds.arrangement import Arrangement
-from hystnet.rounds.rule import Rounds
-from hystnet.rounds.run import RoundsRun
+from hystnet.runs.job import Job, Outcome
+from hystnet.runs.rule import Rule
+from hystnet.winner.rounds.arrangement import Arrangement
+from hystnet.winner.rounds.rule import Rounds
+from hystnet.winner.rounds.run import RoundsRun
 
 from .. import protocol
 from ..design import Design, Identity

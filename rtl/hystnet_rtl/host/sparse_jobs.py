@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hystnet.errors import warn
-from hystnet.network.job import Job, Outcome
-from hystnet.network.numbers import Array
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job, Outcome
+from hystnet.runs.numbers import Array
+from hystnet.runs.rule import Rule
 from hystnet.winner.noise import first_word
 from hystnet.winner.synapses import cooling_of
 
@@ -109,7 +109,8 @@ class SparseJobs(Jobs):
             self._shown, rule = best[:2], self._shape.rule
             found = f"{best.score} channels"
             if cooling := cooling_of(self._job):
-                found = f"interference about {best.score * rule.synapse_step * cooling.hottest / rule.hot:.4g}"
+                cost = best.score * rule.synapse_step * cooling.first_temperature / rule.first_temperature
+                found = f"interference about {cost:.4g}"
             log.info("the device has %s, after %s steps", found, f"{best.steps:,}")
 
     def outcome(self, bus: Bus, job: Job, status: int, steps: int) -> Outcome:

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from hystnet.network.numbers import Array
+from hystnet.runs.numbers import Array
 
 from ..protocol import OFFSET_BITS
 from .bus import Block

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hystnet.errors import InputError
-from hystnet.network.job import Job
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job
 
 from .. import protocol
 from ..arrays.blueprint import matrix_of

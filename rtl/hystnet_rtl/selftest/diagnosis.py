@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from hystnet.errors import InputError
-from hystnet.network.job import Job
+from hystnet.runs.job import Job
 
 from ..arrays.blueprint import ArrayBlueprint
 from ..host.array_jobs import plane_words

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from hystnet.errors import DeviceLostError, HystnetError, InputError
 from hystnet.limits import MAX_SEED, MAX_STEPS, whole
-from hystnet.network.job import Job
-from hystnet.network.rule import Rule, require_rule
 from hystnet.problems.problem import Problem
 from hystnet.rules import name_of
+from hystnet.runs.job import Job
+from hystnet.runs.rule import Rule, require_rule
 from hystnet.search.pins import rows_and_job
 
 from .. import protocol

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from hystnet.network.job import Job
+from hystnet.runs.job import Job
 
 from .. import protocol
 from ..design import Design

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from hystnet.models import Model
-from hystnet.network.job import as_assignment
-from hystnet.network.numbers import Array
+from hystnet.runs.job import as_plan
+from hystnet.runs.numbers import Array
 
 from .pins import MismatchError, Pins, require_equal
 from .scenario import Run, RunReport
@@ -42,7 +42,7 @@ class ArrayComparison:
         plan = await pins.read_plan(job)
         pins.watch.show(self._model.steps, v=(plan, self._model.v))
         self._compare("V as read back", plan, self._model.v)
-        report.assignment = as_assignment(plan)
+        report.assignment = as_plan(plan)
 
     def _follow_grid(self) -> Iterator[None]:
         model, channels = self._model, self._run.job.channels

@@ -8,7 +8,7 @@ import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import Timer
 
-from hystnet.network.numbers import Array
+from hystnet.runs.numbers import Array
 
 from ..core.records import Record, bits_of, packed
 from .pins import MismatchError, Ports

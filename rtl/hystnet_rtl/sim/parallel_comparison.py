@@ -9,11 +9,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from hystnet.network.job import as_assignment
-from hystnet.network.numbers import Array
-from hystnet.rounds.model import RoundsModel
-from hystnet.rounds.rule import Rounds
-from hystnet.rounds.run import RoundsRun
+from hystnet.runs.job import as_plan
+from hystnet.runs.numbers import Array
+from hystnet.winner.rounds.model import RoundsModel
+from hystnet.winner.rounds.rule import Rounds
+from hystnet.winner.rounds.run import RoundsRun
 
 from ..core.records import packed, unpacked
 from ..engines.parallel import ParallelBlueprint
@@ -86,10 +86,10 @@ class ParallelComparison:
         pins.expect(steps=self._kernel.steps)
         best = image.channels(await pins.best(image.places))
         for call in np.flatnonzero(best != self._kernel.state.best)[:1]:
-            cell, channel = self._kernel.calls.owner[call], self._kernel.state.best[call]
+            cell, channel = self._kernel.carriers.owner[call], self._kernel.state.best[call]
             raise MismatchError(f"cell {cell + 1}: the best plan differs from the model's", (cell, channel))
         self._report.solved, self._report.steps, plan = self._kernel.outcome(best, pins.read("steps"))
-        self._report.assignment = as_assignment(plan)
+        self._report.assignment = as_plan(plan)
         self._report.compared += 1
 
     async def _go_to(self, cycle: int) -> bool:
@@ -128,7 +128,7 @@ class ParallelComparison:
         if kernel.steps * kernel.rounds * kernel.elements <= _MODEL_TURNS:
             self._model.step()
             references.append(self._model)
-        plane = kernel.calls.locked.shape
+        plane = kernel.carriers.locked.shape
         sums = contents(self._fields, shape.records[Table.NEURONS])
         adjacent = np.pad(sums["adjacent"].reshape(plane), ((0, 0), (1, 1)))
         field = (sums["co"].reshape(plane) + adjacent[:, :-2] + adjacent[:, 2:]) % shape.rule.modulus
@@ -139,6 +139,6 @@ class ParallelComparison:
             require_equal("V", firing, reference.v, kernel.steps)
             require_equal("the field", field, -reference.u, kernel.steps)
         for call in np.flatnonzero(channels != kernel.state.channel)[:1]:
-            cell, channel = kernel.calls.owner[call], kernel.state.channel[call]
+            cell, channel = kernel.carriers.owner[call], kernel.state.channel[call]
             raise MismatchError(f"cell {cell + 1}: a call is not where the model has it", (cell, channel))
         self._report.compared += field.size

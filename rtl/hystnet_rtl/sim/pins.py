@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from cocotb.triggers import Timer
 
-from hystnet.network.job import Job, Plane, initial_planes
-from hystnet.network.numbers import Array
+from hystnet.runs.job import Job, NeuronFlags, initial_flags
+from hystnet.runs.numbers import Array
 
 from ..arrays.blueprint import ArrayBlueprint
 from ..arrays.circuit import circuit_of
@@ -99,12 +99,12 @@ class Pins(Ports):
             matrix = np.pad(job.problem.separation, (0, blueprint.cells - job.problem.cells))
             bits = blueprint.max_separation.bit_length()
             self._drive(**{f"separation__{cell}": _packed(row, bits) for cell, row in enumerate(matrix)})
-        firing, locked = initial_planes(job)
+        firing, locked = initial_flags(job)
         for channel in range(job.channels):
             await self._access(channel, access__write_plan=1, access__bits=_packed(firing[:, channel], 1))
             await self._access(channel, access__write_locks=1, access__bits=_packed(locked[:, channel], 1))
 
-    async def read_plan(self, job: Job) -> Plane:
+    async def read_plan(self, job: Job) -> NeuronFlags:
         columns = [await self._access(channel) for channel in range(job.channels)]
         return np.array([[bits >> cell & 1 for bits in columns] for cell in range(job.problem.cells)], bool)
 
@@ -119,7 +119,7 @@ class Pins(Ports):
                 return plan
         raise MismatchError(f"the access to channel {channel + 1} is never answered")
 
-    def probe(self, count: int) -> tuple[Array, Plane]:
+    def probe(self, count: int) -> tuple[Array, NeuronFlags]:
         """U and V of the first `count` channels on the probes, as cells x channels."""
         cells, width = self.blueprint.cells, self.blueprint.parameters.word_bits
         text = "".join(str(port.value)[::-1] for port in self._probes)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from hystnet.network.job import Job
+from hystnet.runs.job import Job
 
 from ..design import Design
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hystnet.errors import HystnetError
-from hystnet.network.backend import Backend, Run
-from hystnet.network.job import Cancelled, Job, Outcome, never
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
+from hystnet.runs.backend import Backend
+from hystnet.runs.job import Cancelled, Job, Outcome, Run, never
+from hystnet.runs.rule import Rule
 
 from ..core.blueprint import MAX_CHANNELS
 from ..design import Design

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hystnet.errors import require_extra
-from hystnet.network.job import Job, as_plane
-from hystnet.network.rule import Rule
 from hystnet.problems.checker import check
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job, as_flags
+from hystnet.runs.rule import Rule
 from hystnet.search.annealing import piloted
 from hystnet.search.pins import Pin, rows_and_job
 from hystnet.storage import PathLike
@@ -81,7 +81,7 @@ def simulate(
     else:
         report = run_lockstep(scenario, program, progress=progress)
     [run] = report.runs
-    plan = rows.plan(as_plane(run.assignment, job.channels)) if run.solved and run.assignment else None
+    plan = rows.plan(as_flags(run.assignment, job.channels)) if run.solved and run.assignment else None
     mismatch, highest = report.mismatch, rows.highest or job.channels
     if plan and (violations := check(problem, plan, channels=highest)):
         plan, mismatch = None, f"the hardware and the model agree on an invalid plan: {violations[0].message}"

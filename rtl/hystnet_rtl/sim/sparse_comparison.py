@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from hystnet.network.job import as_assignment
-from hystnet.network.numbers import Array
+from hystnet.runs.job import as_plan
+from hystnet.runs.numbers import Array
+from hystnet.winner.coefficients import CONFLICT_BITS
 from hystnet.winner.model import WinnerModel
 from hystnet.winner.noise import first_word
-from hystnet.winner.rule import CONFLICT_BITS
 from hystnet.winner.run import WinnerRun
 
 from ..engines.sparse.image import image_of, neuron_places
@@ -72,7 +72,7 @@ class SparseComparison:
         if len(forecast.best) == len(self._image.calls.owner) and run.reset_after is None:
             plan = self._image.plane(await pins.best(len(self._image.calls.owner)))
             self._compare("the best plan", plan, self._image.plane(forecast.best))
-            report.assignment = as_assignment(plan)
+            report.assignment = as_plan(plan)
 
     async def _go_to(self, cycle: int) -> None:
         await self._pins.clock(cycle - self._report.cycles)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hystnet.network.numbers import Array
+from hystnet.runs.numbers import Array
 
 from ..core.records import packed, unpacked
 from ..engines.sparse import SparseBlueprint

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from cocotb.simtime import get_sim_time
 
-from hystnet.network.numbers import Array
+from hystnet.runs.numbers import Array
 
 from .scenario import WATCHED, Neuron, Sightings
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from hystnet import InputError, Problem, load, load_trace, save
 from hystnet.formats import plans
-from hystnet.network.job import as_assignment
+from hystnet.runs.job import as_plan
 from tests.support import EXAMPLES, FIXTURES, jobs, networks
 
 SUFFIXES = (".json", ".toml", ".col", ".col.gz", ".csv", ".tsv", ".txt", ".xlsx")
@@ -56,7 +56,7 @@ def test_networks_round_trip(tmp_path, suffix, network, chosen, numbering):
 @given(jobs(), st.lists(names, min_size=5, unique_by=lambda name: unicodedata.normalize("NFC", name)))
 def test_plans_round_trip(tmp_path, job, chosen):
     problem = Problem(job.problem.pairs, job.problem.demand, names=chosen[: job.problem.cells])
-    plan = as_assignment(job.start)
+    plan = as_plan(job.start)
     for text in (
         plans.as_json({"assignment": plan}),
         plans.as_csv(problem, plan),

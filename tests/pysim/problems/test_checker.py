@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 
 from hystnet import InputError, Problem, check, load
-from hystnet.network.job import as_assignment
 from hystnet.problems import checker
+from hystnet.runs.job import as_plan
 from tests.support import jobs
 
 FIGURE_1 = [[10], [3], [4], [1, 6, 11]]
@@ -36,7 +36,7 @@ def test_a_channel_cannot_be_used_twice():
 
 @given(jobs())
 def test_against_all_pairs(job):
-    plan, matrix = as_assignment(job.start), job.problem.separation
+    plan, matrix = as_plan(job.start), job.problem.separation
     calls = [(cell, f) for cell, row in enumerate(plan) for f in row]
     expected = sum(abs(f - g) < matrix[i, p] for (i, f), (p, g) in combinations(calls, 2))
     assert sum(v.kind == "separation" for v in check(job.problem, plan)) == expected

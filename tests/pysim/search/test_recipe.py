@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from hystnet import LEAN, TUNED, WINNER, InputWarning, Problem, load, solve
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from tests.support import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("error::hystnet.InputWarning")

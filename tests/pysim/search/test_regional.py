@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hystnet import WINNER, Job, Problem, check, interference, load
-from hystnet.network.job import as_assignment, as_plane
+from hystnet.runs.job import as_flags, as_plan
 from hystnet.search.annealing import Annealing, piloted
 from hystnet.search.budget import Budget
 from hystnet.search.regional import RegionalSearch
@@ -31,7 +31,7 @@ def network(cells=120):
 def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes):
     problem = network()
     hasty = HASTY_PLANS["ring"]
-    job = replace(piloted(Job(problem, 10), WINNER), start=as_plane(hasty, 10))
+    job = replace(piloted(Job(problem, 10), WINNER), start=as_flags(hasty, 10))
 
     def improved():
         search = RegionalSearch([replace(job, seed=seed) for seed in range(lanes)], WINNER, np.random.default_rng(2))
@@ -40,7 +40,7 @@ def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes
         # After all its moves and their undoing, the fields are those of a run that has just started from its plan.
         fresh = WinnerRun(replace(job, start=search._lead.v), WINNER)
         assert (search._lead.cost, fresh.solved) == (fresh.cost, True)
-        return as_assignment(plan)
+        return as_plan(plan)
 
     plan = improved()
     assert (check(problem, plan, channels=10), improved()) == ([], plan)

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hystnet import HystnetError, InputError, Problem, check, interference, load, solve
-from hystnet.hysteresis.motion.rule import TUNED
-from hystnet.network.job import Outcome
+from hystnet.neurons.motion.rule import TUNED
+from hystnet.runs.job import Outcome
 from tests.support import EXAMPLES, HASTY_PLANS, networks
 
 VALLEY = load(EXAMPLES / "valley.scen")

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 
 from hystnet import TUNED, WINNER, HystnetError, InputError, InputWarning, Problem, check, load, solve
 from hystnet.kernel import first_fit
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import Outcome, as_assignment
+from hystnet.kernel.backend import Kernel
 from hystnet.problems.hexagons import random_hexagons
+from hystnet.runs.job import Outcome, as_plan
 from hystnet.search import budget
 from hystnet.search.construct import Builder
 from hystnet.search.periods import joined, parts_of
@@ -66,7 +66,7 @@ def test_a_bad_pin_does_not_prevent_a_plan():
 
 def test_pins():
     assert [paper_job(number).pinned for number in (1, 2, 5, 8)] == [(4,), (), (9, 16), (12, 10, 11)]
-    assert as_assignment(paper_job(1, pin=1).start) == [[], [], [], [1, 6, 11]]
+    assert as_plan(paper_job(1, pin=1).start) == [[], [], [], [1, 6, 11]]
     with pytest.raises(InputError, match="cannot be pinned"):
         pinned_job(Builder(load("paper:1")), 10, 1, seed=1, max_steps=1)
 
@@ -196,6 +196,6 @@ def test_very_heavy_demands_are_solved_in_part_and_repeated():
     problem = Problem([[4, 2], [2, 4]], [61, 60])
     part = np.zeros((2, 81), bool)
     part[0, ::4] = part[1, 2::4] = True
-    plan = as_assignment(joined(problem, part, parts_of(problem)))
+    plan = as_plan(joined(problem, part, parts_of(problem)))
     assert (check(problem, plan), plan[0][21], plan[1][-1]) == ([], 85, 2 * 84 + 79)
     assert solve(problem, network_only=True, max_steps=20_000, **PATIENT).channels <= 2 * 84 + 79

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hystnet import LEAN, PAPER, TUNED, Problem, load, trials
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from hystnet.studies.published import TABLE_II
 from hystnet.studies.sweep import Experiment, Sample, run_fixed_point, run_float, sweep
 from tests.support import paper_job

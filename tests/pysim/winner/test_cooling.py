@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hystnet import WINNER, FloatModel, Job, Model, Problem, compare, interference
-from hystnet.network.job import Cooling, as_assignment
+from hystnet.runs.job import Cooling, as_plan
 from hystnet.search.rows import Rows
 from hystnet.winner.run import WinnerRun
 from hystnet.winner.synapses import TEMPERATURES
@@ -100,7 +100,7 @@ def test_the_float_kernel_is_the_float_model(seed):
         kernel.advance(model.steps)
     assert kernel.cost == pytest.approx(model.cost, abs=1e-6)
     if model.solved:
-        assert kernel.interference == pytest.approx(interference(job.problem, as_assignment(kernel.v)))
+        assert kernel.interference == pytest.approx(interference(job.problem, as_plan(kernel.v)))
 
 
 def test_models_that_part_before_the_first_step_have_no_error_before_it():

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from hystnet import WINNER, FloatModel, InputError, Job, Model, Problem
-from hystnet.winner.noise import PERIOD, PLACES, first_word, next_draw, next_word, noise_table
+from hystnet.winner.noise import PLACES, TABLE_LENGTH, first_word, next_draw, next_word, noise_table
 from tests.support import jobs, paper_job
 
 QUIET = replace(WINNER, noise=0, idle_share=0, forgetting_pairs=0)
@@ -65,16 +65,16 @@ def test_the_words_are_marsaglias():
 
 
 def test_the_draws_go_through_every_value_but_0():
-    assert sorted(PLACES[1:]) == list(range(PERIOD))
-    assert all(PLACES[next_draw(draw)] == (PLACES[draw] + 1) % PERIOD for draw in range(1, PERIOD + 1))
+    assert sorted(PLACES[1:]) == list(range(TABLE_LENGTH))
+    assert all(PLACES[next_draw(draw)] == (PLACES[draw] + 1) % TABLE_LENGTH for draw in range(1, TABLE_LENGTH + 1))
 
 
 @pytest.mark.parametrize("spacing", [1, 2, 3, 7])
 def test_the_noise_picks_winners_as_boltzmann_would(spacing):
     table, fields = noise_table(1.0), np.array([0, 1, 0.5, 2, 0])
     assert (table.mean(), table.std()) == pytest.approx((2 + np.euler_gamma, np.pi / 6**0.5), abs=0.05)
-    noise = table[(np.arange(PERIOD)[:, None] + spacing * np.arange(5)) % PERIOD]
-    shares = np.bincount((fields - noise).argmin(axis=1)) / PERIOD
+    noise = table[(np.arange(TABLE_LENGTH)[:, None] + spacing * np.arange(5)) % TABLE_LENGTH]
+    shares = np.bincount((fields - noise).argmin(axis=1)) / TABLE_LENGTH
     assert shares == pytest.approx(np.exp(-fields) / np.exp(-fields).sum(), abs=0.025)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hystnet import WINNER, Job, Model, Problem
-from hystnet.network.job import Cooling, as_assignment, as_plane
-from hystnet.winner.rule import LEVELS
+from hystnet.runs.job import Cooling, as_flags, as_plan
+from hystnet.winner.coefficients import LEVELS
 from hystnet.winner.run import WinnerRun
 from tests.pysim.winner.test_cooling import first_difference
 
@@ -27,7 +27,7 @@ def test_costs_worked_by_hand():
     # A cost of 1 is 1024 units. The pair's separation does not spare it, as it can still share a residue.
     penalty = np.float32([[0, 0, 0.25, 0, 0.25, 0, 0, 0], [0] * 8])
     problem, cooling = Problem({(0, 1): 1}, [1, 1], interference={(0, 1): 0.5}), Cooling(2, modulus=3, penalty=penalty)
-    model = Model(Job(problem, 8, start=as_plane([[5], [2]], 8), cooling=cooling), WINNER)
+    model = Model(Job(problem, 8, start=as_flags([[5], [2]], 8), cooling=cooling), WINNER)
     assert (model.costs(0).tolist(), model.cost) == ([0, 512, 256, 0, 768, 0, 0, 512], 768)
 
 
@@ -40,6 +40,6 @@ def test_every_step_equals_the_model(seed):
 def test_a_trade_does_not_count_the_synapse_between_the_traders():
     problem = Problem({(0, 1): 1}, [1, 1], interference={(0, 1): 5}, blocked=[[2, 3], [2, 3]])
     cooling = Cooling(1, modulus=2, penalty=np.float32([[0.5, 0, 0, 0], [0] * 4]))
-    run = WinnerRun(Job(problem, 4, start=as_plane([[1], [4]], 4), cooling=cooling), WINNER, trades=True)
+    run = WinnerRun(Job(problem, 4, start=as_flags([[1], [4]], 4), cooling=cooling), WINNER, trades=True)
     run.advance_at(LEVELS - 1, 40)
-    assert (as_assignment(run.v), run.cost) == ([[4], [1]], 0)
+    assert (as_plan(run.v), run.cost) == ([[4], [1]], 0)

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 from hystnet import WINNER, Job, Model, Problem, check
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import as_assignment
+from hystnet.kernel.backend import Kernel
+from hystnet.runs.job import as_plan
 from hystnet.winner import turns
-from hystnet.winner.calls import field_bits
+from hystnet.winner.carriers import field_bits
 from hystnet.winner.run import WinnerRun
 from tests.support import jobs, paper_job
 
@@ -64,7 +64,7 @@ def test_the_comparison_can_fail(change):
 @given(jobs(max_steps=200))
 def test_solved_means_valid(job):
     outcome = Kernel(WINNER).run(job)
-    assert outcome.solved == (not check(job.problem, as_assignment(outcome.firing), channels=job.channels))
+    assert outcome.solved == (not check(job.problem, as_plan(outcome.firing), channels=job.channels))
 
 
 @given(jobs(max_steps=30))
@@ -74,7 +74,7 @@ def test_a_whole_run_narrows_and_keeps_its_best_like_the_model(job):
     model.run()
     assert (outcome.solved, outcome.steps) == (model.best is not None, model.steps)
     assert np.array_equal(outcome.firing, model.best if outcome.solved else model.v)
-    assert outcome.solved == (not check(job.problem, as_assignment(outcome.firing)))
+    assert outcome.solved == (not check(job.problem, as_plan(outcome.firing)))
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_a_whole_run_narrows_and_keeps_its_best_like_the_model(job):
 )
 def test_a_run_narrows_as_far_as_its_goal_and_the_lists_allow(lists, span):
     outcome = Kernel(WINNER).run(Job(Problem([[3, 1], [1, 1]], [2, 1], **lists), 20, goal=4))
-    assert (outcome.solved, outcome.steps < 500, max(map(max, as_assignment(outcome.firing)))) == (True, True, span)
+    assert (outcome.solved, outcome.steps < 500, max(map(max, as_plan(outcome.firing)))) == (True, True, span)
 
 
 @pytest.mark.slow

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hystnet import WINNER, Job, Problem, check, interference
-from hystnet.network.job import Cooling, as_assignment, as_plane
-from hystnet.winner.rule import LEVELS
+from hystnet.runs.job import Cooling, as_flags, as_plan
+from hystnet.winner.coefficients import LEVELS
 from hystnet.winner.run import WinnerRun
 from tests.pysim.winner.test_cooling import cooling_job
 
@@ -17,9 +17,9 @@ COLD = LEVELS - 1
 
 
 def settled(problem, start, channels, *, trades):
-    run = WinnerRun(Job(problem, channels, start=as_plane(start, channels), cooling=Cooling(1)), WINNER, trades=trades)
+    run = WinnerRun(Job(problem, channels, start=as_flags(start, channels), cooling=Cooling(1)), WINNER, trades=trades)
     run.advance_at(COLD, 40)
-    return as_assignment(run.v)
+    return as_plan(run.v)
 
 
 @pytest.mark.parametrize(("trades", "expected"), [(False, [[1], [3], [1]]), (True, [[3], [1], [1]])])
@@ -44,9 +44,9 @@ def test_without_noise_no_step_makes_a_valid_plan_worse(seed):
     for _ in range(10):
         was_valid, before = run.solved, run.cost
         run.advance_at(COLD, 1)
-        plan = as_assignment(run.v)
+        plan = as_plan(run.v)
         assert run.solved == (not check(job.problem, plan))
         if was_valid:
             assert (run.solved, run.cost <= before) == (True, True)
             assert run.interference == pytest.approx(interference(job.problem, plan), abs=0.2)
-    assert np.array_equal(run.call_costs.sum(), WinnerRun(replace(job, start=run.v), WINNER).call_costs.sum())
+    assert np.array_equal(run.carrier_costs.sum(), WinnerRun(replace(job, start=run.v), WINNER).carrier_costs.sum())

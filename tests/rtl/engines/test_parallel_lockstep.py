@@ -5,8 +5,8 @@ from importlib.resources import files
 import pytest
 
 from hystnet import ROUNDS, Job, Problem, check, load
-from hystnet.network.job import Cooling, as_plane
-from hystnet.rounds.run import RoundsRun
+from hystnet.runs.job import Cooling, as_flags
+from hystnet.winner.rounds.run import RoundsRun
 from hystnet_rtl import Design, make_engine, simulate
 from hystnet_rtl.engines.parallel import ParallelBlueprint, announcer, element, engine, field_memory, scan, sequencer
 from hystnet_rtl.engines.parallel.timing import clocks_of
@@ -33,7 +33,7 @@ COSTS = {
 SITES = Problem({(0, 0): 3, (0, 1): 2, (2, 3): 1, (1, 2): 3, (3, 4): 2}, [2, 1, 1, 1, 1], interference=COSTS)
 HOT = Job(SITES, 9, max_steps=14, cooling=Cooling(1))
 IN_CONFLICT = Job(
-    SITES, 12, max_steps=4, start=as_plane([[1, 2], [1], [1], [1], [1]], 12), cooling=Cooling(0.2), seed=2
+    SITES, 12, max_steps=4, start=as_flags([[1, 2], [1], [1], [1], [1]], 12), cooling=Cooling(0.2), seed=2
 )
 TIES = Job(SITES, 12, max_steps=3, start=IN_CONFLICT.start, cooling=Cooling(1))
 # The first element's cell can veto the third's, which trades with the second's.

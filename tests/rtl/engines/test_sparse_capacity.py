@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hystnet import WINNER, HystnetError, InputError, Job, Problem, load, solve
-from hystnet.network.job import Cooling
+from hystnet.runs.job import Cooling
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import fastest_design, require_fit, widest_design

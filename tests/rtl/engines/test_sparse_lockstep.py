@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hystnet import WINNER, Job, Problem, check, load
-from hystnet.network.job import Cooling
+from hystnet.runs.job import Cooling
 from hystnet.search.rows import Rows
 from hystnet.winner.rule import GENTLE
 from hystnet_rtl import Design, make_engine
@@ -132,7 +132,7 @@ FAULTS = {
     "keeps the last plan": (search.Search._proceed, "(self.cost < progress.score)", "1"),
     "narrows too far": (search.Search._proceed, "self.span - 1", "self.span - 2"),
     "one slot of lessons": (lessons.Lessons._note_broken, "must_look.eq(1)", "must_look.eq(0)"),
-    "no saturation": (lessons.Lessons._change, "rule.most - weight", "rule.lesson"),
+    "no saturation": (lessons.Lessons._change, "rule.max_weight - weight", "rule.weight_gain"),
     "forgetting rounds down": (lessons.Lessons._change, "2**rule.forgetting_shift - 1 - rule.rest", "-rule.rest"),
     "slow cooling": (cooler.Cooler.elaborate, "ahead + LEVELS", "ahead + LEVELS // 2"),
     "plan read from the draft": (keeper.Keeper.elaborate, "Cat(self.call, kept)", "Cat(self.call, ~kept)"),

@@ -8,7 +8,7 @@ from amaranth import Array, Cat, ClockDomain, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from hystnet import WINNER, Problem
-from hystnet.winner.calls import field_bits
+from hystnet.winner.carriers import field_bits
 from hystnet_rtl import Design
 from hystnet_rtl.core.arithmetic import delayed
 from hystnet_rtl.engines.sparse.bank import LATENCY, Bank

@@ -8,7 +8,7 @@ import pytest
 import serial
 
 from hystnet import PAPER, TUNED, load
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from hystnet_rtl import Design
 from hystnet_rtl.host.driver import Driver
 from hystnet_rtl.host.identify import identify

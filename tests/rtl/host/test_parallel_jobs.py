@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from hystnet import ROUNDS, InputError, Job, Problem, check, interference, load, solve
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import as_assignment
+from hystnet.kernel.backend import Kernel
+from hystnet.runs.job import as_plan
 from hystnet.search.annealing import piloted
 from hystnet.search.rows import Rows
 from hystnet_rtl import Design, connect, protocol
@@ -55,9 +55,7 @@ def test_a_run_is_stopped_for_its_best_plan_and_outlives_its_host(bus):
     assert bus.read(ParallelRegister.BEST, 2) == [0, 0]
     outcome = Driver(bus).run(job, lambda: bus.read(Register.STATUS, 2) > [protocol.BUSY | protocol.SOLVED, 20])
     assert (outcome.solved, 20 < outcome.steps < 100) == (True, True)
-    assert interference(job.problem, as_assignment(outcome.firing)) <= interference(
-        job.problem, as_assignment(job.start)
-    )
+    assert interference(job.problem, as_plan(outcome.firing)) <= interference(job.problem, as_plan(job.start))
 
 
 def test_timing_trials_load_the_tables_only_once(bus, monkeypatch):

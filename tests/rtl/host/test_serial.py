@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hystnet import LEAN, PAPER, HystnetError, InputError, Job, Problem, load, solve
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.host import serial_bus
 from hystnet_rtl.host.array_jobs import require_fit

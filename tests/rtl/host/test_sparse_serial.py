@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hystnet import WINNER, HystnetError, InputError, InputWarning, Job, Problem, check, interference, load, solve
-from hystnet.kernel.engine import Kernel
-from hystnet.network.job import Cooling, as_assignment, span_of
+from hystnet.kernel.backend import Kernel
+from hystnet.runs.job import Cooling, as_plan, span_of
 from hystnet.search.annealing import Annealing
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.engines.sparse.capacity import Table
@@ -75,7 +75,7 @@ def test_a_run_is_stopped_for_its_best_plan_and_outlives_its_host(board):
         driver = Driver(bus)
         outcome = driver.run(ENDLESS, has_narrowed)
         assert (outcome.solved, span_of(outcome.firing) < 50) == (True, True)
-        assert not check(GEOMETRIC, as_assignment(outcome.firing))
+        assert not check(GEOMETRIC, as_plan(outcome.firing))
         before = bus.line_seconds
         driver.run(replace(ENDLESS, max_steps=0))
         assert bus.line_seconds - before < before / 4  # the network is not sent again
@@ -157,8 +157,8 @@ def test_the_faintest_synapses_give_way_and_the_plan_is_scored_with_them(bus):
     with pytest.warns(InputWarning, match=r"no room for the interference of the \d+ faintest pairs, 2.\d% of all"):
         outcome = Driver(bus, copies=1).run(Job(problem, 6, max_steps=20, cooling=Cooling(0.5)))
     strong = Problem({}, [1] * 46, interference={pair: each for pair, each in costs.items() if each[0] == 1})
-    plan = as_assignment(Kernel(WINNER).run(Job(strong, 6, max_steps=20, cooling=Cooling(0.5))).firing)
-    assert as_assignment(outcome.firing) == plan
+    plan = as_plan(Kernel(WINNER).run(Job(strong, 6, max_steps=20, cooling=Cooling(0.5))).firing)
+    assert as_plan(outcome.firing) == plan
     with pytest.warns(InputWarning) as said:
         found = solve(problem, 6, max_steps=40, engine=Driver(bus))
     assert f"of the {found.dropped_pairs} faintest pairs" in str(said[0].message)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from hystnet import ROUNDS, WINNER, load
-from hystnet.kernel.engine import Kernel
-from hystnet.rounds.arrangement import Arrangement
+from hystnet.kernel.backend import Kernel
+from hystnet.winner.rounds.arrangement import Arrangement
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import as_solved

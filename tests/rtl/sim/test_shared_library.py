@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hystnet import TUNED
-from hystnet.kernel.engine import Kernel
+from hystnet.kernel.backend import Kernel
 from hystnet_rtl.sim.shared_library import SimulatedEngine
 from tests.support import random_job, random_matrix
 

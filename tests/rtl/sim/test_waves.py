@@ -6,7 +6,7 @@ import pytest
 from cocotb_tools.runner import Icarus
 
 from hystnet import ROUNDS, TUNED, WINNER, InputError, Job, Model, Problem, load
-from hystnet.network.job import Cooling
+from hystnet.runs.job import Cooling
 from hystnet_rtl import Design, simulate
 from hystnet_rtl.arrays.circuits.motion import Motion
 from hystnet_rtl.engines.parallel import ParallelBlueprint, field_memory, scan

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...errors import InputError, warn
 from ...limits import MAX_CHANNEL_NUMBER
 from ...problems.labels import numbered
-from ...problems.problem import Assignment, Problem
+from ...problems.problem import Plan, Problem
 from ..text import parse_whole
 from .scenario import cell_ids
 from .syntax import as_text, as_word, at, entries, heading, require, sections, settings, text_of, warn_of_other_sections
@@ -60,9 +60,7 @@ def ids_of(problem: Problem) -> list[str]:
     return names
 
 
-def write(
-    problem: Problem, plan: Sequence[Sequence[int | None]], fixed: Assignment, scenario: str, annotation: str
-) -> str:
+def write(problem: Problem, plan: Sequence[Sequence[int | None]], fixed: Plan, scenario: str, annotation: str) -> str:
     """A cell that is listed has a carrier, so one without any is left out."""
     general = {"SCENARIO_ID": as_word(scenario), "NAME": "|hystnet|", "ANNOTATION": as_text(annotation)}
     lines = [*heading("ASSIGNMENT", general), "CELLS {"]

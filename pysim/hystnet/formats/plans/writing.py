@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError, located
 from ...problems.numbering import PLAIN
-from ...problems.problem import Assignment, Problem
+from ...problems.problem import Plan, Problem
 from ...storage import write_atomically
 from ..cost259 import assignment as cost259
 from ..tables.delimited import write_delimited
@@ -33,7 +33,7 @@ def require_suffix(path: Path, problem: Problem | None = None) -> None:
         raise InputError(f"{path}: the band has too many holes for a spreadsheet to record; use .json or .txt")
 
 
-def whole_details(problem: Problem, details: Details, kept: Assignment | None = None) -> dict[str, Any]:
+def whole_details(problem: Problem, details: Details, kept: Plan | None = None) -> dict[str, Any]:
     """With the band, the numbering, and as `fixed` the plan's channels that the problem fixes or that were `kept`."""
     fixed = details.get("fixed")
     if fixed is None and (plan := details["assignment"]) is not None:
@@ -72,7 +72,7 @@ def as_json(details: Details) -> str:
     return json.dumps(as_document(details), default=str) + "\n"
 
 
-def _sheet(problem: Problem, assignment: Assignment, details: Details) -> tuple[list[list[object]], str]:
+def _sheet(problem: Problem, assignment: Plan, details: Details) -> tuple[list[list[object]], str]:
     """The rows and the opening. Each carrier has a row, and a cell without any has an empty one."""
     fixed = details.get("fixed") or [()] * problem.cells
     shown = [True, True, True, bool(problem.roles), any(fixed)]
@@ -87,7 +87,7 @@ def _sheet(problem: Problem, assignment: Assignment, details: Details) -> tuple[
     return [list(compress(row, shown)) for row in rows], opening(details, has_more_columns=any(shown[3:]))
 
 
-def as_csv(problem: Problem, assignment: Assignment, remark: str = "", details: Details | None = None) -> str:
+def as_csv(problem: Problem, assignment: Plan, remark: str = "", details: Details | None = None) -> str:
     rows, first_line = _sheet(problem, assignment, details or {})
     return write_delimited(rows, comment=first_line + remark.replace(", ", " ").replace(",", " "))
 
@@ -97,7 +97,7 @@ def _as_workbook(problem: Problem, details: Details, remark: str) -> bytes:
     return write_workbook(rows, title="plan", comment=first_line + remark)
 
 
-def as_table(problem: Problem, assignment: Assignment, summary: str, details: Details | None = None) -> str:
+def as_table(problem: Problem, assignment: Plan, summary: str, details: Details | None = None) -> str:
     digits, width = len(str(problem.cells)), max(map(len, problem.names or [""]))
     fixed = (details or {}).get("fixed") or ()
 

@@ -1,11 +1,11 @@
-"""hystnet.hysteresis.lean.equation as logic."""
+"""hystnet.neurons.lean.equation as logic."""
 
 from itertools import product
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, unsigned
 from amaranth.lib import data
 
-from hystnet.hysteresis.lean.rule import HUNGER_FRAC_BITS, LEVELS, LeanCoefficients
+from hystnet.neurons.lean.coefficients import HUNGER_FRAC_BITS, LEVELS, LeanCoefficients
 
 from ...core.arithmetic import Stage, above, below, clamp, tabulated, wires
 from ..blueprint import ArrayBlueprint

@@ -1,10 +1,10 @@
-"""hystnet.hysteresis.motion.equation as logic."""
+"""hystnet.neurons.motion.equation as logic."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
 
-from hystnet.hysteresis.motion.rule import Coefficients
-from hystnet.network.rule import MAX_HEAT
+from hystnet.limits import MAX_HEAT
+from hystnet.neurons.motion.coefficients import Coefficients
 
 from ...core.arithmetic import Stage, above, below, clamp, uniform, wires
 from ..blueprint import ArrayBlueprint

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar, Self
 
-from hystnet.network.rule import Rule
+from hystnet.runs.rule import Rule
 
 from ...arrays.blueprint import ArrayBlueprint
 from ...boards import Board

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from hystnet.hysteresis.noise import STATE_BITS
+from hystnet.neurons.noise import STATE_BITS
 
 from ...arrays.blueprint import SEED_CYCLES
 from ...arrays.circuit import excess_signal

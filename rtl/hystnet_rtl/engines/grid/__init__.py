@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from hystnet.errors import InputError
 from hystnet.limits import whole
-from hystnet.network.rule import Rule
+from hystnet.runs.rule import Rule
 
 from ...arrays.blueprint import ArrayBlueprint
 from ...boards import Board

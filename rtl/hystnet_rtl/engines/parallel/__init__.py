@@ -8,11 +8,11 @@ from typing import Self, cast
 
 from hystnet.errors import InputError
 from hystnet.limits import whole
-from hystnet.network.job import Job
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
-from hystnet.rounds.arrangement import Arrangement
-from hystnet.rounds.rule import Rounds
+from hystnet.runs.job import Job
+from hystnet.runs.rule import Rule
+from hystnet.winner.rounds.arrangement import Arrangement
+from hystnet.winner.rounds.rule import Rounds
 
 from ...boards import BOARDS, Board
 from ...core.blueprint import MAX_CHANNELS, Asked, Blueprint, Size

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from hystnet.rounds.rule import PICK_BITS
+from hystnet.winner.rounds.coefficients import PICK_BITS
 
 from ...core.arithmetic import delayed
 from ...core.memories import scratch

@@ -9,9 +9,9 @@ from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from hystnet.rounds.noise import NOISE_SHIFT, heat_at
+from hystnet.winner.coefficients import LEVELS
 from hystnet.winner.noise import DRAW_SHIFT
-from hystnet.winner.rule import LEVELS
+from hystnet.winner.rounds.noise import NOISE_SHIFT, noise_setting_at
 
 from ...core.arithmetic import any_of, delayed
 from ...core.nearby import groups, registered
@@ -139,7 +139,10 @@ class Parallel(wiring.Component):
         shape, word = self.shape, Signal(32, reset_less=True)
         with m.If(sequencer.clears | sequencer.scanning):
             m.d.sync += word.eq(Mux(sequencer.clears, self.job.seed, later_word(word)))
-        layout, heats = data.StructLayout(shape.heat), [heat_at(shape.rule, level)._asdict() for level in range(LEVELS)]
+        layout, heats = (
+            data.StructLayout(shape.heat),
+            [noise_setting_at(shape.rule, level)._asdict() for level in range(LEVELS)],
+        )
         m.submodules.levels = levels = Memory(shape=layout, depth=LEVELS, init=heats)
         port = levels.read_port()
         heat = layout(delayed(m, port.data.as_value(), 1))

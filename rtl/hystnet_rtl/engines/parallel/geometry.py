@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from hystnet.errors import InputError
-from hystnet.rounds.arrangement import Arrangement
-from hystnet.rounds.noise import NOISE_SHIFT, heat_at
-from hystnet.rounds.rule import PICK_BITS, RoundsCoefficients
 from hystnet.winner.noise import GUMBEL
+from hystnet.winner.rounds.arrangement import Arrangement
+from hystnet.winner.rounds.coefficients import PICK_BITS, RoundsCoefficients
+from hystnet.winner.rounds.noise import NOISE_SHIFT, noise_setting_at
 
 from ...core.records import Record, bits_of, index_bits
 
@@ -81,11 +81,11 @@ class Geometry:
 
     @property
     def heat(self) -> Record:
-        return {name: max(most.bit_length(), 1) for name, most in heat_at(self.rule, 0)._asdict().items()}
+        return {name: max(most.bit_length(), 1) for name, most in noise_setting_at(self.rule, 0)._asdict().items()}
 
     @property
     def noise_bits(self) -> int:
-        return max((int(GUMBEL.max()) * heat_at(self.rule, 0).scale >> NOISE_SHIFT).bit_length(), 1)
+        return max((int(GUMBEL.max()) * noise_setting_at(self.rule, 0).scale >> NOISE_SHIFT).bit_length(), 1)
 
     @property
     def reach(self) -> int:
@@ -176,14 +176,14 @@ class Geometry:
 
 def needs_of(job: Arrangement) -> dict[str, int]:
     """The least of each of an engine's sizes that holds it."""
-    lines, margin, channels = len(job.seating.rows), job.links.margin, job.job.channels
+    lines, margin, channels = len(job.seating.rows), job.synapses.margin, job.job.channels
     return {
         "elements": job.elements,
         "channels": channels,
         "max_separation": margin + 1,
         "rows": lines,
         "neurons": lines * (channels + margin),
-        "calls": int(np.bincount(job.element, job.calls.movable).max()),
+        "calls": int(np.bincount(job.element, job.carriers.movable).max()),
         "slots": int(job.slots.sum()),
         "rounds": job.rounds,
     }

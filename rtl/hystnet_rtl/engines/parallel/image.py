@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hystnet.network.numbers import Array
-from hystnet.rounds.run import RoundsRun
+from hystnet.runs.numbers import Array
 from hystnet.winner.noise import first_word
+from hystnet.winner.rounds.run import RoundsRun
 
 from ...core.records import as_bits, as_words
 from .geometry import Geometry, Table, require_room
@@ -23,9 +23,9 @@ class Image:
 
     def __init__(self, run: RoundsRun, shape: Geometry) -> None:
         require_room(run, shape)
-        self.run, self._shape, rows, calls = run, shape, run.seating.rows, run.calls
-        self._line, self.element = run.line, run.element
-        self.base = self._line * (run.job.channels + run.links.margin)
+        self.run, self._shape, rows, calls = run, shape, run.seating.rows, run.carriers
+        self._line, self.element = run.seat, run.element
+        self.base = self._line * (run.job.channels + run.synapses.margin)
         seated = np.append(calls.movable, 0)[rows]
         self._first_call = (seated.cumsum(axis=0) - seated)[self._line, self.element]
         rank = np.arange(len(calls.owner)) - calls.first[calls.owner]
@@ -42,17 +42,17 @@ class Image:
     def channels(self, kept: Array) -> Array:
         """Of every call, from the neurons that the engine has for `places`."""
         channel: Array = self._start.copy()
-        channel[self.calls] = kept - self.base[self.run.calls.owner[self.calls]]
+        channel[self.calls] = kept - self.base[self.run.carriers.owner[self.calls]]
         return channel
 
     def neurons(self, channel: Array) -> Array:
         """The other way round."""
-        neurons: Array = (self.base[self.run.calls.owner] + channel)[self.calls]
+        neurons: Array = (self.base[self.run.carriers.owner] + channel)[self.calls]
         return neurons
 
     def tables(self) -> Iterator[tuple[Table, Array]]:
         """Each with a row of 32-bit words for each record."""
-        run, links, calls = self.run, self.run.links, self.run.calls
+        run, links, calls = self.run, self.run.synapses, self.run.carriers
         row = {"base": self.base, "reach": links.own_separation - 1, "first_call": self._first_call}
         row |= {"calls": calls.movable, "slot": self._first_slot, "more_slots": run.slots - 1}
         yield self._table(Table.ROWS, self.element, self._line, **row)
@@ -69,10 +69,10 @@ class Image:
 
     def sums(self, channel: Array) -> dict[str, Array]:
         """Each part of each element's neurons, when the calls have these channels."""
-        calls, size = self.run.calls, self._shape.capacity.neurons
+        calls, size = self.run.carriers, self._shape.capacity.neurons
         firing, co, adjacent = np.zeros((3, self._shape.elements, size), np.int64)
         firing[self.element[calls.owner], self.base[calls.owner] + channel] = 1
-        co[self.element[:, None], self.base[:, None] + np.arange(self.run.job.channels)] = self.run.links.bias
+        co[self.element[:, None], self.base[:, None] + np.arange(self.run.job.channels)] = self.run.synapses.bias
         source, element, _, link = self._slots
         for rank in range(calls.counts.max()):
             felt = calls.counts[source] > rank
@@ -85,7 +85,7 @@ class Image:
     @cached_property
     def _slots(self) -> tuple[Array, Array, Array, dict[str, Array]]:
         """Each word's row, element, slot and parts. The last are those with which each row moves its own outputs."""
-        links, counts = self.run.links, self.run.words
+        links, counts = self.run.synapses, self.run.words
         link = np.repeat(np.arange(len(counts)), counts)
         nth = np.arange(len(link)) - link.searchsorted(link)
         offset = (nth > 0) * (nth + 3) // 2 * (1 - 2 * (nth % 2))  # 0, -2, 2, -3, 3, ...

@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from hystnet.winner.rule import LEVELS
+from hystnet.winner.coefficients import LEVELS
 
 from ...core.arithmetic import delayed
 from .geometry import TURNING, VERDICT, Geometry

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from hystnet.rounds import kernel
-from hystnet.rounds.run import RoundsRun
+from hystnet.winner.rounds import kernel
+from hystnet.winner.rounds.run import RoundsRun
 from hystnet.winner.synapses import level_at
 
 from .geometry import VERDICT, Geometry

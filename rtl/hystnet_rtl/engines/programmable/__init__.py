@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hystnet.errors import InputError
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
+from hystnet.runs.rule import Rule
 
 from ...boards import Board
 from ..folded import FoldedBlueprint

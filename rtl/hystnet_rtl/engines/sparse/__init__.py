@@ -10,9 +10,10 @@ import numpy as np
 
 from hystnet.errors import InputError
 from hystnet.limits import whole
-from hystnet.network.rule import Rule
 from hystnet.problems.problem import Problem
-from hystnet.winner.rule import LEVELS, Winner, WinnerCoefficients
+from hystnet.runs.rule import Rule
+from hystnet.winner.coefficients import LEVELS, WinnerCoefficients
+from hystnet.winner.rule import Winner
 
 from ...boards import BOARDS, Board
 from ...core.blueprint import MAX_CHANNELS, Asked, Blueprint, Size

@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from hystnet.winner.rule import LEVELS
+from hystnet.winner.coefficients import LEVELS
 from hystnet.winner.synapses import FADING_LEVELS
 
 from ...core.arithmetic import below

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from hystnet.winner.rule import HOT_BITS, SYNAPSE_BITS, WinnerCoefficients
+from hystnet.winner.coefficients import SYNAPSE_BITS, TEMPERATURE_BITS, WinnerCoefficients
 
 from ...core.records import Record, bits_of, index_bits
 from .capacity import Capacity, Table
@@ -12,7 +12,7 @@ _LEAST_CLEARING = 16  # clocks, in which whatever a stopped run left in the pipe
 
 
 def synapse_bits(rule: WinnerCoefficients) -> int:
-    return index_bits((rule.hot << SYNAPSE_BITS - HOT_BITS) // rule.synapse_step)
+    return index_bits((rule.first_temperature << SYNAPSE_BITS - TEMPERATURE_BITS) // rule.synapse_step)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Geometry:
 
     @property
     def weight_bits(self) -> int:
-        return self.rule.most.bit_length()
+        return self.rule.max_weight.bit_length()
 
     @property
     def synapse_bits(self) -> int:

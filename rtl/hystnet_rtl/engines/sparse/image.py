@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hystnet.network.job import Job, Plane, narrowest_band
-from hystnet.network.numbers import Array
-from hystnet.winner.calls import Calls, calls_of
+from hystnet.runs.job import Job, NeuronFlags, narrowest_band
+from hystnet.runs.numbers import Array
+from hystnet.winner.carriers import CarrierList, carriers_of
 from hystnet.winner.synapses import cooling_of, fading_pairs
 
 from ...core.records import as_bits, as_words
@@ -25,13 +25,13 @@ class Image(NamedTuple):
 
     job: dict[str, int]
     tables: dict[Table, Array]
-    calls: Calls
+    calls: CarrierList
     rows: dict[str, Array]
     reaches: Array
     edges: Edges
     places: Array
 
-    def plane(self, channels: Array) -> Plane:
+    def plane(self, channels: Array) -> NeuronFlags:
         """The plan in which the calls have these channels. One beyond the band gets none."""
         plane, inside = np.zeros_like(self.calls.locked), channels < self.job["channels"]
         plane[self.calls.owner[inside], channels[inside]] = True
@@ -40,7 +40,7 @@ class Image(NamedTuple):
 
 def image_of(job: Job, shape: Geometry, skews: Array) -> Image:
     require_room(shape, job.problem, job.channels, lambda _: skews)
-    problem, calls, weighted = job.problem, calls_of(job), cooling_of(job) is not None
+    problem, calls, weighted = job.problem, carriers_of(job), cooling_of(job) is not None
     hard, soft = hard_edges(problem), soft_edges(job, shape.rule)
     hard_slots, soft_slots = (slot_counts(edges, skews, shape.banks) for edges in (hard, soft.edges))
     ends = (hard_slots + soft_slots).cumsum()

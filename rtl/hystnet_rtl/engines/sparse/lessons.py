@@ -167,7 +167,7 @@ class Lessons(wiring.Component):
     def _change(self, m: Module, gains: Value) -> Value:
         """How much the weight that was last read gains or loses."""
         rule, weight, change = self._shape.rule, self.peek.weight, Signal(self._shape.weight_bits)
-        lesson = Mux(above(weight, rule.most - rule.lesson), rule.most - weight, rule.lesson)
+        lesson = Mux(above(weight, rule.max_weight - rule.weight_gain), rule.max_weight - weight, rule.weight_gain)
         forgotten = weight + (2**rule.forgetting_shift - 1 - rule.rest) >> rule.forgetting_shift
         with m.If(self.peek.valid):
             m.d.sync += change.eq(Mux(gains, lesson, forgotten))

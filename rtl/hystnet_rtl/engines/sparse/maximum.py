@@ -6,8 +6,8 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
+from hystnet.winner.coefficients import NOISE_FRAC_BITS
 from hystnet.winner.noise import BIN_BITS, DRAW_BITS, SCALE_BITS
-from hystnet.winner.rule import NOISE_FRAC_BITS
 
 from ...core.arithmetic import delayed
 from ...core.noise import gumbel, later_draw

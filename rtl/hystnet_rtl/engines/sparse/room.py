@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hystnet.errors import InputError
-from hystnet.network.backend import NO_HARDWARE_REPLANS
-from hystnet.network.job import Job
-from hystnet.network.numbers import Array
 from hystnet.problems.problem import Problem
-from hystnet.winner.calls import field_bits
-from hystnet.winner.rule import WinnerCoefficients
+from hystnet.runs.backend import NO_HARDWARE_REPLANS
+from hystnet.runs.job import Job
+from hystnet.runs.numbers import Array
+from hystnet.winner.carriers import field_bits
+from hystnet.winner.coefficients import WinnerCoefficients
 from hystnet.winner.synapses import cooling_of, synapses_of
 
 from ...core.records import power_of_two

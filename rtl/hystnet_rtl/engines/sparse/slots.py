@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hystnet.network.numbers import Array
 from hystnet.problems.problem import Problem
+from hystnet.runs.numbers import Array
 
 _PASSES = 5
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hystnet.network.job import Job, span_of
-from hystnet.network.numbers import Array
-from hystnet.network.rule import Rule
+from hystnet.runs.job import Job, span_of
+from hystnet.runs.numbers import Array
+from hystnet.runs.rule import Rule
 from hystnet.winner.run import WinnerRun
 from hystnet.winner.synapses import level_at
-from hystnet.winner.turns import IDLE, LEARNT, LESSON, MOVED, STILL_TROUBLED, TROUBLED_AND_IDLE
+from hystnet.winner.turns import IDLE, IN_CONFLICT_AND_IDLE, LEARNT, MOVED, STILL_IN_CONFLICT, WEIGHT_UPDATE
 
 from .geometry import Geometry
 from .image import Image
@@ -151,13 +151,13 @@ class Forecast:
             checked = self._suspects.get(row)
             if checked is not None:
                 self._acquit([row])
-            elif movable[row] == 1 and why in (IDLE, TROUBLED_AND_IDLE):  # the lift takes the place of the probe
+            elif movable[row] == 1 and why in (IDLE, IN_CONFLICT_AND_IDLE):  # the lift takes the place of the probe
                 self.cycle += self._words - 1
             elif why == IDLE:
                 self.cycle += self._words
             else:  # the calls after it are not probed
                 self.cycle += int((call - first) % movable[row] + 1 - movable[row]) + self._trip + self._words
-            if notes and notes[0][0] in (MOVED, STILL_TROUBLED):
+            if notes and notes[0][0] in (MOVED, STILL_IN_CONFLICT):
                 self.cycle += self._trip
                 yield from self._take_effect(call, checked)
         self._acquit(range(row + 1, len(movable)))
@@ -176,7 +176,7 @@ class Forecast:
     def _weighted_step(self) -> Events:
         movable, notes, words, job = self._calls.movable, self._notes, self._words, self._job
         before, total = self._sweep(movable, words)
-        while notes and notes[0][0] in (MOVED, LESSON):
+        while notes and notes[0][0] in (MOVED, WEIGHT_UPDATE):
             self._wait_for_call(before, notes[0][1], movable, words)
             yield from self._take_effect(notes[0][1])
         self._finish_sweep(total)
@@ -190,10 +190,10 @@ class Forecast:
         if notes[0][0] == MOVED:
             yield self._move(call, notes.popleft()[2])
             checked = None
-        if notes and notes[0][0] == STILL_TROUBLED:
+        if notes and notes[0][0] == STILL_IN_CONFLICT:
             notes.popleft()
             self._suspect(row, int(self._image.rows["first_slot"][row]))
-        if notes and notes[0][:2] == [LESSON, call]:
+        if notes and notes[0][:2] == [WEIGHT_UPDATE, call]:
             notes.popleft()
             yield from self._learn(call, checked)
 

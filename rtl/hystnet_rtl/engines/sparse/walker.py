@@ -4,8 +4,8 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from hystnet.winner.coefficients import IDLE_BITS
 from hystnet.winner.noise import DRAW_BITS, DRAW_SHIFT, PICK_BITS, PICK_SHIFT
-from hystnet.winner.rule import IDLE_BITS
 
 from ...core.arithmetic import below, delayed, total
 from ...core.memories import scratch

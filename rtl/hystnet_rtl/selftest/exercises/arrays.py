@@ -6,10 +6,10 @@ from typing import cast
 
 import numpy as np
 
-from hystnet.network.job import Job
-from hystnet.network.numbers import Array
-from hystnet.network.rule import MAX_HEAT
+from hystnet.limits import MAX_HEAT
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job
+from hystnet.runs.numbers import Array
 
 from ...arrays.blueprint import ArrayBlueprint
 from .base import Change, Exercises, channel_halves, with_locks

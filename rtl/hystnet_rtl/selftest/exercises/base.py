@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hystnet.network.job import Job, as_assignment
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job, as_plan
 
 from ...design import Design
 
@@ -47,7 +47,7 @@ def with_locks(problem: Problem, channels: int, blocked_share: float, random: np
     demand, order = np.array(problem.demand)[:, None], random.random((problem.cells, channels)).argsort(axis=1)
     blocked = order >= np.maximum(demand, round((1 - blocked_share) * channels))
     fixed = (order == 0) & (demand > 0) & ((demand > 0).cumsum(axis=0) == 1)
-    return problem.replace(blocked=as_assignment(blocked), fixed=as_assignment(fixed))
+    return problem.replace(blocked=as_plan(blocked), fixed=as_plan(fixed))
 
 
 def channel_halves(word: int) -> dict[str, Change]:

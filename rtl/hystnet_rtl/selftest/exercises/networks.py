@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hystnet.errors import InputError
-from hystnet.network.job import Cooling, Job
 from hystnet.problems.problem import Problem
+from hystnet.runs.job import Cooling, Job
 
 from .base import Exercises, with_locks
 

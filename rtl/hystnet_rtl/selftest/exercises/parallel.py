@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
 
-from hystnet.network.job import Cooling, Job
-from hystnet.rounds.arrangement import Arrangement
-from hystnet.rounds.rule import PICK_BITS, Rounds
+from hystnet.runs.job import Cooling, Job
+from hystnet.winner.rounds.arrangement import Arrangement
+from hystnet.winner.rounds.coefficients import PICK_BITS
+from hystnet.winner.rounds.rule import Rounds
 
 from ...engines.parallel import ParallelBlueprint
 from ...engines.parallel.geometry import Geometry, require_room

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from hystnet.network.job import Job
+from hystnet.runs.job import Job
 
 from ...core.records import power_of_two
 from ...engines.sparse import SparseBlueprint

@@ -1,0 +1,79 @@
+"""The winner rule on the schedule that the parallel engine runs."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from ...errors import InputError
+from ...limits import real, whole
+from ...runs.rule import Rule
+from ..rule import WINNER, Winner
+from .coefficients import HEADROOM_BITS, HOT_SHIFT, RoundsCoefficients
+
+SCHEDULE = "rounds"
+_USUAL_ELEMENTS, _USUAL_ROWS, _MOST_ELEMENTS = 64, 4, 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rounds(Rule):
+    """docs/parallel.md gives the rule. Nothing in it learns, so `dt` has nothing to scale.
+
+    Attributes:
+        elements: How many calls take their turn at once. None is all that an engine has, or else `elements_for`.
+        noise, hysteresis: The scale of the Gumbel noise, and what its own channel is worth to a call, in temperatures.
+        synapse_bits, frac_bits: The whole and the fractional bits of a synapse.
+    """
+
+    equation: ClassVar[str] = SCHEDULE
+    heuristics: ClassVar[dict[str, dict[str, Any]]] = {"noise": {"noise": 0}, "hysteresis": {"hysteresis": 0}}
+    options = (*Rule.options, "elements")
+    family, word_name, weighs_plans, only_improves = "rounds", "synapses", True, True
+
+    elements: int | None = None
+    noise: float = 1
+    hysteresis: float = 0.5
+    synapse_bits: int = 12
+    dt: float = 1
+    schedule: str = SCHEDULE
+    frac_bits: int = 0
+
+    def __post_init__(self) -> None:
+        if self.schedule != SCHEDULE:
+            raise InputError(f"this rule runs in rounds, so it cannot run the {self.schedule} schedule")
+        if self.elements is not None:
+            whole(self.elements, "the number of elements", 1, _MOST_ELEMENTS)
+        whole(self.synapse_bits, "synapse_bits", HOT_SHIFT + 3, 13)
+        whole(self.frac_bits, "frac_bits", -3, 12)
+        real(self.noise, "noise", 0, 4)
+        real(self.hysteresis, "hysteresis", 0, 16)
+
+    @property
+    def word_bits(self) -> int:
+        """The width of a synapse."""
+        return self.synapse_bits + self.frac_bits
+
+    @property
+    def from_nothing(self) -> Winner:
+        return WINNER
+
+    def elements_for(self, rows: int) -> int:
+        """Unless it is given: a power of two up to 64 that leaves each about four rows, so that few neighbours meet."""
+        return self.elements or min(2 ** max((rows - 1) // _USUAL_ROWS, 1).bit_length(), _USUAL_ELEMENTS)
+
+    def with_format(self, frac_bits: int) -> Self:
+        return replace(self, frac_bits=frac_bits)
+
+    def coefficients(self, *, real: bool = False) -> RoundsCoefficients:
+        def number(value: float) -> Any:
+            return float(value) if real else self._nearest(value)
+
+        full, hot = 2**self.synapse_bits, 2 ** (self.synapse_bits - HOT_SHIFT)
+        return RoundsCoefficients(
+            barrier=number(full) - (not real),
+            modulus=number(full << HEADROOM_BITS),
+            first_temperature=number(hot),
+            noise=number(self.noise * hot),
+            hysteresis=number(self.hysteresis * hot),
+        )
+
+
+ROUNDS = Rounds()

@@ -1,0 +1,61 @@
+"""`solve` in rounds, judged by the checker and the stand-alone score."""
+
+from dataclasses import replace
+
+import pytest
+
+from hystnet import ROUNDS, InputError, InputWarning, check, interference, load, solve
+from hystnet.kernel.backend import Kernel
+from hystnet.runs.job import as_plan
+from tests.support import EXAMPLES, HASTY_PLANS
+
+VALLEY = load(EXAMPLES / "valley.scen")
+RULE = replace(ROUNDS, elements=4)
+
+
+def test_the_rounds_improve_on_the_pilots_and_are_repeatable():
+    result, again = (solve(VALLEY, parameters=RULE, max_steps=5000) for _ in range(2))
+    assert (check(VALLEY, result.assignment), result.assignment) == ([], again.assignment)
+    assert (result.found_by, result.parameters, result.steps) == ("winner", RULE, 5000)
+    assert result.interference < interference(VALLEY, HASTY_PLANS["valley"])
+    assert [(stage["stage"], stage["on"]) for stage in result.recipe][-1] == ("cool", "host")
+
+
+def test_a_retune_is_made_only_where_it_pays_and_never_to_a_kept_carrier():
+    old = HASTY_PLANS["valley"]
+    keep = [row[:1] for row in old[:12]] + [[]] * 12
+    cheap, dear = (
+        solve(VALLEY, parameters=RULE, start=old, keep=keep, change_cost=price, max_steps=3000) for price in (1e-3, 9)
+    )
+    assert (dear.assignment, dear.found_by) == (old, "repair")
+    assert cheap.interference + 1e-3 * len(cheap.changes) < interference(VALLEY, old)
+    assert [row[:1] for row in cheap.assignment[:12]] == keep[:12]
+
+
+def test_replanning_reheats_the_best_plan_so_far_and_ever_hotter():
+    class Recording(Kernel):
+        def run(self, job, cancelled):
+            jobs.append(job)
+            return super().run(job, cancelled)
+
+    jobs, price = [], 1e-3
+    solve(VALLEY, engine=Recording(RULE), start=HASTY_PLANS["valley"], change_cost=price, max_steps=6000)
+    dearer, *reheats = (job.cooling for job in jobs)
+    assert (dearer.change_cost > price, {cooling.change_cost for cooling in reheats}) == (True, {price})
+    heats = [cooling.first_temperature for cooling in reheats]
+    assert (len(heats), sorted(set(heats)), heats[-1]) == (4, heats, dearer.first_temperature)
+    costs = [
+        interference(job.problem, as_plan(job.start)) + price * (job.cooling.in_service & ~job.start).sum()
+        for job in jobs
+    ]
+    assert (costs, costs[-1] < costs[0]) == (sorted(costs, reverse=True), True)
+
+
+def test_without_anything_to_weigh_the_rounds_are_refused():
+    with pytest.raises(InputError, match="need interference or a plan in service"):
+        solve(load("paper:1"), parameters=ROUNDS)
+
+
+def test_threads_are_not_ignored_in_silence():
+    with pytest.warns(InputWarning, match="--jobs has no effect"):
+        solve(VALLEY, parameters=RULE, max_steps=50, threads=2)
