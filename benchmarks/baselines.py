@@ -18,7 +18,7 @@ from hystnet import Problem
 from hystnet.kernel.first_fit import first_fit, sorted_by
 from hystnet.runs.job import NeuronFlags, as_plan
 from hystnet.search.bounds import lower_bound
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 
 Plan = list[list[int]]
 
@@ -30,7 +30,7 @@ def span(plan: Plan) -> int:
     return max(max(row, default=0) for row in plan)
 
 
-def _first_plan(builder: Builder) -> NeuronFlags:
+def _first_plan(builder: FirstFit) -> NeuronFlags:
     if (plan := builder.first_plan()) is None:
         raise ValueError("the baselines start from first-fit, which finds no plan here")
     return plan
@@ -95,7 +95,7 @@ def cp_sat_narrowest(problem: Problem, *, seconds: float, cores: int, seed: int 
     With wide separations the Boolean model is too large to get anywhere in seconds, so each call is an
     integer there, and each clique a set of intervals that may not overlap.
     """
-    first = as_plan(_first_plan(Builder(problem)))
+    first = as_plan(_first_plan(FirstFit(problem)))
     top, model = span(first), cp_model.CpModel()
     band = model.new_int_var(lower_bound(problem).channels, top, "")
     calls = [[model.new_int_var(1, top, "") for _ in row] for row in first]
@@ -138,24 +138,24 @@ def _reorder(calls: Any, order: Any, best: Any, best_span: int, widest: int, ran
 
 def reordering_first_fit(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
     """Box's heuristic (1978): calls that land at the top of the band move forward in the order."""
-    builder, bound = Builder(problem), lower_bound(problem).channels
+    builder, bound = FirstFit(problem), lower_bound(problem).channels
     first = _first_plan(builder)
     spans = [first.shape[1]] * cores
     plans = [builder.channels_in(first) for _ in range(cores)]
 
     def search(core: int, rounds: int, until: float) -> None:
         random = np.random.default_rng([seed, core])
-        order = np.argsort(-builder.difficulty[builder.calls.cell], kind="stable")
-        spans[core] = _reorder(builder.calls, order, plans[core], spans[core], builder.widest, random, rounds)
+        order = np.argsort(-builder.difficulty[builder.carriers.cell], kind="stable")
+        spans[core] = _reorder(builder.carriers, order, plans[core], spans[core], builder.widest, random, rounds)
         while time.monotonic() < until and min(spans) > bound:
-            spans[core] = _reorder(builder.calls, order, plans[core], spans[core], builder.widest, random, 200)
+            spans[core] = _reorder(builder.carriers, order, plans[core], spans[core], builder.widest, random, 200)
 
     search(0, 0, 0)  # compiles, outside the time limit
     deadline = time.monotonic() + seconds
     with ThreadPoolExecutor(cores) as pool:
         list(pool.map(lambda core: search(core, 1, deadline), range(cores)))
     best = spans.index(min(spans))
-    return as_plan(builder.plane(plans[best], spans[best]))
+    return as_plan(builder.flags_of(plans[best], spans[best]))
 
 
 def is_colouring(problem: Problem) -> bool:

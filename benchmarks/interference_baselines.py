@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from hystnet import WINNER, Job, Problem, interference, solve
 from hystnet.runs.job import NeuronFlags, as_flags, as_plan, closed_flags
-from hystnet.search.annealing import piloted
+from hystnet.search.least_cost import with_cooling
 from hystnet.search.rows import Rows
 
 from .baselines import Plan, solved_model
@@ -117,7 +117,7 @@ def plain_annealer(problem: Problem, *, seconds: float, cores: int, seed: int = 
     """
     rows = Rows(problem)
     inner, first = rows.problem, _any_valid_plane(rows, seed)
-    pilot = piloted(Job(inner, first.shape[1], seed=seed), WINNER).cooling
+    pilot = with_cooling(Job(inner, first.shape[1], seed=seed), WINNER).cooling
     assert pilot
     soft = _both_ways(inner)
     entries = {

@@ -18,8 +18,8 @@ from statistics import median_high
 from typing import Any
 
 from hystnet import pci
-from hystnet.pci.aims import aims_of
-from hystnet.pci.residues import Residues
+from hystnet.pci.moduli import tasks_of
+from hystnet.pci.residues import ResidueSearch
 from hystnet.search.request import available_cores
 
 from . import race
@@ -119,7 +119,7 @@ def curve(folder: Path, budget: Budget) -> Rows:
 def on_the_chip(folder: Path, budget: Budget) -> Rows:
     """The residue stage of the largest network that a ULX3S holds. The CPU's limits are for that stage alone."""
     for name, network, _ in sorted(_networks(folder, "orig"), key=lambda each: -each[1].cells):
-        problem = Residues(aims_of(network)[0], None).problem.replace(band=range(1, network.modulo[0] + 1))
+        problem = ResidueSearch(tasks_of(network)[0], None).problem.replace(band=range(1, network.modulo[0] + 1))
         if race.fits(problem):
             yield from race.side_by_side(name, problem, budget._replace(seconds=budget.seconds / 4), _STEPS_ON_THE_CHIP)
             return

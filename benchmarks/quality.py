@@ -12,7 +12,7 @@ import numpy as np
 from hystnet import LEAN, TUNED, WINNER, Problem, check, load, solve, trials
 from hystnet.problems.library import PAPER, PHILADELPHIA
 from hystnet.search.bounds import lower_bound
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 from hystnet.search.pins import pinned_job
 from hystnet.search.request import available_cores
 from hystnet.studies.published import TABLE_II
@@ -26,7 +26,7 @@ Rows = Iterator[dict[str, Any]]
 def paper() -> Rows:
     for name in PAPER:
         problem = load(name)
-        job = pinned_job(Builder(problem), problem.channels or 0, "auto", seed=1, max_steps=500)
+        job = pinned_job(FirstFit(problem), problem.channels or 0, "auto", seed=1, max_steps=500)
         [sample] = sweep([Experiment(job, TUNED, 100)])
         restarted = (solve(problem, job.channels, network_only=True, max_steps=5000, seed=seed) for seed in range(100))
         yield {

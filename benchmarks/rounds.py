@@ -10,7 +10,7 @@ from statistics import median_high
 from hystnet import ROUNDS, WINNER, Job, Problem, interference
 from hystnet.kernel.backend import Kernel
 from hystnet.runs.job import Outcome, as_plan
-from hystnet.search.annealing import piloted
+from hystnet.search.least_cost import with_cooling
 from hystnet.search.request import available_cores
 from hystnet.search.rows import Rows as Lowered
 from hystnet.winner.rounds import kernel
@@ -37,7 +37,7 @@ def _jobs(problem: Problem, budget: Budget) -> list[Job]:
     rows = Lowered(problem)
     assert rows.channels
     jobs = (Job(rows.problem, rows.channels, seed=seed + 1, max_steps=_STEPS) for seed in range(budget.seeds))
-    return [piloted(job, ROUNDS) for job in jobs]
+    return [with_cooling(job, ROUNDS) for job in jobs]
 
 
 def scored_outcome(job: Job, outcome: Outcome) -> float:

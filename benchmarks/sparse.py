@@ -13,7 +13,7 @@ from typing import NamedTuple
 from hystnet import WINNER, InputError, Job, Problem, interference, load
 from hystnet.kernel.backend import Kernel
 from hystnet.runs.job import as_plan
-from hystnet.search.annealing import piloted
+from hystnet.search.least_cost import with_cooling
 from hystnet.search.request import available_cores
 from hystnet.search.rows import Rows as Lowered
 from hystnet.winner.run import WinnerRun
@@ -132,7 +132,7 @@ def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict
     """The same steps give the same plan, unless synapses are left out. Copies would not shorten them."""
     rows, steps, shape = Lowered(problem), _COOLING_STEPS[name], SparseBlueprint.of(WINNER).shape
     assert rows.channels
-    job = piloted(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
+    job = with_cooling(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
 
     def mean_interference(job: Job) -> float:
         with ThreadPoolExecutor(available_cores()) as pool:

@@ -20,7 +20,7 @@ from hystnet import TUNED, InputError, Job, Parameters, Problem, check, load, so
 from hystnet.kernel.backend import Kernel
 from hystnet.problems.hexagons import random_hexagons
 from hystnet.runs.job import as_plan
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 from hystnet.search.pins import pinned_job
 from hystnet.studies.published import TABLE_II
 
@@ -47,7 +47,7 @@ COLOURED = {"queen8_8": 9, "DSJC125.1": 5, "DSJC125.5": 18, "le450_15a": 15, "le
 def paper_cost(name: str, parameters: Parameters, seed: int) -> float:
     """Steps against Table II, with a failure costing double and no credit for being far ahead."""
     problem = load(name)
-    job = pinned_job(Builder(problem), problem.channels or 0, "auto", seed=0, max_steps=500)
+    job = pinned_job(FirstFit(problem), problem.channels or 0, "auto", seed=0, max_steps=500)
     outcomes = [Kernel(parameters).run(replace(job, seed=seed + run)) for run in range(24)]
     steps = fmean(outcome.steps if outcome.solved else 1000 for outcome in outcomes)
     return math.log(max(steps / TABLE_II[name][0], 0.8))

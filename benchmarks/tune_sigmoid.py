@@ -9,7 +9,7 @@ import numpy as np
 
 from hystnet import Job, check, load
 from hystnet.runs.job import as_plan
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 from hystnet.search.pins import pinned_job
 from hystnet.studies.published import PINS
 from hystnet.studies.reproduce import MAX_STEPS
@@ -33,7 +33,7 @@ def cost(job: Job, point: Point, seed: int) -> float:
 
 def tune(name: str, seconds: float) -> Sigmoid:
     problem = load(name)
-    job = pinned_job(Builder(problem), problem.channels or 0, PINS[name], seed=FIRST_SEED, max_steps=MAX_STEPS)
+    job = pinned_job(FirstFit(problem), problem.channels or 0, PINS[name], seed=FIRST_SEED, max_steps=MAX_STEPS)
     *_, mean = cross_entropy(
         lambda points, seed: [cost(job, p, seed) for p in points], np.log(START), np.ones(6), seconds
     )

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from hystnet import Job, Problem, load
 from hystnet.runs.job import Cooling, as_flags
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 from hystnet.search.pins import pinned_job
 from hystnet.search.rows import Rows
 
@@ -45,7 +45,7 @@ def by_name(problem):
 
 def paper_job(number, *, seed=1, max_steps=500, pin="auto"):
     problem = load(f"paper:{number}")
-    return pinned_job(Builder(problem), problem.channels, pin, seed=seed, max_steps=max_steps)
+    return pinned_job(FirstFit(problem), problem.channels, pin, seed=seed, max_steps=max_steps)
 
 
 def random_matrix(random, cells, widest):

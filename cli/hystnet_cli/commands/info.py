@@ -7,7 +7,7 @@ from hystnet.limits import require_array_fits
 from hystnet.problems.band import as_stepped_runs
 from hystnet.problems.numbering import GSM
 from hystnet.rules import RULES
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 from hystnet.search.rows import Rows
 from hystnet_rtl.boards import BOARDS, Board
 from hystnet_rtl.choice import fastest_design, usual_design
@@ -21,11 +21,11 @@ from ..reading import chosen_reading
 def run(options: Namespace) -> bool:
     problem, read_as, *_ = chosen_reading(options)
     rows = Rows(problem)
-    builder = Builder(rows.problem)
-    bound, plan = rows.bound(), builder.first_plan()
+    placer = FirstFit(rows.problem)
+    bound, plan = rows.bound(), placer.first_plan()
     fits = plan is not None and plan.shape[1] <= (rows.channels or plan.shape[1])
     first_fit = rows.number(plan.shape[1]) if plan is not None and fits else None
-    usual = rows.channels or problem.channels or first_fit or builder.widest
+    usual = rows.channels or problem.channels or first_fit or placer.widest
     sized = rows if options.channels is None else Rows(problem, options.channels)
     channels = sized.channels or usual
     require_array_fits(problem.cells, channels)

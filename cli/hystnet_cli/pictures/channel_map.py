@@ -15,7 +15,7 @@ from hystnet.problems.problem import Plan
 
 from ..maps import XY, Conflict, Legend, Sector, View, map_section
 from ..summaries import counted, describe
-from .suffering import Suffering
+from .breakdown import InterferenceBreakdown
 
 _BROKEN, _WEAK = "violation", "weaker interference"
 _CELLS_FOR_A_STRONG_PAIR, _FEWEST_STRONG_PAIRS = 4, 10
@@ -26,7 +26,7 @@ class _Plan(NamedTuple):
     channels: Plan
     controls: list[int | None]
     violations: Sequence[Violation]
-    suffering: Suffering
+    breakdown: InterferenceBreakdown
 
 
 def channel_map(problem: Problem, result: Result, start: SavedPlan | None) -> str:
@@ -54,10 +54,10 @@ def _plans(problem: Problem, result: Result, start: SavedPlan | None) -> Iterato
         old, with_roles = start.assignment, {cell for pair in problem.roles for cell in pair}
         violations = check_carriers(problem, old, result.channels, start.without_control & with_roles)
         controls = [row[0] if row else None for row in start.carriers]
-        yield _Plan("Before", old, controls, violations, Suffering(problem, old))
+        yield _Plan("Before", old, controls, violations, InterferenceBreakdown(problem, old))
     new = result.assignment or []
     controls = [row[0] if row else None for row in new]
-    yield _Plan("After" if start else "Plan", new, controls, result.violations, Suffering(problem, new))
+    yield _Plan("After" if start else "Plan", new, controls, result.violations, InterferenceBreakdown(problem, new))
 
 
 def _round_numbers(highest: float, count: int) -> list[float]:
@@ -69,12 +69,12 @@ def _round_numbers(highest: float, count: int) -> list[float]:
 
 def _steps(plans: Sequence[_Plan]) -> list[float]:
     """The bounds between the colours."""
-    return _round_numbers(max(plan.suffering.suffered.max() for plan in plans) or 1, 4)
+    return _round_numbers(max(plan.breakdown.suffered.max() for plan in plans) or 1, 4)
 
 
 def _least_strong(plan: _Plan, cells: int) -> float:
     """Nearly all neighbours interfere a little, and lines for them all would hide the map."""
-    worst = plan.suffering.pairs[: max(cells // _CELLS_FOR_A_STRONG_PAIR, _FEWEST_STRONG_PAIRS)]
+    worst = plan.breakdown.pairs[: max(cells // _CELLS_FOR_A_STRONG_PAIR, _FEWEST_STRONG_PAIRS)]
     return _round_numbers(worst[-1][1], 1)[0] if worst else 0
 
 
@@ -95,20 +95,20 @@ def _channels(row: Sequence[int]) -> str:
 
 
 def _by_interference(plan: _Plan, steps: Sequence[float], least_strong: float) -> View:
-    suffering = plan.suffering
+    breakdown = plan.breakdown
     between = (f"{low:g} to {high:g}" for low, high in pairwise(steps))
     labels = ["none", f"under {steps[0]:g}", *between, f"{steps[-1]:g} or more"]
-    classes = [bisect_right(steps, value) + 1 if value else 0 for value in suffering.suffered]
+    classes = [bisect_right(steps, value) + 1 if value else 0 for value in breakdown.suffered]
     texts = [
         f"{_channels(row)}\nsuffers {suffered:.3g}, causes {caused:.3g}"
-        for row, suffered, caused in zip(plan.channels, suffering.suffered, suffering.caused, strict=True)
+        for row, suffered, caused in zip(plan.channels, breakdown.suffered, breakdown.caused, strict=True)
     ]
     conflicts = _violations(plan)
-    for pair, value in suffering.pairs:
-        causes = {"shared": suffering.shared(*pair), "adjacent": suffering.adjacent(*pair)}
+    for pair, value in breakdown.pairs:
+        causes = {"shared": breakdown.shared(*pair), "adjacent": breakdown.adjacent(*pair)}
         text = "; ".join([f"{value:.3g}", *(f"{how} {channels}" for how, channels in causes.items() if channels)])
         conflicts.append(Conflict(*pair, _strong(least_strong) if value >= least_strong else _WEAK, text))
-    summary = f"Interference {suffering.suffered.sum():.6g}, {counted(len(plan.violations), 'violation')}"
+    summary = f"Interference {breakdown.suffered.sum():.6g}, {counted(len(plan.violations), 'violation')}"
     return View(plan.name, Legend("Interference suffered", labels, ordered=True), classes, texts, conflicts, summary)
 
 

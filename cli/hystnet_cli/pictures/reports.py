@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 from hystnet import Model, Problem, Result
 from hystnet.formats.plans import SavedPlan
 from hystnet.problems.labels import numbered
-from hystnet.search.construct import Builder
+from hystnet.search.first_fit import FirstFit
 from hystnet.search.pins import pinned_job
 from hystnet.search.rows import Rows
 
 from ..maps import html_page
 from ..summaries import describe
+from .breakdown import InterferenceBreakdown
 from .channel_map import channel_map
 from .interference import draw_channel_use, draw_history
 from .plan_chart import draw_plan
 from .settling import draw_convergence
 from .style import rendered
-from .suffering import Suffering
 
 # Beyond this the model would take longer than the search did.
 _MOST_PRODUCTS_PER_STEP, _MOST_PAIR_TURNS = 50_000_000, 100_000
@@ -69,22 +69,22 @@ def _convergence(rows: Rows, result: Result) -> Iterator[str]:
     if channels and problem.cells**2 * channels <= _MOST_PRODUCTS_PER_STEP:
         # The winner rule's model works through its rows one by one, so it gets fewer steps on a large network.
         steps = min(_MOST_PAIR_TURNS // len(problem.pairs), 500) if result.parameters.weighs_plans else 500
-        job = pinned_job(Builder(problem), channels, "auto", seed=result.seed, max_steps=steps)
+        job = pinned_job(FirstFit(problem), channels, "auto", seed=result.seed, max_steps=steps)
         yield _picture("Convergence", draw_convergence(Model(job, result.parameters)))
 
 
 def _interference(problem: Problem, result: Result, names: Sequence[str]) -> Iterator[str]:
     plan = result.assignment or []
-    suffering = Suffering(problem, plan)
-    suffered, caused = suffering.suffered, suffering.caused
+    breakdown = InterferenceBreakdown(problem, plan)
+    suffered, caused = breakdown.suffered, breakdown.caused
     worst_cells = [cell for cell in np.argsort(-suffered, kind="stable")[:_WORST] if suffered[cell]]
     if result.history:
         yield _picture("Interference over time", draw_history(result.history, result.interference or 0))
     by_cell = ((names[i], f"{suffered[i]:.4g}", f"{caused[i]:.4g}", " ".join(map(str, plan[i]))) for i in worst_cells)
     yield _table("The worst cells", ("Cell", "Suffers", "Causes", "Channels"), by_cell)
     pairs = (
-        (names[i], names[p], f"{value:.4g}", suffering.shared(i, p), suffering.adjacent(i, p))
-        for (i, p), value in suffering.pairs[:_WORST]
+        (names[i], names[p], f"{value:.4g}", breakdown.shared(i, p), breakdown.adjacent(i, p))
+        for (i, p), value in breakdown.pairs[:_WORST]
     )
     yield _table("The worst pairs", ("Cell", "Cell", "Both ways", "Shared channels", "Adjacent channels"), pairs)
     yield _picture("Channel use", draw_channel_use(problem, plan, result.channels or 1))

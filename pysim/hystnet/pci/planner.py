@@ -13,19 +13,19 @@ from ..runs.backend import Engine
 from ..search.budget import UNLIMITED, Budget
 from ..search.request import available_cores, checked_time_limit
 from ..version import __version__
-from .aims import Aim, aims_of
 from .checker import Audit, audit
 from .clashes import require_enough_pcis
-from .identities import filled
+from .identities import pcis_with_residues
+from .moduli import ModulusTask, tasks_of
 from .network import Ints, Network, require_network
-from .residues import Residues
-from .searching import Means
+from .residues import ResidueSearch
+from .searching import Resources
 from .tight_ranges import in_one_stage
 
 log = logging.getLogger(__name__)
 
 _USUAL_SECONDS, _CELLS_PER_SECOND = 10, 1000
-# Of what is left: for an aim that others follow, and for the sites' own.
+# Of what is left: for an task that others follow, and for the sites' own.
 _SHARE_OF_AN_AIM, _SHARE_OF_THE_SITES = 0.7, 0.1
 _FIRST_RESIDUES, _FIRST_FILL = 0.02, 0.03
 _RESIDUES, _RESIDUES_IF_SNUG, _LAST_FILL_IF_SNUG = 0.97, 0.5, 0.2
@@ -90,7 +90,7 @@ def plan(
     search, clock = _Search(network, price or None, budget), budget.clock
     with event.install_listener("numba:compile", clock):
         try:
-            search.run(Means(budget, np.random.default_rng(seed), threads, engine))
+            search.run(Resources(budget, np.random.default_rng(seed), threads, engine))
         except KeyboardInterrupt:
             clock.interrupted = True
     if engine and not (search.has_searched_residues or clock.interrupted):
@@ -117,37 +117,41 @@ class _Search:
         self.best: tuple[Ints, Audit] | None = None
         self.has_searched_residues = False
 
-    def run(self, means: Means) -> None:
-        aims = aims_of(self._network)
+    def run(self, resources: Resources) -> None:
+        tasks = tasks_of(self._network)
         self._offer(self._network.in_service)
-        for aim in aims if not self._network.locked.all() else ():
-            if aim is not aims[0]:
+        for task in tasks if not self._network.locked.all() else ():
+            if task is not tasks[0]:
                 if self.best is None or self._clock.interrupted:
                     return
-                aim = aim.after(self.best[0])
-            share = _SHARE_OF_AN_AIM if len(aim.pairs) else _SHARE_OF_THE_SITES
-            self._settle(aim, means.share(1 if aim.modulus == aims[-1].modulus else share))
+                task = task.after(self.best[0])
+            share = _SHARE_OF_AN_AIM if len(task.pairs) else _SHARE_OF_THE_SITES
+            self._settle(task, resources.share(1 if task.modulus == tasks[-1].modulus else share))
 
-    def _settle(self, aim: Aim, means: Means) -> None:
+    def _settle(self, task: ModulusTask, resources: Resources) -> None:
         """A quick first plan shows whether two stages can work, and is there in case of Ctrl-C."""
-        stage = Residues(aim, self._change_cost)
-        residues = stage.near_those_in_service(means.share(_FIRST_RESIDUES))
+        stage = ResidueSearch(task, self._change_cost)
+        residues = stage.near_those_in_service(resources.share(_FIRST_RESIDUES))
         began = self._clock.seconds
-        first = None if residues is None else self._offer(filled(aim, residues, means.share(_FIRST_FILL)))
+        first = (
+            None if residues is None else self._offer(pcis_with_residues(task, residues, resources.share(_FIRST_FILL)))
+        )
         if self._clock.interrupted:
             return
         if first and residues is not None:
-            early = means.ending_earlier(self._clock.seconds - began)  # the last fill will take as long
-            if not len(aim.pairs) or early.budget.is_spent:
+            early = resources.ending_earlier(self._clock.seconds - began)  # the last fill will take as long
+            if not len(task.pairs) or early.budget.is_spent:
                 return
             is_snug = first.shuffles > 0  # then the better residues may well have no plan
             residues = stage.the_best(early.share(_RESIDUES_IF_SNUG if is_snug else _RESIDUES), residues)
             self.has_searched_residues = True
-            last = self._offer(filled(aim, residues, means.share(_LAST_FILL_IF_SNUG if is_snug else 1)))
-            if last or means.budget.is_spent:
+            last = self._offer(
+                pcis_with_residues(task, residues, resources.share(_LAST_FILL_IF_SNUG if is_snug else 1))
+            )
+            if last or resources.budget.is_spent:
                 return
         log.info("%6.2f s  the range is tight, so residues and PCIs are now chosen together", self._clock.seconds)
-        for found in in_one_stage(aim, stage.problem, means, self._change_cost):
+        for found in in_one_stage(task, stage.problem, resources, self._change_cost):
             self._offer(found)
 
     def _offer(self, pcis: Ints | None) -> Audit | None:

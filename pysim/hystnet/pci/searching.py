@@ -14,9 +14,9 @@ from ..problems.problem import Problem
 from ..problems.separations import merged
 from ..runs.backend import Engine
 from ..runs.job import Cooling, Job, NeuronFlags
-from ..search.annealing import Annealing, Round
 from ..search.budget import Budget
 from ..search.effort import effort_of
+from ..search.least_cost import LeastCostSearch, RunSettings
 from ..search.record import Record
 from ..search.regional import RegionalSearch
 from ..search.solver import run_interruptibly, solve
@@ -34,8 +34,8 @@ def as_problem(
 ) -> Problem:
     """Each cell needs a channel that is open to it. `pairs` pay their `weights` for sharing one."""
 
-    def rows(plane: Flags) -> list[list[int]]:
-        return [(np.flatnonzero(row) + 1).tolist() for row in plane] if plane.any() else [[]] * len(plane)
+    def rows(flags: Flags) -> list[list[int]]:
+        return [(np.flatnonzero(row) + 1).tolist() for row in flags] if flags.any() else [[]] * len(flags)
 
     costs = None
     if pairs is not None and weights is not None:
@@ -53,7 +53,7 @@ def as_problem(
 
 
 @dataclass(frozen=True)
-class Means:
+class Resources:
     """What a part of the planning may use. `engine` is for the long search for residues."""
 
     budget: Budget
@@ -61,13 +61,13 @@ class Means:
     threads: int
     engine: Engine | None = None
 
-    def share(self, share: float) -> "Means":
+    def share(self, share: float) -> "Resources":
         return replace(self, budget=self.budget.share_of_rest(share))
 
-    def ending_earlier(self, seconds: float) -> "Means":
+    def ending_earlier(self, seconds: float) -> "Resources":
         return replace(self, budget=replace(self.budget, until=self.budget.until - seconds))
 
-    def at_most(self, steps: int) -> "Means":
+    def at_most(self, steps: int) -> "Resources":
         """So many for each thread."""
         return replace(self, budget=self.budget.at_most(steps * self.threads))
 
@@ -123,24 +123,31 @@ def _without_its_progress() -> Iterator[None]:
             logging.getLogger(name).removeFilter(nothing)
 
 
-class Weighing(Annealing):
+class PenaltyCooling(LeastCostSearch):
     """Cooling with a `penalty` on each neuron, and with a `modulus`, synapses that act on residues.
 
-    The synapses are rounded, so `judge` gives the exact cost of a plan. Each method returns the best so far.
+    The synapses are rounded, so `exact_cost` gives the exact cost of a plan. Each method returns the best so far.
     """
 
     def __init__(
         self,
         problem: Problem,
-        means: Means,
-        hottest: float,
+        resources: Resources,
+        first_temperature: float,
         penalty: NDArray[np.float32],
-        judge: Callable[[Ints], float],
+        exact_cost: Callable[[Ints], float],
         modulus: int = 0,
     ) -> None:
-        record = Record(means.budget.clock, WINNER, is_shown=False)
-        super().__init__(problem, penalty.shape[1], WINNER, means.budget, record, means.seed(), means.threads)
-        self.hottest, self._penalty, self._modulus, self._judge = hottest, penalty, modulus, judge
+        record = Record(resources.budget.clock, WINNER, is_shown=False)
+        super().__init__(
+            problem, penalty.shape[1], WINNER, resources.budget, record, resources.seed(), resources.threads
+        )
+        self.first_temperature, self._penalty, self._modulus, self._exact_cost = (
+            first_temperature,
+            penalty,
+            modulus,
+            exact_cost,
+        )
 
     @property
     def least_cost(self) -> float:
@@ -157,10 +164,12 @@ class Weighing(Annealing):
         return self._best_after(search)
 
     def reheated(self, start: Ints, level: int) -> Ints | None:
-        return self._best_after(lambda: self._play(Round(self.rule, self.cooling, 1, self._plane(start), level)))
+        return self._best_after(
+            lambda: self._make_runs(RunSettings(self.rule, self.cooling, 1, self._flags(start), level))
+        )
 
     def consider(self, plan: Ints | None) -> None:
-        self.offer(None if plan is None else self._plane(plan))
+        self.offer(None if plan is None else self._flags(plan))
 
     def no_worse_than(self, known: Ints) -> Ints:
         self.consider(known)
@@ -168,17 +177,17 @@ class Weighing(Annealing):
 
     def by_regions(self, start: Ints) -> Ints | None:
         def search() -> None:
-            self.offer(plane := self._plane(start))
+            self.offer(flags := self._flags(start))
             if not self.finished:
-                jobs = [self._job(self.cooling, plane) for _ in range(self._lanes)]
+                jobs = [self._job(self.cooling, flags) for _ in range(self._threads)]
                 self.offer(RegionalSearch(jobs, self.rule, self._random).run(self._budget)[0])
 
         return self._best_after(search)
 
-    def judged(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
-        return plan, self._judge(plan.argmax(axis=1)), ""
+    def scored(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
+        return plan, self._exact_cost(plan.argmax(axis=1)), ""
 
-    def _plane(self, plan: Ints) -> NeuronFlags:
+    def _flags(self, plan: Ints) -> NeuronFlags:
         return np.eye(self._channels, dtype=bool)[plan]
 
     def _best_after(self, search: Callable[[], Any]) -> Ints | None:
@@ -189,10 +198,10 @@ class Weighing(Annealing):
         return super()._job(cooling._replace(modulus=self._modulus, penalty=self._penalty), start, pinned)
 
 
-def temperature_of(problem: Problem, means: Means) -> float:
+def temperature_of(problem: Problem, resources: Resources) -> float:
     """That at which the problem's plans are decided, from pilot runs."""
-    record = Record(means.budget.clock, WINNER, is_shown=False)
-    pilots = Annealing(problem, problem.channels or 1, WINNER, means.budget, record, means.seed(), 1)
+    record = Record(resources.budget.clock, WINNER, is_shown=False)
+    pilots = LeastCostSearch(problem, problem.channels or 1, WINNER, resources.budget, record, resources.seed(), 1)
     if problem.costs:
-        run_interruptibly(means.budget.clock, pilots.find_the_temperature)
+        run_interruptibly(resources.budget.clock, pilots.find_the_temperature)
     return pilots.cooling.first_temperature

@@ -18,7 +18,7 @@ from .numbering import ARFCNS, GSM, positions, positions_in
 from .problem import Plan, Problem, require_problem
 from .separations import Separations
 
-_CALLS_AT_ONCE = 2**16
+_CARRIERS_AT_ONCE = 2**16
 _CELL_SHIFT = 33
 
 
@@ -145,7 +145,7 @@ def _suspects(problem: Problem, plan: list[list[int]], band: int | None) -> tupl
 def _close_pairs(pairs: Separations, counts: NDArray[np.int64], scale: NDArray[np.int64]) -> Iterator[list[int]]:
     starts = counts.cumsum() - counts
     done = counts[pairs.first].cumsum()
-    cuts = np.searchsorted(done, np.arange(_CALLS_AT_ONCE, done[-1], _CALLS_AT_ONCE))
+    cuts = np.searchsorted(done, np.arange(_CARRIERS_AT_ONCE, done[-1], _CARRIERS_AT_ONCE))
     for first, second, needed in zip(*(np.split(column, cuts) for column in pairs), strict=True):
         size = counts[first]
         ends = size.cumsum()

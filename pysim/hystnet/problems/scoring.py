@@ -11,7 +11,7 @@ from .checker import as_exact_rows
 from .numbering import positions
 from .problem import Plan, Problem, require_problem
 
-_CALLS_AT_ONCE = 2**18
+_CARRIERS_AT_ONCE = 2**18
 
 
 def interference(problem: Problem, assignment: Plan) -> float:
@@ -34,7 +34,7 @@ def relation_costs(problem: Problem, assignment: Plan) -> NDArray[np.float64]:
     scale = np.sort(np.repeat(np.arange(problem.cells), counts) * stride + channel)
     starts, done = counts.cumsum() - counts, counts[costs.cell].cumsum()
     shares = []
-    cuts = np.searchsorted(done, np.arange(_CALLS_AT_ONCE, done[-1], _CALLS_AT_ONCE))
+    cuts = np.searchsorted(done, np.arange(_CARRIERS_AT_ONCE, done[-1], _CARRIERS_AT_ONCE))
     for cell, interferer, co, adjacent in zip(*(np.split(column, cuts) for column in costs), strict=True):
         size = counts[cell]
         relation = np.repeat(np.arange(len(cell)), size)

@@ -14,13 +14,13 @@ from ..runs.job import Cancelled, Job, NeuronFlags
 from ..runs.rule import Rule
 from .bounds import lower_bound
 from .budget import Budget
-from .construct import Builder
+from .first_fit import FirstFit
 from .learning import Learn
-from .periods import joined, parts_of
+from .patterns import fractions_of, repeated_plan
 from .pins import Pin, pinned_job
 from .recipe import Stage
-from .record import CONSTRUCTIVE, NETWORK, WINNER, Record
-from .strategies import Interleave, Justify, Restart, Shrink, Strategy, Turn, trimmed
+from .record import BY_FIRST_FIT, BY_HYSTERESIS_RULE, BY_WINNER_RULE, Record
+from .strategies import Interleave, Justify, Restart, Shrink, Strategy, WorkSlice, trimmed
 
 _COLD_STEPS = 20_000  # what the network gets to itself when the band is given
 _FIRST_WORK, _MOST_WORK = 2_000_000, 64_000_000
@@ -36,7 +36,7 @@ class BandSearch:
     `in_words` describes a plan of so many channels, for the lines of progress.
     """
 
-    builder: Builder
+    first_fit: FirstFit
     stage: Stage
     budget: Budget
     record: Record
@@ -60,7 +60,7 @@ class BandSearch:
         if stage.cold_share:
             self._try_the_goal()
         if stage.first_fit and self.record.plan is None:
-            self._accept(self.builder.first_plan(self.budget.out_of_time), CONSTRUCTIVE)
+            self._accept(self.first_fit.first_plan(self.budget.out_of_time), BY_FIRST_FIT)
         if stage.winners and not (stage.first_fit or stage.descends) and self.record.plan is None:
             self._repeat_a_part(threads)
         self._widen()
@@ -76,21 +76,21 @@ class BandSearch:
         if not self._array:
             self._run_cold(self.goal, limit, cancelled)
             return
-        restart = Restart(self.builder, self._array, self._random, self.pin)
+        restart = Restart(self.first_fit, self._array, self._random, self.pin)
         nothing = np.empty((0, self.goal + 1), bool)
-        restart.take(turn := Turn(nothing, self.goal, 2**62, limit, cancelled))
+        restart.take(turn := WorkSlice(nothing, self.goal, 2**62, limit, cancelled))
         self.budget.spend(turn.steps)
-        self._accept(None if turn.best is nothing else turn.best, NETWORK, restart.rule)
+        self._accept(None if turn.best is nothing else turn.best, BY_HYSTERESIS_RULE, restart.rule)
 
     def _repeat_a_part(self, threads: int) -> None:
         """The neurons need time for every channel that they save, so very heavy demands are solved in part first."""
-        problem, budget = self.builder.problem, self.budget
-        if (parts := parts_of(problem)) == 1:
+        problem, budget = self.first_fit.problem, self.budget
+        if (parts := fractions_of(problem)) == 1:
             return
         part = Problem(problem.pairs, [-(-demand // parts) for demand in problem.demand])
         search = replace(
             self,
-            builder=Builder(part),
+            first_fit=FirstFit(part),
             budget=replace(budget.at_most(min(_PART_STEPS, budget.steps_left // 2)), until=_PART_TIME * budget.until),
             record=(found := Record(budget.clock, self.record.rule, is_shown=False)),
             goal=lower_bound(part, thorough=budget.has_time_to_spare).channels,
@@ -100,29 +100,29 @@ class BandSearch:
         search._widen()
         search._narrow(threads)
         if found.plan is not None and found.found_by:
-            self._accept(trimmed(joined(problem, found.plan, parts)), found.found_by, found.rule)
+            self._accept(trimmed(repeated_plan(problem, found.plan, parts)), found.found_by, found.rule)
 
     def _widen(self) -> None:
         """Get a first plan from the network alone, in a band that grows until it succeeds."""
         # The winner rule moves one call of a row in a step, and in a band with room to spare it needs few moves.
-        few = 10 + 2 * max(self.builder.problem.demand)
+        few = 10 + 2 * max(self.first_fit.problem.demand)
         channels, steps, more_steps = (self.goal, few, few // 2) if self.stage.winners else (self.goal, 500, 100)
         while self.record.plan is None and not self.finished:
             steps = min(steps, self.budget.steps_left)
             self._run_cold(channels, steps, self.budget.out_of_time)
-            widest = min(self.builder.widest, self._first_engine.max_channels)
+            widest = min(self.first_fit.widest, self._first_engine.max_channels)
             channels, steps = max(min(channels + channels // 6 + 1, widest), channels), steps + more_steps
 
     def _run_cold(self, channels: int, steps: int, cancelled: Cancelled) -> None:
         pin: Pin = 0 if self.stage.winners else self.pin
         attempt = 1 if channels > self.goal else 3  # without pins, or with those of the usual ones that fit
-        job = pinned_job(self.builder, channels, pin, seed=self._next_seed(), max_steps=steps, attempt=attempt)
+        job = pinned_job(self.first_fit, channels, pin, seed=self._next_seed(), max_steps=steps, attempt=attempt)
         self._run(job, cancelled)
 
     def _descend(self) -> None:
         """One job from the best plan so far, which narrows the band until it is at the goal or out of time."""
         if (best := self.record.plan) is not None and not self.finished:
-            steps, problem = min(self.budget.steps_left, MAX_STEPS), self.builder.problem
+            steps, problem = min(self.budget.steps_left, MAX_STEPS), self.first_fit.problem
             job = Job(problem, best.shape[1], seed=self._next_seed(), max_steps=steps, start=best, goal=self.goal)
             self._run(job, self.budget.out_of_time)
 
@@ -130,7 +130,7 @@ class BandSearch:
         outcome = self._first_engine.run(job, cancelled)
         self.budget.spend(outcome.steps)
         if outcome.solved:
-            found_by = WINNER if self.stage.winners else NETWORK
+            found_by = BY_WINNER_RULE if self.stage.winners else BY_HYSTERESIS_RULE
             self._accept(trimmed(outcome.firing), found_by, self._first_engine.parameters)
 
     def _narrow(self, threads: int) -> None:
@@ -145,7 +145,9 @@ class BandSearch:
             while self.record.plan is not None and not self.finished:
                 chosen = [min(wait, key=wait.__getitem__) for wait in waits]
                 limits = [(self.budget.steps_left + lane) // lanes for lane in range(lanes)]
-                turns = [Turn(self.record.plan, self.goal, work, limit, self.budget.out_of_time) for limit in limits]
+                turns = [
+                    WorkSlice(self.record.plan, self.goal, work, limit, self.budget.out_of_time) for limit in limits
+                ]
                 list(pool.map(lambda strategy, turn: strategy.take(turn), chosen, turns))
                 for strategy, turn, share, wait in zip(chosen, turns, shares, waits, strict=True):
                     self.budget.spend(turn.steps)
@@ -156,13 +158,13 @@ class BandSearch:
 
     def _strategies(self, random: np.random.Generator) -> dict[Strategy, int]:
         """The strategies of one lane, each with its share of the turns."""
-        builder, stage, array = self.builder, self.stage, self._array
-        network: dict[Strategy, int] = {Learn(builder.problem, winner, random): 3 for winner in stage.winners}
+        first_fit, stage, array = self.first_fit, self.stage, self._array
+        network: dict[Strategy, int] = {Learn(first_fit.problem, winner, random): 3 for winner in stage.winners}
         if array and stage.mixes:
-            network |= {Shrink(builder, array, random): 3, Restart(builder, array, random, self.pin): 1}
+            network |= {Shrink(first_fit, array, random): 3, Restart(first_fit, array, random, self.pin): 1}
         if not (stage.first_fit and stage.mixes):
             return network
-        return {Justify(builder, random): 3, **network, Interleave(builder, random): 1}
+        return {Justify(first_fit, random): 3, **network, Interleave(first_fit, random): 1}
 
     def _next_seed(self) -> int:
         return int(self._random.integers(2**32))

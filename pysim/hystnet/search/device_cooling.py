@@ -5,9 +5,9 @@ from dataclasses import replace
 from ..limits import MAX_STEPS
 from ..runs.backend import Engine
 from ..runs.job import Job
-from .annealing import Annealing
 from .budget import Budget
-from .record import WINNER, Record
+from .least_cost import LeastCostSearch
+from .record import BY_WINNER_RULE, Record
 
 _FIRST_STEPS, _GROWTH = 8, 6
 _TRIAL_SHARE = 0.02  # of the time: a run this long shows the device's speed well enough
@@ -17,7 +17,7 @@ _MARGIN = 0.92  # a run that is cut off is still hot, so it is planned to end ea
 class DeviceCooling:
     """Runs jobs on one network, and offers their plans to the record at the cost that `judge` gives them."""
 
-    def __init__(self, device: Engine, budget: Budget, record: Record, judge: Annealing) -> None:
+    def __init__(self, device: Engine, budget: Budget, record: Record, judge: LeastCostSearch) -> None:
         self._device, self._budget, self._record, self._judge = device, budget, record, judge
         self._loading = self._seconds_per_step = 0.0
 
@@ -54,6 +54,6 @@ class DeviceCooling:
         seconds = budget.clock.seconds - began
         budget.spend(outcome.steps)
         if outcome.solved:
-            plan, cost, in_words = self._judge.judged(outcome.firing)
-            self._record.offer(plan, cost, WINNER, in_words)
+            plan, cost, in_words = self._judge.scored(outcome.firing)
+            self._record.offer(plan, cost, BY_WINNER_RULE, in_words)
         return seconds

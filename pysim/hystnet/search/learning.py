@@ -6,16 +6,16 @@ from ..problems.problem import Problem
 from ..runs.job import Job, NeuronFlags
 from ..runs.rule import Rule
 from ..winner.run import WinnerRun
-from .periods import LONGEST_PERIOD, repeated_stretches
-from .record import WINNER
-from .strategies import Turn, trimmed
+from .patterns import LONGEST_PATTERN, repeated_stretches
+from .record import BY_WINNER_RULE
+from .strategies import WorkSlice, trimmed
 
 _WORK_BETWEEN_POLLS = 10_000_000
 _WORK_PER_NEURON = 40  # of looking for periods, four times over so that it stays a small part of a turn
 
 
 class Learn:
-    found_by = WINNER
+    found_by = BY_WINNER_RULE
 
     def __init__(self, problem: Problem, rule: Rule, random: np.random.Generator) -> None:
         self._problem, self._rule, self._random = problem, rule, random
@@ -23,7 +23,7 @@ class Learn:
         self._repeats = not problem.has_channel_lists and min(filter(None, problem.demand), default=0) > 2
         self._run: WinnerRun | None = None
 
-    def take(self, turn: Turn) -> None:
+    def take(self, turn: WorkSlice) -> None:
         if self._run is None or self._run.band >= turn.channels:  # another has done better, so go on from that
             self._run = self._run_from(turn.best)
         run, found = self._run, None
@@ -41,7 +41,7 @@ class Learn:
         turn.steps += run.steps - first_step
         if found is not None and span < turn.channels:
             turn.best = run.flags_of(found, span)
-        if self._repeats and turn.best.size * LONGEST_PERIOD * _WORK_PER_NEURON < turn.work:
+        if self._repeats and turn.best.size * LONGEST_PATTERN * _WORK_PER_NEURON < turn.work:
             for start in repeated_stretches(self._problem, run.v, turn.channels):
                 if start.shape[1] < turn.channels and (trial := self._run_from(start)).solved:
                     turn.best = trimmed(trial.v)

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..limits import MAX_CHANNELS, require_array_fits, whole
 from ..problems.problem import Problem, require_problem
 from ..runs.job import Job, NeuronFlags
-from .construct import Builder
+from .first_fit import FirstFit
 from .rows import Rows
 
 log = logging.getLogger(__name__)
@@ -22,13 +22,13 @@ _MOST_PINS = 3
 _TIGHT = 0.7
 
 
-def pinned_job(builder: Builder, channels: int, pin: Pin, *, seed: int, max_steps: int, attempt: int = 0) -> Job:
+def pinned_job(first_fit: FirstFit, channels: int, pin: Pin, *, seed: int, max_steps: int, attempt: int = 0) -> Job:
     """A cold start. Of every three attempts, one has the usual pins, one has none, and one has others.
 
     Pins that were asked for and do not fit are an error in attempt 0, and are left out in later ones.
     """
-    problem = builder.problem
-    cells = _candidates(builder, channels, pin)
+    problem = first_fit.problem
+    cells = _candidates(first_fit, channels, pin)
     if attempt % 3 == 1:
         cells = []
     elif attempt % 3 == 2:
@@ -37,7 +37,7 @@ def pinned_job(builder: Builder, channels: int, pin: Pin, *, seed: int, max_step
     pinned: list[int] = []
     start: NeuronFlags | None = None
     for cell in cells:
-        plan = builder.fit(builder.carriers_of([*pinned, cell]), channels)
+        plan = first_fit.fit(first_fit.carriers_of([*pinned, cell]), channels)
         if plan is not None:
             pinned.append(cell)
             start = np.pad(plan, ((0, 0), (0, channels - plan.shape[1])))
@@ -51,14 +51,14 @@ def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, m
     require_problem(problem)
     if problem.band and problem.band[-1] > MAX_CHANNELS:
         raise InputError(f"a single run has a neuron for every channel from 1, so its band must end by {MAX_CHANNELS}")
-    builder = Builder(problem)
+    first_fit = FirstFit(problem)
     if channels is None:
         channels = max(problem.band[-1], 1) if problem.band else problem.channels
     if channels is None:
-        channels = builder.band_for_a_run()
+        channels = first_fit.band_for_a_run()
         log.info("no band is given, so it is %d channels, which first-fit needs or the lists allow", channels)
     require_array_fits(problem.cells, channels)
-    return pinned_job(builder, int(channels), pin, seed=seed, max_steps=max_steps)
+    return pinned_job(first_fit, int(channels), pin, seed=seed, max_steps=max_steps)
 
 
 def rows_and_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> tuple[Rows, Job]:
@@ -68,8 +68,8 @@ def rows_and_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int,
     return rows, single_job(rows.problem, rows.channels or problem.channels, pin, seed=seed, max_steps=max_steps)
 
 
-def _candidates(builder: Builder, channels: int, pin: Pin) -> list[int]:
-    problem = builder.problem
+def _candidates(first_fit: FirstFit, channels: int, pin: Pin) -> list[int]:
+    problem = first_fit.problem
     demand = np.array(problem.demand)
     if pin != "auto":
         count = whole(pin, "the number of pinned cells", 0, problem.cells)

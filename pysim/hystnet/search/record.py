@@ -12,7 +12,13 @@ from .budget import Clock
 log = logging.getLogger(__name__)
 
 # The values of `found_by`.
-NETWORK, WINNER, CONSTRUCTIVE, REPAIR, PILOT = "network", "winner", "constructive", "repair", "pilot"
+BY_HYSTERESIS_RULE, BY_WINNER_RULE, BY_FIRST_FIT, BY_REPAIR, BY_PILOT_RUNS = (
+    "network",
+    "winner",
+    "constructive",
+    "repair",
+    "pilot",
+)
 
 
 @dataclass

@@ -31,12 +31,14 @@ _REGIONS_AT_ONCE, _SAMPLES = 12, 32
 _ANY_COST = 2**60
 
 
-def _candidates(problem: Problem, hottest: float) -> tuple[Array, Array]:
+def _candidates(problem: Problem, first_temperature: float) -> tuple[Array, Array]:
     """For each row, itself and those that it is tied to most, and the strength of each tie. A blank has none."""
     offsets, others, co, adjacent = pair_costs(problem)
     owners = [np.repeat(np.arange(problem.cells), np.diff(each)) for each in (problem.neighbours.offsets, offsets)]
     row, other = np.concatenate(owners), np.concatenate([problem.neighbours.cells, others])
-    tie = np.concatenate([np.full(len(owners[0]), _SEPARATION), np.minimum((co + 2 * adjacent) / hottest, _SEPARATION)])
+    tie = np.concatenate(
+        [np.full(len(owners[0]), _SEPARATION), np.minimum((co + 2 * adjacent) / first_temperature, _SEPARATION)]
+    )
     tie[row == other] = np.inf
     _, once = np.unique(row * problem.cells + other, return_index=True)
     once = once[np.lexsort((-tie[once], row[once]))]

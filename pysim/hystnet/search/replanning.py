@@ -10,9 +10,9 @@ from ..runs.job import Cooling, NeuronFlags, closed_flags
 from ..winner.coefficients import LEVELS
 from ..winner.run import WinnerRun
 from ..winner.synapses import TEMPERATURES
-from .annealing import REHEATS, Annealing, Round
 from .cooling import cool
-from .record import REPAIR
+from .least_cost import REHEATS, LeastCostSearch, RunSettings
+from .record import BY_REPAIR
 from .repair import InService, Repair
 
 _DEARER_SHARE, _SETTLING_SHARE, _SETTLING_ROUNDS = 0.4, 0.03, 3
@@ -21,7 +21,7 @@ _MENDING_SHARE, _FIRST_MENDING_STEPS, _MENDING_BONUS = 0.5, 64, 4
 _NO_SYNAPSES = 2**62
 
 
-class Replanning(Annealing):
+class Replanning(LeastCostSearch):
     _in_service: InService
 
     def __init__(self, in_service: InService, *arguments: Any) -> None:
@@ -35,9 +35,9 @@ class Replanning(Annealing):
     def repair(self, *, with_runs: bool) -> None:
         """This is done however little time there is, and nothing that costs more is kept after it."""
         for repaired in self._moves.of(self._in_service.rows):
-            self._repaired, (plan, cost, in_words) = repaired, self.judged(repaired)
+            self._repaired, (plan, cost, in_words) = repaired, self.scored(repaired)
             if self._moves.is_valid(plan):
-                self._record.offer(plan, cost, REPAIR, in_words)
+                self._record.offer(plan, cost, BY_REPAIR, in_words)
         if with_runs and self._record.plan is None:
             self._mend()
 
@@ -57,8 +57,12 @@ class Replanning(Annealing):
     def cool(self, *, is_tight: bool) -> None:
         self._settle_the_moved()
         rule = self._strict if is_tight else self.rule
-        if self._price < self.hottest:  # at a higher price the plan melts only where it is strained
-            self._play(Round(rule, self.cooling._replace(change_cost=self.hottest), _DEARER_SHARE, self._record.plan))
+        if self._price < self.first_temperature:  # at a higher price the plan melts only where it is strained
+            self._make_runs(
+                RunSettings(
+                    rule, self.cooling._replace(change_cost=self.first_temperature), _DEARER_SHARE, self._record.plan
+                )
+            )
         self._reheat(rule)
 
     def _settle_the_moved(self) -> None:
@@ -66,15 +70,21 @@ class Replanning(Annealing):
         assert self._repaired is not None
         start, in_service = self._repaired, self._in_service.plane
         unchanged = tuple((np.flatnonzero(~(start & ~in_service).any(axis=1)) + 1).tolist())
-        if self.hottest and len(unchanged) < self._problem.cells:
+        if self.first_temperature and len(unchanged) < self._problem.cells:
             for rule in (self.rule, self.rule.restless) * _SETTLING_ROUNDS:
-                self._play(
-                    Round(rule, Cooling(self.hottest, in_service, MAX_COST), _SETTLING_SHARE, start, pinned=unchanged)
+                self._make_runs(
+                    RunSettings(
+                        rule,
+                        Cooling(self.first_temperature, in_service, MAX_COST),
+                        _SETTLING_SHARE,
+                        start,
+                        pinned=unchanged,
+                    )
                 )
 
-    def judged(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
+    def scored(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
         """The synapses are rounded, and beside a dear retune they all but vanish, so it is polished by exact costs."""
-        plan, suffered, in_words = super().judged(self._moves.polished(plan, self._budget.out_of_time))
+        plan, suffered, in_words = super().scored(self._moves.polished(plan, self._budget.out_of_time))
         retunes = self._in_service.retunes(plan)
         return (
             plan,
@@ -85,12 +95,14 @@ class Replanning(Annealing):
     @property
     def cooling(self) -> Cooling:
         """A retune that is dear must still be within the noise's reach."""
-        return Cooling(max(self.hottest, self._price / 4) or 1, self._in_service.plane, self._price)
+        return Cooling(max(self.first_temperature, self._price / 4) or 1, self._in_service.plane, self._price)
 
     @property
     def whole_runs(self) -> list[tuple[Cooling, float]]:
         usual = self.cooling
-        dearer = [(usual._replace(change_cost=self.hottest), _DEARER_SHARE)] * bool(self._price < self.hottest)
+        dearer = [(usual._replace(change_cost=self.first_temperature), _DEARER_SHARE)] * bool(
+            self._price < self.first_temperature
+        )
         heats = ((TEMPERATURES[level] / TEMPERATURES[0], share) for level, share in REHEATS)
         return dearer + [
             (usual._replace(first_temperature=heat * usual.first_temperature), share) for heat, share in heats

@@ -56,7 +56,7 @@ class Rows:
             raise InputError("with GSM's channel numbers, say which there are, as in --band 975-1023,0-124")
         self._split = has_control_row(problem)
         is_plain = problem.band is None and not problem.roles and not any(self._kept)
-        self.problem = problem if is_plain else self._lowered(self._split)
+        self.problem = problem if is_plain else self._row_problem(self._split)
         if self.channels is not None:
             require_array_fits(self.problem.cells, self.channels)
 
@@ -109,7 +109,9 @@ class Rows:
 
     def bound(self, *, thorough: bool = True) -> Bound:
         """In the rows' channels, and about the given cells."""
-        return lower_bound(self._lowered([]) if self._split else self.problem, thorough=thorough, number=self.number)
+        return lower_bound(
+            self._row_problem([]) if self._split else self.problem, thorough=thorough, number=self.number
+        )
 
     @property
     def rows_of_one_cell(self) -> list[tuple[int, int]]:
@@ -135,7 +137,7 @@ class Rows:
         apart = set(split)
         return [row[cell in apart :] for cell, row in enumerate(plan)] + [plan[cell][:1] for cell in split]
 
-    def _lowered(self, split: list[int]) -> Problem:
+    def _row_problem(self, split: list[int]) -> Problem:
         given, cells = self._given, self._given.cells
         owner = [*range(cells), *split]
         fixed = [set(row) for row in self._placed(self._by_row(self._kept, split))]

@@ -22,7 +22,7 @@ from .changes import aligned
 from .effort import effort_of
 from .pins import Pin
 from .recipe import choose_recipe, unused_options
-from .record import CONSTRUCTIVE, PILOT, REPAIR
+from .record import BY_FIRST_FIT, BY_PILOT_RUNS, BY_REPAIR
 from .request import Request
 from .result import Result
 from .rows import Carriers, Rows
@@ -141,7 +141,8 @@ def _checked_result(request: Request, rows: Rows, bound: Bound, search: Search, 
         parameters=record.rule,
         recipe=[stage.as_shown for stage in search.stages],
         dropped_pairs=getattr(request.engine, "dropped_pairs", 0),
-        finished_by_host=bool(request.engine) and (search.gave_up or record.found_by in (CONSTRUCTIVE, PILOT, REPAIR)),
+        finished_by_host=bool(request.engine)
+        and (search.gave_up or record.found_by in (BY_FIRST_FIT, BY_PILOT_RUNS, BY_REPAIR)),
     )
 
 

@@ -10,13 +10,13 @@ from ..runs.backend import Engine
 from ..runs.job import Job
 from ..winner.rule import Winner
 from . import recipe
-from .annealing import Annealing
 from .band import BandSearch
 from .budget import Budget
-from .construct import Builder
 from .device_cooling import DeviceCooling
+from .first_fit import FirstFit
+from .least_cost import LeastCostSearch
 from .recipe import Stage
-from .record import PILOT, REPAIR, WINNER, Record
+from .record import BY_PILOT_RUNS, BY_REPAIR, BY_WINNER_RULE, Record
 from .replanning import Replanning
 from .request import Request
 from .rows import Rows
@@ -44,7 +44,7 @@ class Search:
         self._hosts = Record(budget.clock, self.record.rule, is_shown=False) if self._cooler else self.record
 
     @cached_property
-    def _annealing(self) -> Annealing:
+    def _annealing(self) -> LeastCostSearch:
         return self._annealing_for(self.stages[0], self._hosts, 1 if self._cooler else self._request.cores)
 
     def run(self, *, a_valid_plan_may_exist: bool) -> None:
@@ -63,9 +63,9 @@ class Search:
             ):
                 steps[stage.name](stage)
 
-    def _annealing_for(self, stage: Stage, record: Record, lanes: int) -> Annealing:
+    def _annealing_for(self, stage: Stage, record: Record, lanes: int) -> LeastCostSearch:
         request, rows = self._request, self._rows
-        channels = rows.channels or Builder(rows.problem).widest
+        channels = rows.channels or FirstFit(rows.problem).widest
         common = (
             rows.problem,
             channels,
@@ -76,7 +76,7 @@ class Search:
             lanes,
         )
         if request.start is None:
-            return Annealing(*common)
+            return LeastCostSearch(*common)
         return Replanning(rows.in_service(request.start, channels, request.price), *common)
 
     def _repair(self, _: Stage) -> None:
@@ -89,9 +89,9 @@ class Search:
     def _fit(self, stage: Stage) -> None:
         """Its plans count by their channels, and may overrun the band, so it has a record of its own."""
         request, rows, found = self._request, self._rows, Record(self._budget.clock, stage.first_rule)
-        builder = Builder(rows.problem.replace(interference=None) if rows.problem.costs else rows.problem)
+        first_fit = FirstFit(rows.problem.replace(interference=None) if rows.problem.costs else rows.problem)
         budget, device = self._budget.share_of_whole(stage.share), self._device if stage.on_device else None
-        BandSearch(builder, stage, budget, found, device, self._goal, request.pin, request.seed, rows.in_words).run(
+        BandSearch(first_fit, stage, budget, found, device, self._goal, request.pin, request.seed, rows.in_words).run(
             request.cores
         )
         overruns_the_band = rows.channels is not None and found.cost > rows.channels
@@ -119,8 +119,8 @@ class Search:
             )
         if hosts.plan is not None and (hosts.cost <= self.record.cost if improves else self.record.plan is None):
             self.record = hosts
-            if not self._is_tight and hosts.found_by != REPAIR:
-                hosts.found_by, hosts.history = PILOT, ()
+            if not self._is_tight and hosts.found_by != BY_REPAIR:
+                hosts.found_by, hosts.history = BY_PILOT_RUNS, ()
                 if not improves:
                     log.warning("the device has no valid plan yet, so this one is from the pilot runs on the host")
 
@@ -130,4 +130,4 @@ class Search:
         if self._rows.problem.costs:
             annealing.find_the_temperature()
         plan = annealing.fewest_violations(self._rows.rows_of_one_cell)
-        self.record, self.gave_up = Record(self._budget.clock, annealing.rule, plan=plan, found_by=WINNER), True
+        self.record, self.gave_up = Record(self._budget.clock, annealing.rule, plan=plan, found_by=BY_WINNER_RULE), True

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ..neurons.motion.rule import HEURISTICS, PAPER, TUNED
 from ..problems.library import built_in
 from ..runs.rule import SCHEDULES, Rule
-from ..search.construct import Builder
+from ..search.first_fit import FirstFit
 from ..search.pins import pinned_job
 from .published import PINS, TABLE_II
 from .rivals import SIGMOID_TUNING, run_sigmoid
@@ -33,16 +33,16 @@ class Reproduction:
 
 def reproduce(runs: int, seed: int, sweep: Sweep) -> Reproduction:
     rules = {schedule: replace(PAPER, schedule=schedule) for schedule in SCHEDULES} | ABLATIONS
-    builders = {name: Builder(built_in(name)) for name in TABLE_II}
-    channels = {name: builder.problem.channels or 0 for name, builder in builders.items()}
+    first_fits = {name: FirstFit(built_in(name)) for name in TABLE_II}
+    channels = {name: first_fit.problem.channels or 0 for name, first_fit in first_fits.items()}
     experiments: dict[tuple[str, str], Experiment] = {}
-    for name, builder in builders.items():
-        job = pinned_job(builder, channels[name], PINS[name], seed=seed, max_steps=MAX_STEPS)
+    for name, first_fit in first_fits.items():
+        job = pinned_job(first_fit, channels[name], PINS[name], seed=seed, max_steps=MAX_STEPS)
         experiments |= {(variant, name): Experiment(job, rule, runs) for variant, rule in rules.items()}
         experiments[SIGMOID, name] = Experiment(job, SIGMOID_TUNING[name], runs, run_sigmoid)
-        automatic = pinned_job(builder, channels[name], "auto", seed=seed, max_steps=MAX_STEPS)
+        automatic = pinned_job(first_fit, channels[name], "auto", seed=seed, max_steps=MAX_STEPS)
         experiments[TUNED_RULE, name] = Experiment(automatic, TUNED, runs)
     samples: dict[str, dict[str, Sample]] = {}
     for (variant, name), sample in zip(experiments, sweep(list(experiments.values())), strict=True):
         samples.setdefault(variant, {})[name] = sample
-    return Reproduction(samples, channels, {name: builder.band_for_a_run() for name, builder in builders.items()})
+    return Reproduction(samples, channels, {name: first_fit.band_for_a_run() for name, first_fit in first_fits.items()})

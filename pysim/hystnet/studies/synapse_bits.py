@@ -11,7 +11,7 @@ from ..limits import whole
 from ..problems.problem import Problem
 from ..problems.scoring import interference
 from ..runs.job import Job
-from ..search.annealing import piloted
+from ..search.least_cost import with_cooling
 from ..search.request import available_cores
 from ..search.rows import Rows
 from ..winner.rule import Winner
@@ -56,7 +56,7 @@ def sweep_synapse_bits(
     """Float comes first. All runs cool from the temperature that `solve` would find."""
     rows = Rows(problem, channels)
     band = rows.channels or channels
-    first = piloted(Job(rows.problem, band, seed=seed, max_steps=steps), rule)
+    first = with_cooling(Job(rows.problem, band, seed=seed, max_steps=steps), rule)
 
     def score(task: tuple[int | None, int]) -> float | None:
         bits, run = task

@@ -11,7 +11,7 @@ from hystnet.problems.checker import check
 from hystnet.problems.problem import Problem
 from hystnet.runs.job import Job, as_flags
 from hystnet.runs.rule import Rule
-from hystnet.search.annealing import piloted
+from hystnet.search.least_cost import with_cooling
 from hystnet.search.pins import Pin, rows_and_job
 from hystnet.storage import PathLike
 
@@ -70,7 +70,7 @@ def simulate(
     rows, job = rows_and_job(problem, channels, pin, seed=seed, max_steps=max_steps)
     parameters = parameters or usual_parameters(engine, problem)
     if problem.costs and parameters.weighs_plans:
-        job = piloted(job, parameters)
+        job = with_cooling(job, parameters)
     design = asked_design(job.problem, job.channels, parameters, Asked(width), engine=engine, usual=GRID)
     log.info("%s", design.blueprint.description)
     program = compile_engine(design, simulator, waves=waves is not None)

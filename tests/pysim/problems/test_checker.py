@@ -82,6 +82,6 @@ def test_what_is_no_plan(plan, message):
 
 
 def test_the_sieve_misses_nothing_between_its_batches(monkeypatch):
-    monkeypatch.setattr(checker, "_CALLS_AT_ONCE", 3)
+    monkeypatch.setattr(checker, "_CARRIERS_AT_ONCE", 3)
     chain = Problem({(cell, cell + 1): 1 for cell in range(20)}, [2] * 21)
     assert len(check(chain, [[1, 5]] * 21)) == 40

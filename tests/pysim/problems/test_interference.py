@@ -29,7 +29,7 @@ def test_the_checker_agrees_with_a_look_at_every_pair_of_calls(problem, random):
 
 
 def test_scoring_in_pieces_and_with_nonsense_for_channels(monkeypatch):
-    monkeypatch.setattr(scoring, "_CALLS_AT_ONCE", 2)
+    monkeypatch.setattr(scoring, "_CARRIERS_AT_ONCE", 2)
     problem = Problem({}, [3, 3, 3], interference=dict.fromkeys([(0, 1), (1, 2), (2, 0)], (1, 0.25)))
     assert interference(problem, [[1, 5, -1], [1, 6, 0.5], [2, 5, 10**30]]) == 1.25 + 0.5 + 1.25
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 
 from hystnet import TUNED, Change, InputError, Problem, check, interference, load, solve
-from hystnet.search import annealing
+from hystnet.search import least_cost
 from tests.support import EXAMPLES, networks, random_network
 
 VALLEY = load(EXAMPLES / "valley.scen")
@@ -109,8 +109,8 @@ def test_an_interrupt_gives_the_best_valid_plan_so_far(monkeypatch):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         from_cold(search)
 
-    from_cold = annealing.Annealing._from_cold
-    monkeypatch.setattr(annealing.Annealing, "_from_cold", interrupt)
+    from_cold = least_cost.LeastCostSearch._from_cold
+    monkeypatch.setattr(least_cost.LeastCostSearch, "_from_cold", interrupt)
     result = solve(VALLEY, time_limit=120)
     assert (result.interrupted, result.solved, check(VALLEY, result.assignment)) == (True, True, [])
 

@@ -7,8 +7,8 @@ import pytest
 
 from hystnet import WINNER, Job, Problem, check, interference, load
 from hystnet.runs.job import as_flags, as_plan
-from hystnet.search.annealing import Annealing, piloted
 from hystnet.search.budget import Budget
+from hystnet.search.least_cost import LeastCostSearch, with_cooling
 from hystnet.search.regional import RegionalSearch
 from hystnet.winner.run import WinnerRun
 from tests.support import EXAMPLES, HASTY_PLANS
@@ -31,7 +31,7 @@ def network(cells=120):
 def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes):
     problem = network()
     hasty = HASTY_PLANS["ring"]
-    job = replace(piloted(Job(problem, 10), WINNER), start=as_flags(hasty, 10))
+    job = replace(with_cooling(Job(problem, 10), WINNER), start=as_flags(hasty, 10))
 
     def improved():
         search = RegionalSearch([replace(job, seed=seed) for seed in range(lanes)], WINNER, np.random.default_rng(2))
@@ -48,7 +48,7 @@ def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes
 
 
 def test_a_lane_that_takes_over_goes_on_as_the_other_would_with_its_noise():
-    job = piloted(Job(network(), 10), WINNER)
+    job = with_cooling(Job(network(), 10), WINNER)
     leader, follower = (WinnerRun(replace(job, seed=seed), WINNER) for seed in (1, 2))
     for run in (leader, follower):
         run.advance_at(40, 30)
@@ -69,6 +69,6 @@ def test_a_lane_that_takes_over_goes_on_as_the_other_would_with_its_noise():
 )
 def test_one_spoilt_trial_does_not_choose_the_weights(monkeypatch, costs, expected):
     outcomes = iter(costs)
-    monkeypatch.setattr(Annealing, "_play", lambda *_: next(outcomes))
-    search = Annealing(load(EXAMPLES / "valley.scen"), 20, WINNER, Budget(), None, 1, 1)
+    monkeypatch.setattr(LeastCostSearch, "_make_runs", lambda *_: next(outcomes))
+    search = LeastCostSearch(load(EXAMPLES / "valley.scen"), 20, WINNER, Budget(), None, 1, 1)
     assert (search._beats_the_usual_weights(None), list(outcomes)) == (expected, [])

@@ -13,8 +13,8 @@ from hystnet.kernel.backend import Kernel
 from hystnet.problems.hexagons import random_hexagons
 from hystnet.runs.job import Outcome, as_plan
 from hystnet.search import budget
-from hystnet.search.construct import Builder
-from hystnet.search.periods import joined, parts_of
+from hystnet.search.first_fit import FirstFit
+from hystnet.search.patterns import fractions_of, repeated_plan
 from hystnet.search.pins import pinned_job
 from hystnet.winner.rule import GENTLE
 from tests.support import jobs, paper_job, random_matrix
@@ -53,14 +53,14 @@ def test_plans_respect_fixed_and_blocked_channels(network_only, job):
 @pytest.mark.parametrize(("cells", "widest", "demand"), [(100, 1, 1), (12, 25, 4)])
 def test_no_oscillation_on_dense_graphs_or_wide_separations(cells, widest, demand):
     problem = Problem(random_matrix(np.random.default_rng(0), cells, widest), [demand] * cells)
-    channels = Builder(problem).first_plan().shape[1]
+    channels = FirstFit(problem).first_plan().shape[1]
     assert solve(problem, channels, network_only=True, max_steps=20_000, parameters=TUNED, **PATIENT).solved
 
 
 def test_a_bad_pin_does_not_prevent_a_plan():
     # First-fit puts cell 1 on channels 1, 4, 7, but cell 2 can only have channel 4.
     problem = Problem([[3, 1], [1, 1]], [3, 1], blocked=[[], [1, 2, 3, 5, 6, 7, 8]])
-    assert not Kernel(TUNED).run(pinned_job(Builder(problem), 8, "auto", seed=1, max_steps=5000)).solved
+    assert not Kernel(TUNED).run(pinned_job(FirstFit(problem), 8, "auto", seed=1, max_steps=5000)).solved
     assert solve(problem, 8, network_only=True, max_steps=5000, **PATIENT).solved
 
 
@@ -68,7 +68,7 @@ def test_pins():
     assert [paper_job(number).pinned for number in (1, 2, 5, 8)] == [(4,), (), (9, 16), (12, 10, 11)]
     assert as_plan(paper_job(1, pin=1).start) == [[], [], [], [1, 6, 11]]
     with pytest.raises(InputError, match="cannot be pinned"):
-        pinned_job(Builder(load("paper:1")), 10, 1, seed=1, max_steps=1)
+        pinned_job(FirstFit(load("paper:1")), 10, 1, seed=1, max_steps=1)
 
 
 def test_a_band_below_the_bound_is_refused_without_a_run():
@@ -149,7 +149,7 @@ def test_the_time_limit_covers_what_comes_before_the_search(monkeypatch):
     monkeypatch.setattr(budget.Clock, "seconds", 200)  # as if the bound had taken that long
     assert solve(load("paper:3"), time_limit=10).status == "not found"
     late = solve(load("philadelphia:1"), time_limit=200)
-    assert (late.steps, late.channels) == (0, Builder(load("philadelphia:1")).first_plan(lambda: True).shape[1])
+    assert (late.steps, late.channels) == (0, FirstFit(load("philadelphia:1")).first_plan(lambda: True).shape[1])
 
 
 def planted_colouring(cells, colours, density, seed):
@@ -164,7 +164,7 @@ def planted_colouring(cells, colours, density, seed):
 
 def test_the_winner_rule_finds_a_hidden_colouring_without_first_fit(monkeypatch):
     problem = planted_colouring(200, 6, 0.2, seed=1)
-    assert Builder(problem).first_plan().shape[1] > 9
+    assert FirstFit(problem).first_plan().shape[1] > 9
     monkeypatch.delattr(first_fit, "first_fit")
     result = solve(problem, network_only=True, max_steps=100_000, **PATIENT)
     assert (result.channels, result.status, result.found_by) == (6, "optimal", "winner")
@@ -196,6 +196,6 @@ def test_very_heavy_demands_are_solved_in_part_and_repeated():
     problem = Problem([[4, 2], [2, 4]], [61, 60])
     part = np.zeros((2, 81), bool)
     part[0, ::4] = part[1, 2::4] = True
-    plan = as_plan(joined(problem, part, parts_of(problem)))
+    plan = as_plan(repeated_plan(problem, part, fractions_of(problem)))
     assert (check(problem, plan), plan[0][21], plan[1][-1]) == ([], 85, 2 * 84 + 79)
     assert solve(problem, network_only=True, max_steps=20_000, **PATIENT).channels <= 2 * 84 + 79

@@ -8,7 +8,7 @@ import pytest
 from hystnet import ROUNDS, InputError, Job, Problem, check, interference, load, solve
 from hystnet.kernel.backend import Kernel
 from hystnet.runs.job import as_plan
-from hystnet.search.annealing import piloted
+from hystnet.search.least_cost import with_cooling
 from hystnet.search.rows import Rows
 from hystnet_rtl import Design, connect, protocol
 from hystnet_rtl.host.driver import Driver
@@ -47,7 +47,7 @@ def test_a_job_may_use_fewer_elements_but_not_more(bus):
 
 
 def test_a_run_is_stopped_for_its_best_plan_and_outlives_its_host(bus):
-    job = piloted(Job(ROWS.problem, ROWS.channels, max_steps=2**32 - 1), RULE)
+    job = with_cooling(Job(ROWS.problem, ROWS.channels, max_steps=2**32 - 1), RULE)
     abandoned = Driver(bus).start(job)
     while not bus.read(Register.STATUS, 1)[0] & protocol.BUSY:
         abandoned.proceed()
@@ -70,7 +70,7 @@ def test_timing_trials_load_the_tables_only_once(bus, monkeypatch):
 
 
 def test_a_job_resumes_only_from_itself(bus):
-    driver, job = Driver(bus), piloted(Job(ROWS.problem, ROWS.channels, max_steps=30), RULE)
+    driver, job = Driver(bus), with_cooling(Job(ROWS.problem, ROWS.channels, max_steps=30), RULE)
     resumed = replace(job, max_steps=0, cooling=job.cooling._replace(resumes=True))
     assert np.array_equal(driver.run(resumed).firing, job.start)
     driver.run(job)
@@ -97,7 +97,7 @@ def test_a_virtual_board_on_a_noisy_line_within_a_time_limit():
     with VirtualBoard(DESIGN) as board:
         board.line = NoisyLine()
         with connect(board.port) as engine:
-            job = piloted(Job(ROWS.problem, ROWS.channels, max_steps=40), RULE)
+            job = with_cooling(Job(ROWS.problem, ROWS.channels, max_steps=40), RULE)
             assert np.array_equal(engine.run(job).firing, Kernel(RULE).run(job).firing)
             result = solve(VALLEY, engine=engine, time_limit=3)
         assert (check(VALLEY, result.assignment), result.parameters, board.line.faults > 3) == ([], RULE, True)

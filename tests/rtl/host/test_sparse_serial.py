@@ -9,7 +9,7 @@ import pytest
 from hystnet import WINNER, HystnetError, InputError, InputWarning, Job, Problem, check, interference, load, solve
 from hystnet.kernel.backend import Kernel
 from hystnet.runs.job import Cooling, as_plan, span_of
-from hystnet.search.annealing import Annealing
+from hystnet.search.least_cost import LeastCostSearch
 from hystnet_rtl import Design, protocol
 from hystnet_rtl.engines.sparse.capacity import Table
 from hystnet_rtl.host.driver import Driver
@@ -177,7 +177,7 @@ def test_no_interference_ends_the_search(bus):
 
 @pytest.mark.long
 def test_in_a_band_too_tight_for_the_pilots_the_device_finds_a_valid_plan_first(bus, monkeypatch):
-    monkeypatch.setattr(Annealing, "find_the_temperature", lambda _: None)
+    monkeypatch.setattr(LeastCostSearch, "find_the_temperature", lambda _: None)
     problem = Problem(GEOMETRIC.pairs, GEOMETRIC.demand, interference={(0, 1): 1e3, (2, 3): 1e3})
     narrowest = solve(GEOMETRIC, max_steps=3000, parameters=WINNER, engine=Kernel(WINNER), network_only=True).channels
     assert solve(problem, narrowest + 2, max_steps=3000, engine=Driver(bus)).solved

@@ -15,7 +15,7 @@ from ..runs.job import Cancelled, NeuronFlags, as_flags, closed_flags, never
 Indices = NDArray[np.int64]
 
 
-class Builder:
+class FirstFit:
     """The calls of a problem that are not fixed, ready for first-fit within `widest` channels."""
 
     def __init__(self, problem: Problem) -> None:
@@ -36,12 +36,12 @@ class Builder:
         self.demand = demand - np.array([len(row) for row in problem.fixed], np.int64)
         self._first_call = np.cumsum(self.demand) - self.demand
         cell = np.repeat(np.arange(problem.cells), self.demand)
-        self.calls = compiled.CarrierGraph(cell, offsets, neighbours, separations, self._denied(), floor)
+        self.carriers = compiled.CarrierGraph(cell, offsets, neighbours, separations, self._denied(), floor)
 
     @cached_property
     def rank(self) -> Indices:
         """The number of each call within its cell."""
-        return np.arange(len(self.calls.cell)) - np.repeat(self._first_call, self.demand)
+        return np.arange(len(self.carriers.cell)) - np.repeat(self._first_call, self.demand)
 
     def _denied(self) -> Indices:
         problem, words = self.problem, self.widest // 64 + 1
@@ -62,14 +62,14 @@ class Builder:
 
     def fit(self, order: Indices, limit: int) -> NeuronFlags | None:
         """The plan that first-fit makes of the calls in `order`, unless it is wider than `limit`."""
-        channel = np.full(len(self.calls.cell), -1)
-        span = compiled.first_fit(self.calls, order, limit, channel)
-        return self.plane(channel, span) if span <= limit else None
+        channel = np.full(len(self.carriers.cell), -1)
+        span = compiled.first_fit(self.carriers, order, limit, channel)
+        return self.flags_of(channel, span) if span <= limit else None
 
-    def plane(self, channel: Indices, span: int) -> NeuronFlags:
+    def flags_of(self, channel: Indices, span: int) -> NeuronFlags:
         plane = as_flags(self.problem.fixed, span)
         placed = channel >= 0
-        plane.ravel()[(self.calls.cell * span + channel)[placed]] = True
+        plane.ravel()[(self.carriers.cell * span + channel)[placed]] = True
         return plane
 
     def channels_in(self, plan: NeuronFlags) -> Indices:
@@ -100,7 +100,7 @@ class Builder:
         if self.demand.max() > 1:
             rank = self.rank[by_cell]
             yield by_cell[np.argsort(rank, kind="stable")]
-            yield by_cell[np.argsort(rank / self.demand[self.calls.cell[by_cell]], kind="stable")]
+            yield by_cell[np.argsort(rank / self.demand[self.carriers.cell[by_cell]], kind="stable")]
 
     def band_for_a_run(self) -> int:
         """A band in which a plan is likely to exist."""

@@ -5,7 +5,7 @@ import numpy as np
 from ..problems.problem import Problem
 from ..runs.job import NeuronFlags
 
-LONGEST_PERIOD = 32
+LONGEST_PATTERN = 32
 _MOST_STARTS = 3
 _PART_DEMAND = 20  # channels per cell on average: enough that rounding up and the joins cost little
 
@@ -16,7 +16,7 @@ def repeated_stretches(problem: Problem, state: NeuronFlags, below: int) -> list
     needy = demand > 0
     before = np.pad(state[needy].cumsum(axis=1), ((0, 0), (1, 0)))
     found = []
-    for period in range(2, min(LONGEST_PERIOD, state.shape[1] // 2) + 1):
+    for period in range(2, min(LONGEST_PATTERN, state.shape[1] // 2) + 1):
         calls = before[:, period:] - before[:, :-period]
         repeats = (-(-demand[needy, None] // calls.clip(min=1))).max(axis=0)
         starts = np.flatnonzero(calls.all(axis=0) & (repeats * period < below))
@@ -26,12 +26,12 @@ def repeated_stretches(problem: Problem, state: NeuronFlags, below: int) -> list
     return [np.tile(state[:, at : at + period], repeats) for repeats, period, at in found[:_MOST_STARTS]]
 
 
-def parts_of(problem: Problem) -> int:
+def fractions_of(problem: Problem) -> int:
     """Into how many equal parts very heavy demands are worth splitting."""
     return 1 if problem.has_channel_lists else max(sum(problem.demand) // (_PART_DEMAND * problem.cells), 1)
 
 
-def joined(problem: Problem, part: NeuronFlags, parts: int) -> NeuronFlags:
+def repeated_plan(problem: Problem, part: NeuronFlags, parts: int) -> NeuronFlags:
     """Copies of a valid plan for a part, far enough apart, less each cell's last calls beyond its demand."""
     gap = int(problem.separations.value.max()) - 1
     plan = np.tile(np.pad(part, ((0, 0), (0, gap))), parts)

@@ -20,12 +20,12 @@ from ..winner.run import WinnerRun
 from ..winner.synapses import TEMPERATURES, first_guess
 from .budget import UNLIMITED, Budget
 from .cooling import Sample, cool
-from .record import WINNER, Record
+from .record import BY_WINNER_RULE, Record
 from .regional import STEPS_OF_A_REGION, RegionalSearch
 from .repair import InService, Repair
 
 _PILOTS, _PILOT_STEPS, _PILOT_SHARE = 4, 1000, 0.03
-# A run is hottest where a pilot had decided this share of its plan. A pilot begins so many times hotter.
+# A run is first_temperature where a pilot had decided this share of its plan. A pilot begins so many times hotter.
 _DECIDED, _PILOT_HEAT = 0.48, 2.5
 _LEAST_HEAT = 0.25  # times what a call with any interference has on average
 # Restless weights run cooler. If their best of some trials costs clearly less, they get many runs of twice that length.
@@ -38,7 +38,7 @@ _MEETINGS = {**dict.fromkeys(range(16, 209, 16), 1), LEVELS: 0.9}
 REHEATS = ((208, 0.04), (152, 0.08), (80, 0.25), (0, 1))
 
 
-class Round(NamedTuple):
+class RunSettings(NamedTuple):
     """A run on each lane, from `start` and `level`, with this `share` of what is left of the budget."""
 
     rule: Winner
@@ -49,8 +49,8 @@ class Round(NamedTuple):
     pinned: tuple[int, ...] = ()
 
 
-class Annealing:
-    """Rounds of runs side by side. `hottest` is the temperature at which plans are decided, as far as it is known."""
+class LeastCostSearch:
+    """Rounds of runs side by side. `first_temperature` is where plans are decided."""
 
     _in_service: InService | None = None
     _repaired: NeuronFlags | None = None
@@ -60,8 +60,8 @@ class Annealing:
         self, problem: Problem, channels: int, rule: Winner, budget: Budget, record: Record, seed: int, lanes: int
     ) -> None:
         self._problem, self._channels, self.rule, self._budget, self._record = problem, channels, rule, budget, record
-        self._random, self._lanes = np.random.default_rng(seed), lanes
-        self.hottest = first_guess(problem)
+        self._random, self._threads = np.random.default_rng(seed), lanes
+        self.first_temperature = first_guess(problem)
 
     @property
     def finished(self) -> bool:
@@ -77,12 +77,12 @@ class Annealing:
         if plan is None:
             return math.inf
         plan = np.pad(plan, ((0, 0), (0, self._channels - plan.shape[1])))
-        plan, cost, in_words = self.judged(plan)
-        if self._record.offer(plan, cost, WINNER, in_words):
+        plan, cost, in_words = self.scored(plan)
+        if self._record.offer(plan, cost, BY_WINNER_RULE, in_words):
             self._record.history = [*after, *((round(sample.seconds, 4), sample.interference) for sample in samples)]
         return cost
 
-    def judged(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
+    def scored(self, plan: NeuronFlags) -> tuple[NeuronFlags, float, str]:
         """The plan as it is to be kept, its cost, and that in words."""
         return plan, (cost := interference(self._problem, as_plan(plan))), f"interference {cost:.6g}"
 
@@ -92,7 +92,7 @@ class Annealing:
         for pilot in range(_PILOTS):
             if self.finished and (pilot or self._record.plan is not None):
                 return
-            run = WinnerRun(self._job(Cooling(hottest := heat * self.hottest)), self.rule)
+            run = WinnerRun(self._job(Cooling(first_temperature := heat * self.first_temperature)), self.rule)
             samples = cool(run, self._budget.share_of_rest(_PILOT_SHARE), most_steps=_PILOT_STEPS).samples
             self._budget.spend(run.steps)
             self.offer(run.best, samples)
@@ -102,8 +102,8 @@ class Annealing:
             elif costs.any():
                 rests = (costs @ run.shared_with(sample.channels) >= _DECIDED * costs.sum() for sample in samples)
                 level = next(sample.level for sample, rest in zip(samples, rests, strict=True) if rest)
-                found = hottest * TEMPERATURES[level] / TEMPERATURES[0]
-                self.hottest = max(found, _LEAST_HEAT * costs[costs > 0].mean())
+                found = first_temperature * TEMPERATURES[level] / TEMPERATURES[0]
+                self.first_temperature = max(found, _LEAST_HEAT * costs[costs > 0].mean())
                 if heat <= _PILOT_HEAT and level:
                     return
                 heat = _PILOT_HEAT
@@ -117,24 +117,26 @@ class Annealing:
 
     def _from_cold(self) -> None:
         """One long run, or many short ones where restless weights do better; and then the best plan's regions."""
-        restless = Round(self.rule.restless, Cooling(self.cooling.first_temperature * _RESTLESS_HEAT), _TRIAL_SHARE)
+        restless = RunSettings(
+            self.rule.restless, Cooling(self.cooling.first_temperature * _RESTLESS_HEAT), _TRIAL_SHARE
+        )
         is_restless = self._beats_the_usual_weights(restless)
         has_regions = (1 - _LONG_RUN_SHARE) * self._budget.steps_expected >= _FEWEST_COVERS * STEPS_OF_A_REGION
         for _ in range(_RESTLESS_ROUNDS * is_restless):
-            self._play(restless._replace(share=2 * _TRIAL_SHARE))
+            self._make_runs(restless._replace(share=2 * _TRIAL_SHARE))
         if not (self.finished or (is_restless and has_regions)):
             self._one_long_run(_LONG_RUN_SHARE if has_regions else 1)
         if has_regions and not self.finished and self._record.plan is not None:
-            jobs = [self._job(self.cooling, self._record.plan) for _ in range(self._lanes)]
+            jobs = [self._job(self.cooling, self._record.plan) for _ in range(self._threads)]
             plan, samples = RegionalSearch(jobs, self.rule, self._random).run(self._budget)
             self.offer(plan, samples, after=self._record.history)
 
-    def _beats_the_usual_weights(self, restless: Round) -> bool:
+    def _beats_the_usual_weights(self, restless: RunSettings) -> bool:
         """Chance, or other work on the machine, can spoil one short run, so each side has its best of several."""
         usual = other = math.inf
         for _ in range(_TRIALS):
-            usual = min(usual, self._play(Round(self.rule, self.cooling, _TRIAL_SHARE)))
-            other = min(other, self._play(restless))
+            usual = min(usual, self._make_runs(RunSettings(self.rule, self.cooling, _TRIAL_SHARE)))
+            other = min(other, self._make_runs(restless))
             if usual < _CLEARLY**2 * other:
                 break
         return other < _CLEARLY * usual
@@ -142,11 +144,11 @@ class Annealing:
     def _one_long_run(self, share: float) -> None:
         """The lanes cool side by side. At each meeting, all go on from the one that has had the least interference."""
         budget, samples, first, left = self._budget.share_of_rest(share), list[Sample](), 0, sum(_MEETINGS.values())
-        jobs = [self._job(self.cooling) for _ in range(self._lanes)]
-        with ThreadPoolExecutor(self._lanes) as pool:
+        jobs = [self._job(self.cooling) for _ in range(self._threads)]
+        with ThreadPoolExecutor(self._threads) as pool:
             runs = list(pool.map(partial(WinnerRun, parameters=self.rule, trades=True), jobs))
             for last, length in _MEETINGS.items():
-                part = budget.share_of_rest(1 if last == LEVELS else length / left, among=self._lanes)
+                part = budget.share_of_rest(1 if last == LEVELS else length / left, among=self._threads)
                 before = sum(run.steps for run in runs)
                 cooled = list(pool.map(partial(cool, budget=part, levels=range(first, last)), runs))
                 budget.spend(sum(run.steps for run in runs) - before)
@@ -160,13 +162,13 @@ class Annealing:
 
     def _reheat(self, rule: Winner) -> None:
         for level, share in REHEATS:
-            self._play(Round(rule, self.cooling, share, self._record.plan, level))
+            self._make_runs(RunSettings(rule, self.cooling, share, self._record.plan, level))
 
     def fewest_violations(self, twins: Sequence[tuple[int, int]]) -> NeuronFlags:
         """Every conflict weighs nearly the same, and far more than interference does. `twins` share no channel."""
         rule = replace(self.rule, base=31, rest=1, lesson=0, forgetting_pairs=0, frac_bits=0)
         cooling = self.cooling._replace(first_temperature=8 * self.cooling.first_temperature)
-        runs = [run for run, _ in self._side_by_side(Round(rule, cooling, 1, self._repaired))]
+        runs = [run for run, _ in self._side_by_side(RunSettings(rule, cooling, 1, self._repaired))]
         repair = Repair(self._problem, self._channels, self._in_service, twins)
         ends = (run.v if run.best is None else run.best for run in sorted(runs, key=lambda run: run.cost))
         plans = [repair.polished(plan, self._budget.out_of_time) for plan in ends]
@@ -174,7 +176,7 @@ class Annealing:
 
     @property
     def cooling(self) -> Cooling:
-        return Cooling(self.hottest or 1)
+        return Cooling(self.first_temperature or 1)
 
     @property
     def whole_runs(self) -> list[tuple[Cooling, float]]:
@@ -189,30 +191,30 @@ class Annealing:
         seed = int(self._random.integers(2**32))
         return Job(self._problem, self._channels, seed=seed, start=start, pinned=pinned, cooling=cooling)
 
-    def _play(self, round_: Round) -> float:
+    def _make_runs(self, round_: RunSettings) -> float:
         """The least cost that it finds."""
         runs = [] if self.finished else self._side_by_side(round_)
         return min([math.inf, *(self.offer(run.best, samples) for run, samples in runs)])
 
-    def _side_by_side(self, round_: Round) -> list[tuple[WinnerRun, list[Sample]]]:
-        budget = self._budget.share_of_rest(round_.share, among=self._lanes)
-        jobs = [self._job(round_.cooling, round_.start, round_.pinned) for _ in range(self._lanes)]
+    def _side_by_side(self, round_: RunSettings) -> list[tuple[WinnerRun, list[Sample]]]:
+        budget = self._budget.share_of_rest(round_.share, among=self._threads)
+        jobs = [self._job(round_.cooling, round_.start, round_.pinned) for _ in range(self._threads)]
 
         def lane(job: Job) -> tuple[WinnerRun, list[Sample]]:
             run = WinnerRun(job, round_.rule, trades=True)
             return run, cool(run, budget, range(round_.level, LEVELS)).samples
 
-        with ThreadPoolExecutor(self._lanes) as pool:
+        with ThreadPoolExecutor(self._threads) as pool:
             runs = list(pool.map(lane, jobs))
         budget.spend(sum(run.steps for run, _ in runs))
         return runs
 
 
-def piloted(job: Job, rule: Rule) -> Job:
+def with_cooling(job: Job, rule: Rule) -> Job:
     """With the temperature that `solve` would find for it, and the valid start that a rule may need."""
     budget, winner = Budget(last_step=UNLIMITED), cast(Winner, rule.from_nothing)
     record = Record(budget.clock, winner, is_shown=False)
-    pilots = Annealing(job.problem, job.channels, winner, budget, record, job.seed, 1)
+    pilots = LeastCostSearch(job.problem, job.channels, winner, budget, record, job.seed, 1)
     pilots.find_the_temperature()
     if rule.only_improves and record.plan is not None and not job.pinned:
         job = replace(job, start=record.plan)

@@ -11,7 +11,7 @@ from hystnet.problems.problem import Plan
 from hystnet.problems.scoring import relation_costs
 
 
-class Suffering:
+class InterferenceBreakdown:
     """Attributes:
     suffered, caused: For each cell.
     pairs: The pairs of cells that interfere, each with its sum both ways. The worst comes first.
