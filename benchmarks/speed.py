@@ -13,7 +13,7 @@ from typing import Any
 
 from hystnet import TUNED, WINNER, Job, Model, load, solve
 from hystnet.kernel.backend import Kernel
-from hystnet.neurons.run import ArrayRun
+from hystnet.neurons.motion.kernel import MotionRun
 from hystnet.problems.hexagons import random_hexagons
 from hystnet.problems.library import PAPER
 from hystnet.search.pins import Pin
@@ -93,7 +93,7 @@ def _scale(cells: int) -> dict[str, Any]:
     problem = random_hexagons(cells, demand=(5, 25), seed=cells)
     steps, per_step = [], []
     for seed in range(5):
-        run = ArrayRun(Job(problem, 300, seed=seed), TUNED)
+        run = MotionRun(Job(problem, 300, seed=seed), TUNED)
         began = time.perf_counter()
         run.advance(5000)
         per_step.append((time.perf_counter() - began) / run.steps)

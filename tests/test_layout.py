@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def imports(folder, root=ROOT):
     """(importer, imported) for each import of our own code, also inside functions and under TYPE_CHECKING."""
-    for path in (root / folder).rglob("*.py"):
+    for path in (*(root / folder).rglob("*.py"), *(root / folder).rglob("*.pyi")):
         parts = path.relative_to(root / folder).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):

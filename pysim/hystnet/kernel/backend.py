@@ -7,11 +7,12 @@ from ..runs.rule import Rule
 
 
 class Kernel(Backend):
+    """The usual backend of a search. `parameters` is its rule."""
+
     max_channels = MAX_CHANNELS
 
     def __init__(self, parameters: Rule) -> None:
         self.parameters = parameters
 
     def start(self, job: Job) -> Run:
-        run: Run = self.parameters.make("run", job, self.parameters)
-        return run
+        return self.parameters.make_run(job)

@@ -18,7 +18,8 @@ from ..cache import cache_root, mark_used
 def source_digest() -> str:
     """Changes with any code that decides what a run does."""
     root = Path(__file__).parents[1]
-    sources = sorted(path for name in ("kernel", "runs", "neurons", "winner") for path in (root / name).rglob("*.py"))
+    folders = [root / name for name in ("kernel", "runs", "neurons", "winner")]
+    sources = [root / "limits.py", *sorted(path for folder in folders for path in folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 
 

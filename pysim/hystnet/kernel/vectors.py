@@ -5,16 +5,29 @@ saturating code. These operations emit vector instructions of the array's own wi
 plain integers, so one function can update a whole vector of neurons or a single one.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import DTypeLike
 
 VECTOR_BYTES = 32
+
+
+def elements_per_vector(dtype: DTypeLike) -> int:
+    """How many numbers of this type make a vector. In compiled code, `vector_length` says the same of an array."""
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+def in_whole_vectors(count: int, dtype: DTypeLike) -> int:
+    """`count`, rounded up so that as many numbers of this type fill whole vectors."""
+    return math.ceil(count / elements_per_vector(dtype)) * elements_per_vector(dtype)
 
 
 class Lanes(types.Type):

@@ -1,28 +1,24 @@
-"""What the rules of the paper's family have in common."""
+"""The base class of the rules for the paper's array."""
 
-import importlib
 from abc import abstractmethod
-from typing import Any
 
 from ..runs.rule import Rule
 
 
 class HysteresisRule(Rule):
-    """The paper's family: every neuron has a potential of its own, and every row a hunger.
+    """A rule in which each neuron has a potential U of its own, and each cell a hunger that grows while it is short.
 
     Attributes:
-        a, b: The weights of a row's excess and of a conflict, in the energy.
+        a: The weight, in the energy, of a cell's having too many or too few channels.
+        b: The weight of a conflict.
     """
 
-    family, word_name = "hysteresis", "U"
+    family = "hysteresis"
+    word_name = "U"
     a: float
     b: float
-
-    def part(self, module: str) -> Any:
-        """The "equation" or the "kernel" of this rule."""
-        return importlib.import_module(f"{__package__}.{self.equation}.{module}")
 
     @property
     @abstractmethod
     def hunger_unit(self) -> float:
-        """What the last bit of a row's hunger is worth."""
+        """What the last bit of a cell's hunger is worth."""

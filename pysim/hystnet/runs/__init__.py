@@ -1,1 +1,1 @@
-"""What all rules share: a job, the backends that run one, and what a rule and its model must offer."""
+"""What all rules share: a job, the backend that runs one, and the base classes of a rule and of its model."""

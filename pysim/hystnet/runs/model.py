@@ -1,4 +1,4 @@
-"""What the NumPy model of every rule has."""
+"""The base class of the rules' NumPy models. It counts the conflicts of a plan, and says whether the plan is valid."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -8,28 +8,36 @@ import numpy as np
 
 from .job import Job, NeuronFlags, as_plan
 from .numbers import Array
-from .rule import Rule
 
 
 class RuleModel(ABC):
-    """`hystnet.Model` describes the attributes."""
+    """A rule in plain NumPy, while it runs a job. It is the specification that the kernel and the hardware must equal.
+
+    Programs hold one through `hystnet.Model`, which documents every attribute. A subclass also has `u`, the potentials.
+
+    Attributes:
+        v: Which neurons fire, with a row for each cell and a column for each channel.
+        steps, saturations: How many steps have been taken, and how many updates a limit has cut short.
+    """
 
     v: NeuronFlags
-    _energy_weights: tuple[float, float] = (1, 1)
+    _energy_weights: tuple[float, float] = (1, 1)  # the paper's A and B
 
-    def __init__(self, job: Job, parameters: Rule) -> None:
-        self.job, self.parameters = job, parameters
+    def __init__(self, job: Job) -> None:
+        self.job = job
         self.steps = self.saturations = 0
 
     @abstractmethod
-    def step(self) -> None: ...
+    def step(self) -> None:
+        """Update every neuron once."""
 
     @abstractmethod
     def restart_from(self, fixed: Self) -> None:
         """Take over the state of a fixed-point model that is at the same step, as real numbers."""
 
     @cached_property
-    def _cells_at(self) -> dict[int, Array]:
+    def _pairs_by_separation(self) -> dict[int, Array]:
+        """For each separation, a matrix with a 1 for each pair of cells that has it."""
         separation = np.minimum(self.job.problem.separation, self.job.channels)
         return {int(c): (separation == c).astype(np.float32) for c in np.unique(separation) if c}
 
@@ -55,7 +63,7 @@ class RuleModel(ABC):
 
     @property
     def energy(self) -> float:
-        """The paper's equation (5), with each conflict counted once so that (4) is its gradient."""
+        """The paper's energy (5), with each conflict counted once so that its motion equation (4) is the gradient."""
         a, b = self._energy_weights
         return float(a * (self.excess**2).sum() + b * self.conflicts[self.v].sum()) / 2
 
@@ -66,13 +74,15 @@ class RuleModel(ABC):
 
     def _conflicts(self, begin: int, end: int) -> Array:
         """K for the channels from `begin` up to `end`."""
-        reach = max(self._cells_at)
+        reach = max(self._pairs_by_separation)
         low, high = max(begin - reach, 0), min(end + reach, self.job.channels)
+        # A running count along each row makes the firing neurons in any range of channels a difference of two entries.
         before = np.zeros((len(self.v), high - low + 1), np.float32)  # floats, for a fast and exact product
         np.cumsum(self.v[:, low:high], axis=1, out=before[:, 1:])
         j = np.arange(begin, end) - low
-        total = -self.v[:, begin:end].astype(np.int64)
-        for c, cells in self._cells_at.items():
-            nearby = before.take(j + c, axis=1, mode="clip") - before.take(j - c + 1, axis=1, mode="clip")
-            total += (cells @ nearby).astype(np.int64)
+        total = -self.v[:, begin:end].astype(np.int64)  # a neuron does not conflict with itself
+        for separation, cells in self._pairs_by_separation.items():
+            first, beyond = j - separation + 1, j + separation
+            too_close = before.take(beyond, axis=1, mode="clip") - before.take(first, axis=1, mode="clip")
+            total += (cells @ too_close).astype(np.int64)
         return total

@@ -25,21 +25,22 @@ class WinnerModel(RuleModel):
     """
 
     def __init__(self, job: Job, parameters: Rule, numbers: Numbers = Numbers.FIXED) -> None:
-        super().__init__(job, parameters)
+        super().__init__(job)
+        self.rule = parameters
         self._is_exact = exact = numbers is Numbers.FIXED
-        self._rule = rule = WinnerCoefficients(*self.parameters.coefficients(real=not exact))
+        self._rule = rule = WinnerCoefficients(*self.rule.coefficients(real=not exact))
         cooling = cooling_of(job)
         self._synapses = cooling and synapses_of(job.problem, job.channels, cooling, rule, exact=exact)
         self._modulus = cooling.modulus if cooling else 0
         self._graph = job.problem.neighbours
         self._pair_of = job.problem.pair_of_edge
         self.weights = np.full(len(job.problem.pairs), rule.rest)
-        self._word, self._forgetful, self.moves, self.lessons = first_word(int(job.seed)), 0, 0, 0
-        self.v, self._locked, missing = starting_carriers(job)
-        self.calls = [np.flatnonzero(row).tolist() for row in self.v & ~self._locked]
+        self._word, self._forgetful, self.moves, self.weight_updates = first_word(int(job.seed)), 0, 0, 0
+        self.v, self.locked, missing = starting_carriers(job)
+        self.carriers = [np.flatnonzero(row).tolist() for row in self.v & ~self.locked]
         for cell, count in enumerate(missing):
             for _ in range(count):
-                self.calls[cell].append(self._land(cell, self._next_word()))
+                self.carriers[cell].append(self._land(cell, self._next_word()))
         self.best: NeuronFlags | None = None
         self._least, self._narrowest = np.inf, narrowest_band(job)
         self._keep_the_best()
@@ -87,7 +88,7 @@ class WinnerModel(RuleModel):
         return total
 
     def step(self) -> None:
-        for cell, calls in enumerate(self.calls):
+        for cell, calls in enumerate(self.carriers):
             if self._synapses:  # where there is interference no call is at rest, so each has a turn
                 for call, channel in enumerate(calls):
                     self._move(cell, call, self._next_word(), learn=bool(self._violated(cell, channel)))
@@ -116,22 +117,22 @@ class WinnerModel(RuleModel):
 
     def narrow(self, channels: int) -> None:
         """Close the channels from `channels` up, and move their calls down. The weights stay as they are."""
-        self._locked[:, channels:] = True
-        for cell, calls in enumerate(self.calls):
+        self.locked[:, channels:] = True
+        for cell, calls in enumerate(self.carriers):
             for call, channel in enumerate(calls):
                 if channel >= channels:
                     self.v[cell, channel] = False
                     calls[call] = self._land(cell, self._next_word())
 
     def restart_from(self, fixed: Self) -> None:
-        self.v, self.calls, self._forgetful = fixed.v.copy(), list(map(list, fixed.calls)), fixed._forgetful
-        self.weights = fixed.weights * 2.0**-fixed.parameters.frac_bits
+        self.v, self.carriers, self._forgetful = fixed.v.copy(), list(map(list, fixed.carriers)), fixed._forgetful
+        self.weights = fixed.weights * 2.0**-fixed.rule.frac_bits
 
     def _move(self, cell: int, call: int, word: int, *, learn: bool) -> None:
-        held = self.calls[cell][call]
+        held = self.carriers[cell][call]
         self.v[cell, held] = False
         field = self.field(cell)
-        self.calls[cell][call] = winner = self._land(cell, word, held)
+        self.carriers[cell][call] = winner = self._land(cell, word, held)
         self.moves += 1
         if learn and field[winner] >= field[held]:
             self._learn(self._violated(cell, winner))
@@ -146,7 +147,7 @@ class WinnerModel(RuleModel):
         else:
             felt = self.field(cell) * 2**NOISE_FRAC_BITS
         noisy = felt - noise - heat.hysteresis * (channels == held)
-        candidates = channels[~self.v[cell] & ~self._locked[cell]]
+        candidates = channels[~self.v[cell] & ~self.locked[cell]]
         winner = int(candidates[noisy[candidates].argmin()])
         if self._synapses and held is not None and noisy[held] == noisy[winner]:
             winner = held
@@ -155,7 +156,7 @@ class WinnerModel(RuleModel):
 
     def _learn(self, pairs: list[int]) -> None:
         rule = self._rule
-        self.lessons += 1
+        self.weight_updates += 1
         self._forget(rule.forgetting_pairs)
         self.saturations += int(np.count_nonzero(self.weights[pairs] + rule.weight_gain > rule.max_weight))
         self.weights[pairs] = np.minimum(self.weights[pairs] + rule.weight_gain, rule.max_weight)
@@ -190,6 +191,3 @@ class WinnerModel(RuleModel):
     def _next_word(self) -> int:
         word, self._word = self._word, next_word(self._word)
         return word
-
-
-MODEL = WinnerModel

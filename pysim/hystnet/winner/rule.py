@@ -1,7 +1,9 @@
 """The rule of maximum neurons whose synapses learn."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ..errors import InputError
 from ..limits import whole
@@ -13,6 +15,11 @@ from .coefficients import (
     TEMPERATURE_BITS,
     WinnerCoefficients,
 )
+
+if TYPE_CHECKING:
+    from ..runs.job import Job, Run
+    from ..runs.model import RuleModel
+    from ..runs.numbers import Numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +97,16 @@ class Winner(Rule):
     def restless(self) -> Self:
         """Where separations and not interference hold a plan fast, light weights that keep fading let it move on."""
         return replace(self, rest=max(self.rest / 4, 2.0**-self.frac_bits), forgetting_pairs=0, fading=0.003)
+
+    def make_model(self, job: Job, numbers: Numbers) -> RuleModel:
+        from .model import WinnerModel
+
+        return WinnerModel(job, self, numbers)
+
+    def make_run(self, job: Job) -> Run:
+        from .run import WholeRun
+
+        return WholeRun(job, self)
 
     def with_format(self, frac_bits: int) -> Self:
         return replace(self, frac_bits=frac_bits)

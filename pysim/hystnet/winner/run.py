@@ -292,6 +292,3 @@ def _shapes(separations: NDArray[np.int32], base: int, lanes: int) -> tuple[NDAr
         shapes.append(np.pad(base + c - abs(np.arange(1 - c, c)), (0, (1 - 2 * c) % lanes)))
         where[c], length = length, length + len(shapes[-1])
     return np.concatenate(shapes), where
-
-
-RUN = WholeRun

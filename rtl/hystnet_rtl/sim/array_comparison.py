@@ -78,7 +78,7 @@ class ArrayComparison:
             solved, steps = model.solved, model.steps
             over = solved or steps == model.job.max_steps
             if steps == model.job.max_steps:
-                model._locked[:] = True  # the last sweep only checks the plan
+                model.locked[:] = True  # the last sweep only checks the plan
             self._step()
             yield from self._follow_sweep(steps)
         self._pins.expect(busy=0, solved=solved, steps=steps)

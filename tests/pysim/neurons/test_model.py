@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hystnet import PAPER, TUNED, FloatModel, Job, Model, Parameters, Problem, check, load
-from hystnet.neurons.model import ArrayModel
+from hystnet.neurons.motion.model import MotionModel
 from hystnet.neurons.motion.rule import HEURISTICS
 from hystnet.neurons.noise import Noise
 from hystnet.runs.job import as_flags, initial_flags
@@ -151,9 +151,9 @@ def without_heuristics(schedule):
     return parameters
 
 
-class EnergyLog(ArrayModel):
-    def _update(self, *block):
-        super()._update(*block)
+class EnergyLog(MotionModel):
+    def _update_block(self, *block):
+        super()._update_block(*block)
         self.log.append(self.energy)
 
 

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from hystnet import LEAN, PAPER, TUNED, Job, Model, Problem
 from hystnet.kernel.backend import Kernel
 from hystnet.neurons import steps
-from hystnet.neurons.run import ArrayRun
 from hystnet.runs.rule import SCHEDULES
 from tests.support import jobs, paper_job
 
@@ -28,7 +27,7 @@ RULES = [
 
 
 def first_difference(job, kernel_rule, model_rule):
-    model, kernel = Model(job, model_rule), ArrayRun(job, kernel_rule)
+    model, kernel = Model(job, model_rule), kernel_rule.make_run(job)
     while np.array_equal(model.u, kernel.u) and np.array_equal(model.v, kernel.v) and model.solved == kernel.solved:
         if model.solved or model.steps == job.max_steps:
             return None
@@ -76,6 +75,6 @@ def test_a_run_can_be_cancelled():
 @pytest.mark.slow
 def test_the_inner_loop_is_vectorised_on_bytes():
     fresh = numba.njit(steps.run_together.py_func)  # cached code cannot be inspected
-    fresh(ArrayRun(paper_job(5), TUNED).state, TUNED.coefficients(), 0, 1)
+    fresh(TUNED.make_run(paper_job(5)).state, TUNED.coefficients(), 0, 1)
     [assembly] = fresh.inspect_asm().values()
     assert re.search(r"pm(in|ax)sb" if platform.machine() == "x86_64" else r"sm(in|ax).*16b", assembly)

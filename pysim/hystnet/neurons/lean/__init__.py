@@ -1,1 +1,1 @@
-"""The neuron of 3 bits."""
+"""The `lean` rule, whose neuron has only 3 bits. Start at model.py."""

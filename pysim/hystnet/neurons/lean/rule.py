@@ -1,12 +1,19 @@
 """The rule with a 3-bit neuron, whose hysteresis is its adder's own overflow."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ...errors import InputError
 from ...limits import whole
 from ..rule import HysteresisRule
 from .coefficients import HUNGER_FRAC_BITS, LEVELS, U_BITS, LeanCoefficients, Levels
+
+if TYPE_CHECKING:
+    from ...runs.job import Job, Run
+    from ...runs.model import RuleModel
+    from ...runs.numbers import Numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +69,16 @@ class Lean(HysteresisRule):
     @property
     def hunger_unit(self) -> float:
         return 2.0**-HUNGER_FRAC_BITS
+
+    def make_model(self, job: Job, numbers: Numbers) -> RuleModel:
+        from .model import LeanModel
+
+        return LeanModel(job, self, numbers)
+
+    def make_run(self, job: Job) -> Run:
+        from .kernel import LeanRun
+
+        return LeanRun(job, self)
 
     def with_format(self, frac_bits: int) -> Self:
         return replace(self, frac_bits=frac_bits)

@@ -1,1 +1,1 @@
-"""The paper's motion equation: `paper`, `tuned` and all other `Parameters`."""
+"""The paper's motion equation, which the rules `paper` and `tuned` follow. Start at model.py."""

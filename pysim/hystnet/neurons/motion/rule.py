@@ -6,12 +6,17 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ...errors import InputError
 from ...limits import whole
 from ..rule import HysteresisRule
 from .coefficients import Coefficients
+
+if TYPE_CHECKING:
+    from ...runs.job import Job, Run
+    from ...runs.model import RuleModel
+    from ...runs.numbers import Numbers
 
 UNLIMITED = 2**30
 
@@ -99,6 +104,16 @@ class Parameters(HysteresisRule):
             raise InputError(
                 f"U from {self.u_min} to {self.u_max} needs {self._int_bits_needed} integer bits, not {self.int_bits}"
             )
+
+    def make_model(self, job: Job, numbers: Numbers) -> RuleModel:
+        from .model import MotionModel
+
+        return MotionModel(job, self, numbers)
+
+    def make_run(self, job: Job) -> Run:
+        from .kernel import MotionRun
+
+        return MotionRun(job, self)
 
     def with_format(self, frac_bits: int) -> Self:
         return replace(self, frac_bits=frac_bits, int_bits=None)

@@ -6,7 +6,7 @@ from ...problems.checker import check
 from ...runs.job import Job, NeuronFlags, Outcome, as_plan
 from ...runs.numbers import Array
 from ..carriers import carriers_of
-from .rule import Rounds
+from .coefficients import RoundsRule
 from .seating import partner_of, seating_of
 from .synapses import all_synapses_of
 
@@ -20,7 +20,7 @@ class Arrangement:
     slots: For each row, the most words that any one element has of its links. Its own has one more, for its neurons.
     """
 
-    def __init__(self, job: Job, parameters: Rounds) -> None:
+    def __init__(self, job: Job, parameters: RoundsRule) -> None:
         self.job, self.rule, rows = job, parameters.coefficients(), job.problem.cells
         self.elements = elements = parameters.elements_for(rows)
         self.carriers, self.synapses = calls, links = carriers_of(job), all_synapses_of(job, self.rule)

@@ -1,6 +1,8 @@
 """The numbers that the winner rule computes with, in rounds."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+from ...runs.rule import Rule
 
 HEADROOM_BITS = 5  # a field has room for 2**5 times the heaviest synapse
 HOT_SHIFT = 5  # the first temperature is the heaviest synapse over 2**5
@@ -21,3 +23,16 @@ class RoundsCoefficients(NamedTuple):
     first_temperature: int
     noise: int
     hysteresis: int
+
+
+class RoundsRule(Protocol):
+    """What the model and the kernel ask of `rule.Rounds`. They cannot import that class, because it imports them."""
+
+    @property
+    def from_nothing(self) -> Rule:
+        """The rule that makes the plan with which the rounds start."""
+
+    def coefficients(self, *, real: bool = False) -> RoundsCoefficients: ...
+
+    def elements_for(self, rows: int) -> int:
+        """How many carriers take their turn at once, in a problem of so many rows."""

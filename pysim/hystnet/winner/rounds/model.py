@@ -10,9 +10,8 @@ from ...runs.numbers import Array, Numbers
 from ..model import WinnerModel
 from ..noise import DRAW_SHIFT, GUMBEL, first_word, next_word
 from ..synapses import level_at
-from .coefficients import PICK_BITS
+from .coefficients import PICK_BITS, RoundsRule
 from .noise import NOISE_SHIFT, noise_setting_at
-from .rule import Rounds
 from .seating import partner_of, seating_of
 from .synapses import all_synapses_of
 
@@ -46,14 +45,14 @@ class RoundsModel(RuleModel):
         moves, trades, vetoes: The calls that have moved, those of them that traded, and those that were held back.
     """
 
-    def __init__(self, job: Job, parameters: Rounds, numbers: Numbers = Numbers.FIXED) -> None:
-        super().__init__(job, parameters)
+    def __init__(self, job: Job, parameters: RoundsRule, numbers: Numbers = Numbers.FIXED) -> None:
+        super().__init__(job)
         self._is_exact = numbers is Numbers.FIXED
         self._rule = parameters.coefficients(real=not self._is_exact)
         self._links, self._elements = all_synapses_of(job, self._rule), parameters.elements_for(job.problem.cells)
         first = WinnerModel(job, parameters.from_nothing)
-        self.v, self.calls = first.v, first.calls
-        movable, fixed = np.array(list(map(len, self.calls))), parameters.coefficients()
+        self.v, self.carriers = first.v, first.carriers
+        movable, fixed = np.array(list(map(len, self.carriers))), parameters.coefficients()
         self._seating = seating_of(all_synapses_of(job, fixed), movable, self._elements, fixed.first_temperature)
         self._word, self._noise = first_word(int(job.seed)), np.zeros(self._elements - 1, type(self._rule.noise))
         self.best: NeuronFlags = self.v.copy()
@@ -90,7 +89,7 @@ class RoundsModel(RuleModel):
                     self.moves, self.trades = self.moves + len(together), self.trades + 2 * (len(together) == 2)
                     for turn, new, rise in together:
                         self.v[turn.row, turn.held], self.v[turn.row, new] = False, True
-                        self.calls[turn.row][turn.call] = new
+                        self.carriers[turn.row][turn.call] = new
                         self._above_best += rise or 0
                         has_mended |= rise is None
                 earlier += together  # dropped or not, so that hardware need not wait to know
@@ -99,7 +98,7 @@ class RoundsModel(RuleModel):
             self.best, self._above_best = self.v.copy(), 0
 
     def restart_from(self, fixed: Self) -> None:
-        self.v, self.calls = fixed.v.copy(), list(map(list, fixed.calls))
+        self.v, self.carriers = fixed.v.copy(), list(map(list, fixed.carriers))
 
     def _scan(self, rows: Array) -> dict[int, Turn]:
         """By element. The first gets a fresh value of noise for each channel, and each passes its last to the next."""
@@ -111,9 +110,9 @@ class RoundsModel(RuleModel):
         stream = np.append(self._noise, fresh >> NOISE_SHIFT if self._is_exact else fresh / 2**NOISE_SHIFT)
         self._noise, turns = stream[band:], {}
         for element, row in enumerate(rows.tolist()):
-            if row >= 0 and self.calls[row]:
-                call = (picks >> PICK_BITS * (element % 2)) % 2**PICK_BITS * len(self.calls[row]) >> PICK_BITS
-                held = self.calls[row][call]
+            if row >= 0 and self.carriers[row]:
+                call = (picks >> PICK_BITS * (element % 2)) % 2**PICK_BITS * len(self.carriers[row]) >> PICK_BITS
+                held = self.carriers[row][call]
                 others = np.setdiff1d(np.flatnonzero(self.v[row]), held)
                 is_free = (abs(np.arange(band) - others[:, None]) >= self._links.own_separation[row]).all(axis=0)
                 noise = stream[self._elements - 1 - element :][:band]
@@ -169,6 +168,3 @@ class RoundsModel(RuleModel):
         links = self._links
         beyond = self._rule.barrier * (distance < links.separation[edge])
         return np.where(distance == 0, links.co[edge], np.where(distance == 1, links.adjacent[edge], beyond))
-
-
-MODEL = RoundsModel

@@ -1,13 +1,20 @@
 """The winner rule on the schedule that the parallel engine runs."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ...errors import InputError
 from ...limits import real, whole
 from ...runs.rule import Rule
 from ..rule import WINNER, Winner
 from .coefficients import HEADROOM_BITS, HOT_SHIFT, RoundsCoefficients
+
+if TYPE_CHECKING:
+    from ...runs.job import Job, Run
+    from ...runs.model import RuleModel
+    from ...runs.numbers import Numbers
 
 SCHEDULE = "rounds"
 _USUAL_ELEMENTS, _USUAL_ROWS, _MOST_ELEMENTS = 64, 4, 1024
@@ -58,6 +65,16 @@ class Rounds(Rule):
     def elements_for(self, rows: int) -> int:
         """Unless it is given: a power of two up to 64 that leaves each about four rows, so that few neighbours meet."""
         return self.elements or min(2 ** max((rows - 1) // _USUAL_ROWS, 1).bit_length(), _USUAL_ELEMENTS)
+
+    def make_model(self, job: Job, numbers: Numbers) -> RuleModel:
+        from .model import RoundsModel
+
+        return RoundsModel(job, self, numbers)
+
+    def make_run(self, job: Job) -> Run:
+        from .run import RoundsRun
+
+        return RoundsRun(job, self)
 
     def with_format(self, frac_bits: int) -> Self:
         return replace(self, frac_bits=frac_bits)

@@ -10,8 +10,8 @@ from ..run import WinnerRun
 from ..synapses import end_of_level, level_at
 from . import kernel
 from .arrangement import Arrangement
+from .coefficients import RoundsRule
 from .noise import noise_setting_at
-from .rule import Rounds
 
 _TURNS_BETWEEN_POLLS = 500_000
 _LANES = VECTOR_BYTES // 4
@@ -20,7 +20,7 @@ _LANES = VECTOR_BYTES // 4
 class RoundsRun(Arrangement):
     """One job, from the plan with which the sequential rule would start it."""
 
-    def __init__(self, job: Job, parameters: Rounds) -> None:
+    def __init__(self, job: Job, parameters: RoundsRule) -> None:
         super().__init__(job, parameters)
         calls, links, elements, band = self.carriers, self.synapses, self.elements, int(job.channels)
         stride = -(-(band + links.margin) // _LANES) * _LANES
@@ -85,6 +85,3 @@ class RoundsRun(Arrangement):
     @property
     def v(self) -> NeuronFlags:
         return self.flags_of(self.state.channel)
-
-
-RUN = RoundsRun

@@ -1,4 +1,4 @@
-"""hystnet.neurons.lean.equation as logic."""
+"""hystnet.neurons.lean.model as logic."""
 
 from itertools import product
 

@@ -1,4 +1,4 @@
-"""hystnet.neurons.motion.equation as logic."""
+"""hystnet.neurons.motion.model as logic."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data

@@ -1,0 +1,30 @@
+# The public names. __init__.py reads this file when it is imported, as do editors and type checkers.
+
+from .errors import HystnetError as HystnetError
+from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .formats.problems import load as load
+from .formats.saving import save as save
+from .formats.traces import load_trace as load_trace
+from .models import FloatModel as FloatModel
+from .models import Model as Model
+from .neurons.lean.rule import LEAN as LEAN
+from .neurons.motion.rule import PAPER as PAPER
+from .neurons.motion.rule import TUNED as TUNED
+from .neurons.motion.rule import Parameters as Parameters
+from .problems.checker import Violation as Violation
+from .problems.checker import check as check
+from .problems.problem import Problem as Problem
+from .problems.scoring import interference as interference
+from .runs.job import Job as Job
+from .runs.rule import Rule as Rule
+from .search.changes import Change as Change
+from .search.result import Result as Result
+from .search.solver import solve as solve
+from .studies.compare import Comparison as Comparison
+from .studies.compare import compare as compare
+from .studies.trials import Trials as Trials
+from .studies.trials import trials as trials
+from .version import __version__ as __version__
+from .winner.rounds.rule import ROUNDS as ROUNDS
+from .winner.rule import WINNER as WINNER
