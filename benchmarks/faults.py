@@ -10,9 +10,9 @@ import numpy as np
 
 import hystnet_rtl
 from hystnet import LEAN, load
-from hystnet_rtl.sim.chips.bitstream import Configured, read_bitstream
-from hystnet_rtl.sim.chips.cells import ONE, ZERO, Cell
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet_rtl.virtual.board import VirtualBoard
+from hystnet_rtl.virtual.chips.bitstream import Configured, read_bitstream
+from hystnet_rtl.virtual.chips.cells import ONE, ZERO, Cell
 
 from .quality import Rows
 

@@ -8,10 +8,11 @@ from hystnet.kernel.backend import Kernel
 from hystnet.rules import RULES
 from hystnet.search.pins import single_job
 from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.catalogue import ENGINES
 from hystnet_rtl.choice import fastest_design
-from hystnet_rtl.host.driver import Driver
-from hystnet_rtl.host.serial_bus import SerialBus
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet_rtl.link.driver import Driver
+from hystnet_rtl.link.serial_bus import SerialBus
+from hystnet_rtl.virtual.board import VirtualBoard
 
 from .quality import Rows
 from .speed import seconds
@@ -29,9 +30,9 @@ def hardware() -> Rows:
     for name in ("tuned", "lean"):
         design = fastest_design(first.problem, first.channels, board, RULES[name])
         assert design is not None
-        mhz, runs = design.blueprint.clock_mhz(board), []
+        mhz, runs = design.clock_mhz(board), []
         with VirtualBoard(design) as virtual, SerialBus(virtual.port) as bus:
-            driver = Driver(bus)
+            driver = Driver(bus, ENGINES)
             for job in jobs:
                 bus.round_trips, bus.line_seconds = 0, 0
                 cycles = driver.cycles if driver.run(job).solved else float("inf")

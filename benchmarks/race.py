@@ -17,13 +17,12 @@ from hystnet.runs.job import Run
 from hystnet.search.request import available_cores
 from hystnet.winner.rounds.run import RoundsRun
 from hystnet_cli.pictures import style
-from hystnet_rtl import Design, protocol
+from hystnet_rtl import protocol
 from hystnet_rtl.boards import BOARDS
-from hystnet_rtl.engines.parallel import ParallelBlueprint
-from hystnet_rtl.engines.parallel.timing import clocks_of
-from hystnet_rtl.host.driver import jobs_for
-from hystnet_rtl.host.serial_bus import SerialBus, encode_frame
-from hystnet_rtl.protocol import ParallelRegister
+from hystnet_rtl.link.serial_bus import SerialBus, encode_frame
+from hystnet_rtl.parallel import ParallelEngine
+from hystnet_rtl.parallel.register_map import ParallelRegister
+from hystnet_rtl.parallel.timing import clocks_of
 
 from .hardware import serial_seconds
 from .networks import scenarios, scored
@@ -31,7 +30,7 @@ from .quality import Budget, Rows
 from .rounds import finished, scored_outcome
 
 _BOARD = BOARDS["ulx3s"]
-_BLUEPRINT = ParallelBlueprint.of(ROUNDS, **_BOARD.parallel)
+_DESIGN = ParallelEngine.with_capacity(ROUNDS, **ParallelEngine.usual_capacity(_BOARD))
 _STEPS, _SHARES_OF_THE_TIME = (1_000_000, 300_000, 100_000), (1 / 15, 1 / 4, 1)
 _CPU, _CHIP = "solve", "board"
 _HEADER_BYTES, _ANSWER_BYTES = 6, 2
@@ -61,8 +60,8 @@ class HostAlone(Backend):
     """Does all that the host does for a board, but takes no steps. It keeps the `job` for the kernel to run later."""
 
     def __init__(self) -> None:
-        self._jobs, self.line = jobs_for(Design.of(_BLUEPRINT)), CountedLine()
-        self.parameters = self._jobs.parameters
+        self._jobs, self.line = _DESIGN.host(), CountedLine()
+        self.parameters = self._jobs.rule
 
     def prepare_for(self, problem: Problem, channels: int) -> None:
         self.max_channels = self._jobs.widest_band(problem, channels)
@@ -70,8 +69,8 @@ class HostAlone(Backend):
     def start(self, job: Job) -> Run:
         self.job = job
         self.line.write_blocks(self._jobs.writes(job))
-        self.line.read(ParallelRegister.BEST, _BLUEPRINT.width * _BLUEPRINT.capacity.calls)
-        return RoundsRun(replace(job, max_steps=0), replace(ROUNDS, elements=_BLUEPRINT.width))
+        self.line.read(ParallelRegister.BEST, _DESIGN.width * _DESIGN.capacity.calls)
+        return RoundsRun(replace(job, max_steps=0), replace(ROUNDS, elements=_DESIGN.width))
 
 
 def _prepared(problem: Problem, steps: int, seed: int) -> tuple[Job, float]:
@@ -84,8 +83,8 @@ def _prepared(problem: Problem, steps: int, seed: int) -> tuple[Job, float]:
 
 def _on_the_board(job: Job, overhead: float) -> Result:
     """The kernel takes exactly the chip's steps, and counts its clocks."""
-    run = finished(job, _BLUEPRINT.width)
-    seconds = clocks_of(run, _BLUEPRINT.shape) / _BLUEPRINT.clock_mhz(_BOARD) / 1e6
+    run = finished(job, _DESIGN.width)
+    seconds = clocks_of(run, _DESIGN.shape) / _DESIGN.clock_mhz(_BOARD) / 1e6
     return Result(overhead + seconds, scored_outcome(job, run.end()))
 
 
@@ -140,7 +139,7 @@ def race(folder: Path, budget: Budget, output: Path) -> Rows:
 def draw(rows: Sequence[dict[str, Any]], path: Path) -> None:
     figure, axes = style.new_figure(3.8, width=7.5)
     sides = {
-        _CHIP: (style.ORANGE, f"ULX3S, {_BLUEPRINT.width} elements at {_BLUEPRINT.clock_mhz(_BOARD)} MHz (computed)"),
+        _CHIP: (style.ORANGE, f"ULX3S, {_DESIGN.width} elements at {_DESIGN.clock_mhz(_BOARD)} MHz (computed)"),
         _CPU: (style.BLUE, f"hystnet solve on {available_cores()} cores (measured)"),
     }
     for side, (colour, label) in sides.items():

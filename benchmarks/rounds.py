@@ -15,14 +15,13 @@ from hystnet.search.request import available_cores
 from hystnet.search.rows import Rows as Lowered
 from hystnet.winner.rounds import kernel
 from hystnet.winner.rounds.run import RoundsRun
-from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
-from hystnet_rtl.core.blueprint import Asked
-from hystnet_rtl.engines.parallel import ParallelBlueprint
-from hystnet_rtl.engines.parallel.timing import clocks_of
+from hystnet_rtl.engine.design import Asked
 from hystnet_rtl.fpga.synthesis import cells_of, synthesize
 from hystnet_rtl.fpga.top import BoardTop
-from hystnet_rtl.verilog import Netlist
+from hystnet_rtl.parallel import ParallelEngine
+from hystnet_rtl.parallel.timing import clocks_of
+from hystnet_rtl.toolchain.verilog import Netlist
 
 from .city import dense_city
 from .networks import first_with_locations, scenarios
@@ -53,7 +52,9 @@ def finished(job: Job, elements: int) -> RoundsRun:
 
 def _in_rounds(jobs: list[Job], elements: int) -> dict[str, float]:
     """The clocks are for elements with the timing of the ULX3S's, whether or not the network fits them."""
-    shape = ParallelBlueprint.of(ROUNDS, **{**_BOARD.parallel, "elements": elements}).shape
+    shape = ParallelEngine.with_capacity(
+        ROUNDS, **{**ParallelEngine.usual_capacity(_BOARD), "elements": elements}
+    ).shape
     with ThreadPoolExecutor(available_cores()) as pool:
         runs = list(pool.map(partial(finished, elements=elements), jobs))
     scores, totals = [scored_outcome(run.job, run.end()) for run in runs], sum(run.state.totals for run in runs)
@@ -88,17 +89,15 @@ def sizes(folder: Path) -> Rows:
     rows = Lowered(problem)
     assert rows.channels
     for count in _ELEMENTS:
-        blueprint = ParallelBlueprint.for_board(
-            _BOARD, rows.problem, rows.channels, replace(ROUNDS, elements=count), Asked()
-        )
-        netlist = Netlist(BoardTop(Design.of(blueprint), _BOARD, blueprint.clock_mhz(_BOARD)), "top")
-        built, used = synthesize(netlist, _BOARD.family, in_luts=blueprint.lut_tables(_BOARD), apart=["top_element"])
+        design = ParallelEngine.sized_for(rows.problem, rows.channels, replace(ROUNDS, elements=count), Asked(), _BOARD)
+        netlist = Netlist(BoardTop(design, _BOARD, design.clock_mhz(_BOARD)), "top")
+        built, used = synthesize(netlist, _BOARD.family, in_luts=design.lut_tables(_BOARD), apart=["top_element"])
         cells = cells_of(built)
         yield {
             "network": path.stem,
             "elements": count,
-            "neurons each": blueprint.capacity.neurons,
-            "slots each": blueprint.capacity.slots,
+            "neurons each": design.capacity.neurons,
+            "slots each": design.capacity.slots,
             "LUTs": used.luts,
             "LUT RAMs": cells.get("TRELLIS_DPR16X4", 0),
             "flip-flops": used.flip_flops,

@@ -19,15 +19,16 @@ from hystnet.search.rows import Rows as Lowered
 from hystnet.winner.run import WinnerRun
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.catalogue import ENGINES
 from hystnet_rtl.choice import fastest_design
-from hystnet_rtl.engines.sparse import SparseBlueprint
-from hystnet_rtl.engines.sparse.room import without_the_faintest
-from hystnet_rtl.engines.sparse.slots import skews_of
-from hystnet_rtl.host.driver import Driver, jobs_for
-from hystnet_rtl.host.lists import shortest_writes
-from hystnet_rtl.host.serial_bus import SerialBus
-from hystnet_rtl.sim.shared_library import SimulatedBus
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet_rtl.link.driver import Driver
+from hystnet_rtl.link.lists import shortest_writes
+from hystnet_rtl.link.serial_bus import SerialBus
+from hystnet_rtl.sparse import SparseEngine
+from hystnet_rtl.sparse.room import without_the_faintest
+from hystnet_rtl.sparse.slots import skews_of
+from hystnet_rtl.virtual.board import VirtualBoard
+from hystnet_rtl.virtual.shared_library import SimulatedBus
 
 from .hardware import serial_seconds
 from .quality import Budget, Rows
@@ -65,12 +66,12 @@ def _timed(work: Callable[[], object]) -> float:
 
 
 def _one_copy(design: Design) -> Design:
-    return Design.sparse(parameters=WINNER, **design.blueprint.sizes | {"copies": 1})
+    return Design.sparse(parameters=WINNER, **design.sizes | {"copies": 1})
 
 
 def _clocks_per_step(case: Case, steps: int) -> float:
     """Simulated over the start of a run, which has more conflicts than the rest."""
-    driver, job = Driver(SimulatedBus(_one_copy(case.design))), replace(case.job, max_steps=steps)
+    driver, job = Driver(SimulatedBus(_one_copy(case.design)), ENGINES), replace(case.job, max_steps=steps)
     driver.run(replace(job, max_steps=0))
     before, taken = driver.cycles, driver.run(job).steps
     return (driver.cycles - before) / taken
@@ -79,16 +80,16 @@ def _clocks_per_step(case: Case, steps: int) -> float:
 def _overhead(case: Case) -> float:
     """The host's time to make the tables, and the serial line's to load them and to fetch the plan."""
     job = replace(case.job, max_steps=0)
-    preparing = _timed(lambda: list(shortest_writes(jobs_for(case.design).writes(job))))
+    preparing = _timed(lambda: list(shortest_writes(case.design.host().writes(job))))
     with VirtualBoard(_one_copy(case.design)) as virtual, SerialBus(virtual.port) as bus:
-        Driver(bus).run(job)
+        Driver(bus, ENGINES).run(job)
     return preparing + serial_seconds(bus.line_seconds * bus.baud / 10, bus.round_trips, _BOARD.bridge_mbaud[0])
 
 
 def _row(case: Case, quality: object, kernel: float, steps: int, sample: int) -> dict[str, object]:
     """`steps` are those that its copies take."""
-    clocks, overhead, copies = _clocks_per_step(case, sample), _overhead(case), case.design.blueprint.sizes["copies"]
-    run = steps * clocks / case.design.blueprint.clock_mhz(_BOARD) / 1e6
+    clocks, overhead, copies = _clocks_per_step(case, sample), _overhead(case), case.design.sizes["copies"]
+    run = steps * clocks / case.design.clock_mhz(_BOARD) / 1e6
     return {
         "class": case.kind,
         "problem": case.name,
@@ -119,7 +120,7 @@ def _quantile(runs: list[WinnerRun], share: float) -> int:
 
 def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
     """Each side has so many seeds that the same number of plans come before its median. The kernel's is then timed."""
-    plans, copies = _PLANS_PER_SEED * budget.seeds, case.design.blueprint.sizes["copies"]
+    plans, copies = _PLANS_PER_SEED * budget.seeds, case.design.sizes["copies"]
     jobs = [replace(case.job, seed=seed + 1) for seed in range(int(plans / _share_before_median(copies)))]
     runs = [WinnerRun(job, WINNER) for job in jobs]
     median = jobs[_quantile(runs[: 2 * plans], 0.5)]
@@ -130,7 +131,7 @@ def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
 
 def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict[str, object]:
     """The same steps give the same plan, unless synapses are left out. Copies would not shorten them."""
-    rows, steps, shape = Lowered(problem), _COOLING_STEPS[name], SparseBlueprint.of(WINNER).shape
+    rows, steps, shape = Lowered(problem), _COOLING_STEPS[name], SparseEngine.with_capacity(WINNER).shape
     assert rows.channels
     job = with_cooling(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
 
@@ -164,6 +165,6 @@ def sparse(folder: Path, budget: Budget) -> Rows:
 
 def _fits(design: Design, job: Job) -> bool:
     try:
-        return jobs_for(design).widest_band(job.problem, job.channels) > 0
+        return design.host().widest_band(job.problem, job.channels) > 0
     except InputError:
         return False

@@ -160,7 +160,7 @@ def _options(parser, command):
 
 
 def counted_luts():
-    from hystnet_rtl.fpga.element_cost import element_luts
+    from hystnet_rtl.array.element_cost import element_luts
 
     formats = element_formats()
     return dict(zip(formats, element_luts(list(formats.values())), strict=True))

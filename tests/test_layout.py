@@ -10,8 +10,11 @@ import pytest
 
 from hystnet.rules import CLASSES, RULES
 from hystnet_cli.arguments import make_parser
-from hystnet_rtl.engines import ENGINES
-from hystnet_rtl.protocol import register_table
+from hystnet_rtl.array.register_map import ArrayRegister
+from hystnet_rtl.catalogue import ENGINES
+from hystnet_rtl.parallel.register_map import ParallelRegister
+from hystnet_rtl.protocol import Register, register_table
+from hystnet_rtl.sparse.register_map import SparseRegister
 from tests.support import ROOT
 
 LAYERS = {"pysim": {"hystnet"}, "rtl": {"hystnet", "hystnet_rtl"}, "cli": {"hystnet", "hystnet_rtl", "hystnet_cli"}}
@@ -87,8 +90,20 @@ def test_a_circle_of_imports_is_found(tmp_path, closing):
         modules_in_import_order(tmp_path)
 
 
-def test_only_the_tables_tell_engines_and_rules_apart():
-    names, constants = {*ENGINES, *RULES, *CLASSES}, {name.upper() for name in (*ENGINES, *RULES)}
+def test_only_the_choice_of_a_design_knows_the_engines():
+    """The link, the lockstep runner, the self-test, the boards and the FPGA flow are handed an engine."""
+    homes = {engine.__module__.split(".")[1] for engine in ENGINES} | {"tables", "catalogue"}
+    knowing = {
+        importer.split(".")[1]
+        for importer, imported in imports("rtl")
+        if imported.startswith("hystnet_rtl.") and imported.split(".")[1] in homes
+    }
+    assert knowing - homes == {"choice", "build", "simulation", "connection", "simulated_backend"}
+
+
+def test_nothing_tells_engines_or_rules_apart_by_name():
+    names = {*(engine.name for engine in ENGINES), *RULES, *CLASSES}
+    constants = {name.upper() for name in (*(engine.name for engine in ENGINES), *RULES)}
     found = []
     for path in (path for folder in LAYERS for path in (ROOT / folder).rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
@@ -98,12 +113,17 @@ def test_only_the_tables_tell_engines_and_rules_apart():
                     isinstance(part, ast.Constant) and part.value in names for part in parts
                 ):
                     found.append(path.relative_to(ROOT).as_posix())
-    assert set(found) == {"rtl/hystnet_rtl/engines/__init__.py"}
+    assert found == []
 
 
 def test_the_engines_are_typed():
     package = ROOT / "rtl" / "hystnet_rtl"
-    files = [path for folder in ("core", "arrays", "engines", "link") for path in (package / folder).rglob("*.py")]
+    files = [
+        path
+        for folder in ("core", "array", "sparse", "parallel", "tables", "link")
+        for path in (package / folder).rglob("*.py")
+    ]
+    files = [path for path in files if path.stem not in ("bench", "pins")]  # the simulator's handles have no types
     assert len(files) > 20
     assert [path.name for path in files if re.search(r"\bAny\b", path.read_text("utf-8"))] == []
 
@@ -116,9 +136,9 @@ def test_the_api_examples_run(tmp_path, monkeypatch):
 
 
 def test_the_documented_register_map_is_the_real_one():
-    assert register_table() in (ROOT / "docs" / "fpga.md").read_text()
-    assert register_table(2, whole=False) in (ROOT / "docs" / "sparse.md").read_text()
-    assert register_table(3, whole=False) in (ROOT / "docs" / "parallel.md").read_text()
+    assert register_table([*Register, *ArrayRegister]) in (ROOT / "docs" / "fpga.md").read_text()
+    assert register_table(SparseRegister) in (ROOT / "docs" / "sparse.md").read_text()
+    assert register_table(ParallelRegister) in (ROOT / "docs" / "parallel.md").read_text()
 
 
 def test_every_option_is_documented():

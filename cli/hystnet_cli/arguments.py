@@ -1,13 +1,12 @@
 """The command line. It imports nothing heavy, so that --help is quick."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from hystnet.rules import ALL_SCHEDULES, HEURISTICS, RULES, USUAL_RULE
 from hystnet.version import __version__
 from hystnet_rtl.boards import BOARDS
-from hystnet_rtl.engines import ENGINES
 
 from .files import demands
 from .parsing import AnyOrderParser as Parser
@@ -17,6 +16,15 @@ _PROBLEM_HELP = "a file, or a built-in problem: paper:1 to paper:8, or philadelp
 _PLAN_HELP = "save the plan in the format that FILE ends in: .json, .csv, .xlsx, .txt or .ass (COST 259)"
 _ANY_PROBLEM_HELP = "; leave it out for an engine that loads its problem at run time"
 _SEED_HELP = "the seed of the random numbers (default: 1)"
+
+
+class _EngineNames:
+    """The choices of --engine. They are looked up only when needed, as the engines import NumPy."""
+
+    def __iter__(self) -> Iterator[str]:
+        from hystnet_rtl.catalogue import ENGINES
+
+        return (engine.name for engine in ENGINES)
 
 
 def _pin(text: str) -> int | str:
@@ -161,8 +169,10 @@ def _add_hardware(parser: Parser, engine: str, copies: str | None = None) -> Non
     group = parser.add_argument_group("the hardware")
     group.add_argument(
         "--engine",
-        choices=ENGINES,
-        help=f"the hardware design (default: {engine}; otherwise sparse for the winner rule, or parallel in rounds)",
+        choices=_EngineNames(),
+        metavar="ENGINE",
+        help=f"the hardware design: %(choices)s (default: {engine}; "
+        "otherwise sparse for the winner rule, or parallel in rounds)",
     )
     group.add_argument(
         "--width", type=int, metavar="W", help="how many channels the folded or the sparse engine handles in one clock"

@@ -9,14 +9,15 @@ from hystnet.errors import warn
 from hystnet.rules import RULES, USUAL_RULE, WEIGHING_RULE, name_of, scheduled
 from hystnet.search.pins import single_job
 from hystnet.winner.rounds.rule import ROUNDS, Rounds
-from hystnet_rtl.engines import usual_rule, usual_schedule
+from hystnet_rtl.catalogue import usual_rule
 
 from .reading import chosen_problem
 
 
 def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
-    schedule = options.schedule or usual_schedule(getattr(options, "engine", None))
-    schedule = schedule or (None if options.elements is None else ROUNDS.schedule)
+    engine = getattr(options, "engine", None)
+    implies_rounds = options.elements is not None or usual_rule(engine) == ROUNDS
+    schedule = options.schedule or (ROUNDS.schedule if implies_rounds else None)
     name = options.rule or (WEIGHING_RULE if schedule == ROUNDS.schedule else usual)
     rule = replace(scheduled(name, schedule), frac_bits=options.frac_bits, dt=options.dt)
     if rule.only_improves:
@@ -35,7 +36,8 @@ def chosen_parameters(options: Namespace, usual: str = USUAL_RULE) -> Rule:
 
 
 def hardware_rule(options: Namespace, problem: Problem | None) -> str:
-    return usual_rule(options.engine, interference=bool(problem and problem.interference))
+    """The name of the rule to build if the options give none."""
+    return name_of(usual_rule(options.engine, problem)) or USUAL_RULE
 
 
 def names_a_rule(options: Namespace) -> bool:

@@ -1,20 +1,26 @@
-"""Engines for `hystnet.solve`: a board on a serial port, or the same hardware in simulation."""
+"""Using a board on a serial port, or the same hardware in simulation: as a backend for `solve`, or to test it."""
 
 import logging
 from contextlib import ExitStack
 
 from hystnet.errors import require_extra
+from hystnet.problems.problem import Problem
 from hystnet.rules import name_of
 from hystnet.runs.backend import Backend
 from hystnet.runs.rule import Rule, require_rule
 
-from .host.driver import Driver
-from .host.serial_bus import SerialBus
+from .catalogue import ENGINES
+from .link.driver import Driver
+from .link.serial_bus import SerialBus
+from .selftest.record import SelfTest
+from .selftest.run import run_self_test
 
 log = logging.getLogger(__name__)
 
 
 class _Board(Driver):
+    """A driver that owns its serial port, and closes it."""
+
     _bus: SerialBus
 
     def close(self) -> None:
@@ -33,7 +39,7 @@ def connect(port: str, parameters: Rule | None = None, *, copies: int | None = N
         require_rule(parameters)
     with ExitStack() as unless_it_answers:
         bus = unless_it_answers.enter_context(SerialBus(str(port)))
-        board = _Board(bus, parameters, dt=dt, copies=copies)
+        board = _Board(bus, ENGINES, parameters, dt=dt, copies=copies)
         unless_it_answers.pop_all()
     device = board.identity
     log.info("design 0x%08X: up to %d cells x %d channels", device.design_hash, device.cells, device.max_channels)
@@ -49,6 +55,27 @@ def connect_simulated(parameters: Rule | None = None) -> Backend:
     if parameters is not None:
         require_rule(parameters)
     require_extra("sim", "amaranth")
-    from .sim.shared_library import SimulatedEngine
+    from .simulated_backend import SimulatedBackend
 
-    return SimulatedEngine(parameters)
+    return SimulatedBackend(parameters)
+
+
+def self_test(
+    port: str,
+    problem: Problem | None = None,
+    channels: int | None = None,
+    *,
+    parameters: Rule | None = None,
+    seed: int = 1,
+    dt: float = 1,
+) -> SelfTest:
+    """What `hystnet selftest` does. A fault is in the result; only a port that cannot be opened is an error.
+
+    Args:
+        problem, channels: What the bitstream should be able to run. It is run too.
+        parameters, dt: As for `connect`.
+        seed: Another gives other jobs.
+    """
+    if parameters is not None:
+        require_rule(parameters)
+    return run_self_test(port, ENGINES, problem, channels, rule=parameters, seed=seed, dt=dt)

@@ -8,11 +8,10 @@ from hystnet.storage import write_atomically
 from hystnet.version import __version__
 
 from . import protocol
-from .design import Design
-from .host.driver import jobs_for
+from .engine.design import Design
 from .link.peripheral import Peripheral
 from .protocol import Register
-from .verilog import Netlist
+from .toolchain.verilog import Netlist
 
 # The operations in vectors.hex, as testbench.v knows them.
 _WRITE, _EXPECT, _WAIT = 1, 2, 3
@@ -26,7 +25,7 @@ with design hash 0x{design.hash:08X}.
 `hystnet_core.v` is self-contained Verilog-2005. Its top module `hystnet_core` has `clk`, a synchronous
 active-high `rst`, `busy`, `solved`, and a Wishbone B4 classic target port `bus__*` with 32-bit data
 and word addresses; `bus__sel` is ignored. Cells and channels count from 0 here.
-{design.blueprint.layout}
+Its register map has version {design.version}. {design.layout}
 
 {table}
 `vectors.hex` holds one run of the bit-accurate model. Each line is an operation (1 write, 2 read and
@@ -69,23 +68,23 @@ def export(design: Design, job: Job, folder: Path) -> list[Path]:
     contents = {
         "hystnet_core.v": Netlist(Peripheral(design), "hystnet_core").verilog(),
         "registers.md": _README.format(
-            version=__version__, design=design, table=protocol.register_table(design.blueprint.version)
+            version=__version__, design=design, table=protocol.register_table([*Register, *design.own_registers])
         ),
         "vectors.hex": _vectors(design, job),
-        "hystnet.core": _FUSESOC_CORE.format(version=__version__, description=design.blueprint.description),
+        "hystnet.core": _FUSESOC_CORE.format(version=__version__, description=design.description),
         "testbench.v": files(__package__).joinpath("testbench.v").read_text(),
     }
     return [write_atomically(folder / name, content) for name, content in contents.items()]
 
 
 def _vectors(design: Design, job: Job) -> str:
-    jobs = jobs_for(design)
-    jobs.copies = 1
+    host = design.host()
+    host.copies = 1
     blocks = [
         (_EXPECT, Register.MAGIC, list(design.identity)),
-        *((_WRITE, address, words) for address, words in jobs.writes(job)),
+        *((_WRITE, address, words) for address, words in host.writes(job)),
         (_WAIT, 0, [0]),
-        *((_EXPECT, address, words) for address, words in jobs.expected(design, job)),
+        *((_EXPECT, address, words) for address, words in host.expected(job)),
     ]
     return "".join(
         f"{operation} {address + offset:06x} {word:08x}\n"

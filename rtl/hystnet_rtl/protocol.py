@@ -1,6 +1,8 @@
 """The register map and the serial frames: what the hardware and the host agree on."""
 
+from collections.abc import Iterable
 from enum import IntEnum
+from typing import Self
 
 MAGIC = int.from_bytes(b"HYST")
 ADDRESS_BITS = 24
@@ -10,116 +12,42 @@ START, STOP = 1, 2  # in CONTROL
 BUSY, SOLVED = 1, 2  # in STATUS
 
 
-class Register(IntEnum):
-    """Addresses of 32-bit words. Those from DEMAND on are the bases of arrays."""
+class RegisterMap(IntEnum):
+    """The base of a list of registers. Each is the address of a 32-bit word, with its access and its meaning.
 
-    MAGIC = 0x0
-    VERSION = 0x1
-    DESIGN_HASH = 0x2
-    RULE_HASH = 0x3
-    MATRIX_HASH = 0x4
-    CELLS = 0x5
-    MAX_CHANNELS = 0x6
-    MAX_SEPARATION = 0x7
-    STATUS = 0x8
-    STEPS = 0x9
-    CYCLES = 0xA
-    CONTROL = 0xB
-    SEED = 0xC
-    MAX_STEPS = 0xD
-    CHANNELS = 0xE
-    HEAT = 0xF
-    LINK = 0x10
-    DEMAND = 1 << OFFSET_BITS
-    SEPARATION = 2 << OFFSET_BITS
-    PLAN = 3 << OFFSET_BITS
-    LOCKS = 4 << OFFSET_BITS
+    Addresses from `1 << OFFSET_BITS` on are the first of an array of words.
+    """
+
+    access: str
+    meaning: str
+
+    def __new__(cls, address: int, access: str, meaning: str) -> Self:
+        register = int.__new__(cls, address)
+        register._value_, register.access, register.meaning = address, access, meaning
+        return register
 
 
-class SparseRegister(IntEnum):
-    """What version 2 has in place of SEED, HEAT and the arrays of version 1."""
+class Register(RegisterMap):
+    """The registers that every engine has. An engine's own are in its register_map.py."""
 
-    CAPACITY = 0x11
-    GOAL = 0x20
-    ROWS = 0x21
-    PAIRS = 0x22
-    FADING = 0x23
-    COPIES = 0x24
-    WEIGHTED = 0x25
-    SHORT = 0x26
-    SEEDS = 0x40
-    PROGRESS = 0x100
-    TABLES = 8 << OFFSET_BITS
-    BEST = 5 << OFFSET_BITS
-
-
-class ParallelRegister(IntEnum):
-    """What version 3 has in place of HEAT and the arrays of version 1."""
-
-    CAPACITY = SparseRegister.CAPACITY
-    ROUNDS = 0x20
-    VALID = 0x21
-    BEST = SparseRegister.BEST
-    TABLES = SparseRegister.TABLES
+    MAGIC = 0x0, "R", f"0x{MAGIC:08X}, the letters HYST"
+    VERSION = 0x1, "R", "The version of this map, which tells a host what kind of engine to drive"
+    DESIGN_HASH = 0x2, "R", "Identifies the build: engine, capacity, matrix and rule"
+    RULE_HASH = 0x3, "R", "Identifies the coefficients, the number format and the schedule"
+    MATRIX_HASH = 0x4, "R", "Identifies the built-in separations; 0 if they are programmable"
+    CELLS = 0x5, "R", "Capacity in cells, n"
+    MAX_CHANNELS = 0x6, "R", "Capacity in channels"
+    MAX_SEPARATION = 0x7, "R", "The widest separation"
+    STATUS = 0x8, "R", "Bit 0: busy. Bit 1: solved"
+    STEPS = 0x9, "R", "Steps of the current or last run"
+    CYCLES = 0xA, "R", "Clocks for which that run was busy, modulo 2^32"
+    CONTROL = 0xB, "W", "1 starts a run from the stored plan; 2 stops it"
+    MAX_STEPS = 0xD, "W", "The step limit"
+    CHANNELS = 0xE, "W", "The band, from 1 to the capacity"
+    LINK = 0x10, "R", "Bits 0 to 7: the serial line's fast rate in Mbaud, or 0. Bit 8: it has the list operations"
 
 
-PROGRESS_WORDS, BEST_BITS = 4, 15
-
-_MEANINGS: dict[IntEnum, tuple[str, str]] = {
-    Register.MAGIC: ("R", f"0x{MAGIC:08X}, the letters HYST"),
-    Register.VERSION: ("R", "The version of this map: 1; 2 on the sparse engine; 3 on the parallel one"),
-    Register.DESIGN_HASH: ("R", "Identifies the build: engine, capacity, matrix and rule"),
-    Register.RULE_HASH: ("R", "Identifies the coefficients, the number format and the schedule"),
-    Register.MATRIX_HASH: ("R", "Identifies the built-in separations; 0 if they are programmable"),
-    Register.CELLS: ("R", "Capacity in cells, n"),
-    Register.MAX_CHANNELS: ("R", "Capacity in channels"),
-    Register.MAX_SEPARATION: ("R", "The widest separation"),
-    Register.STATUS: ("R", "Bit 0: busy. Bit 1: solved"),
-    Register.STEPS: ("R", "Steps of the current or last run"),
-    Register.CYCLES: ("R", "Clocks for which that run was busy, modulo 2^32"),
-    Register.CONTROL: ("W", "1 starts a run from the stored plan; 2 stops it"),
-    Register.SEED: ("W", "The seed of the noise"),
-    Register.MAX_STEPS: ("W", "The step limit"),
-    Register.CHANNELS: ("W", "The band, from 1 to the capacity"),
-    Register.HEAT: ("W", "From -7 to 7, in two's complement"),
-    Register.LINK: ("R", "Bits 0 to 7: the serial line's fast rate in Mbaud, or 0. Bit 8: it has the list operations"),
-    Register.DEMAND: ("W", "At + i: the demand of cell i"),
-    Register.SEPARATION: ("W", "At + i * n + p, for i <= p: the separation of cells i and p, if programmable"),
-    Register.PLAN: ("RW", "At + j * s + k: bit b says that cell 32 k + b has channel j"),
-    Register.LOCKS: ("W", "Laid out like PLAN: a set bit keeps that neuron as it is"),
-}
-_ONLY_IN_VERSION_1 = (Register.SEED, Register.HEAT, Register.DEMAND, Register.SEPARATION, Register.PLAN, Register.LOCKS)
-_SPARSE_MEANINGS: dict[IntEnum, tuple[str, str]] = {
-    SparseRegister.CAPACITY: (
-        "R",
-        "Nine words: width, banks, neurons, calls, edges, pairs, conflict bits, cost bits, copies",
-    ),
-    SparseRegister.GOAL: ("W", "The run ends at a valid plan that spans no more. Until then it narrows the band"),
-    SparseRegister.ROWS: ("W", "The rows in use"),
-    SparseRegister.PAIRS: ("W", "The pairs in use"),
-    SparseRegister.FADING: ("W", "With interference: the pairs that forget after each step"),
-    SparseRegister.COPIES: ("W", "The copies that run"),
-    SparseRegister.WEIGHTED: ("W", "1 weighs interference, and cools over all the steps"),
-    SparseRegister.SHORT: ("W", "1 says that some cell lacks calls, so no plan is valid"),
-    SparseRegister.SEEDS: ("W", "At + k: the first random word of copy k, which must not be 0"),
-    SparseRegister.PROGRESS: (
-        "R",
-        "At + 4 k: copy k's `STATUS`, `STEPS`, and the span or cost of its best plan in two words, low first",
-    ),
-    SparseRegister.BEST: (
-        "R",
-        "At + 32,768 k + c: the channel of call c in copy k's best plan. Without one, in its plan at the step limit",
-    ),
-    SparseRegister.TABLES: ("W", "At + 0x100000 t: table t, which is written in order from its first word"),
-}
-_PARALLEL_MEANINGS: dict[IntEnum, tuple[str, str]] = {
-    Register.SEED: ("W", "The first random word, which must not be 0"),
-    ParallelRegister.CAPACITY: ("R", "Six words: elements, and each one's rows, neurons, calls, slots and rounds"),
-    ParallelRegister.ROUNDS: ("W", "The rounds of a step"),
-    ParallelRegister.VALID: ("W", "1 says that the plan in the tables is valid. `STATUS` shows it as solved"),
-    ParallelRegister.BEST: ("R", "At + calls * e + c: the neuron of element e's call c in the best plan. 0 while busy"),
-    ParallelRegister.TABLES: _SPARSE_MEANINGS[SparseRegister.TABLES],
-}
+CAPACITY = 0x11  # the first of the words, 15 at most, in which an engine may say more of its size
 
 # Frames are delimited and escaped as in SLIP (RFC 1055).
 END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
@@ -148,18 +76,11 @@ BIT_NUMBER, MAX_REPEATS = 0x1F, 128
 
 
 def words_per_channel(cells: int) -> int:
-    """s: the power of two of words that holds a bit per cell."""
+    """The fewest words that hold a bit for each cell, rounded up to a power of two."""
     return 1 << ((cells - 1) // 32).bit_length()
 
 
-def job_register(field: str) -> int:
-    """The address of a part of a sparse or a parallel engine's job."""
-    return {**Register.__members__, **SparseRegister.__members__, **ParallelRegister.__members__}[field.upper()]
-
-
-def register_table(version: int = 1, *, whole: bool = True) -> str:
-    """The map in Markdown, as the docs and `hystnet export` show it. Unless `whole`, only what the version adds."""
-    shared = {register: row for register, row in _MEANINGS.items() if whole and register not in _ONLY_IN_VERSION_1}
-    meanings = {1: _MEANINGS, 2: shared | _SPARSE_MEANINGS, 3: shared | _PARALLEL_MEANINGS}[version]
-    rows = [f"| `0x{r:06X}` | `{r.name}` | {access} | {meaning} |" for r, (access, meaning) in meanings.items()]
+def register_table(registers: Iterable[RegisterMap]) -> str:
+    """These registers as a table in Markdown, as the docs and `hystnet export` show it."""
+    rows = [f"| `0x{each:06X}` | `{each.name}` | {each.access} | {each.meaning} |" for each in sorted(registers)]
     return "\n".join(["| Word address | Name | Access | Meaning |", "|---|---|---|---|", *rows]) + "\n"

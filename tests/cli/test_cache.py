@@ -6,7 +6,7 @@ import time
 import pytest
 
 from hystnet import HystnetError
-from hystnet_rtl.builds import cached_build
+from hystnet_rtl.toolchain.builds import cached_build
 
 SCRIPT = """
 from hystnet.kernel.compiler import compiled

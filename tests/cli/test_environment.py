@@ -8,8 +8,8 @@ import sys
 import find_libpython
 import pytest
 
-from hystnet_rtl.builds import tool_failure
-from hystnet_rtl.sim import verilator
+from hystnet_rtl.toolchain import verilator
+from hystnet_rtl.toolchain.builds import tool_failure
 
 
 @pytest.fixture

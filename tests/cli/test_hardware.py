@@ -9,9 +9,9 @@ import pytest
 
 from hystnet import check, load, save
 from hystnet_rtl import Design
-from hystnet_rtl.arrays.circuits.motion import Motion
+from hystnet_rtl.array.circuits.motion import MotionCircuit
 from hystnet_rtl.boards import BOARDS
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet_rtl.virtual.board import VirtualBoard
 from tests.support import EXAMPLES, geometric_network, plant_fault
 
 pytestmark = pytest.mark.slow
@@ -33,7 +33,7 @@ def test_sim_with_waves(hystnet, request, simulator):
 
 
 def test_sim_fails_on_a_mismatch(hystnet, quick_simulator, monkeypatch):
-    plant_fault(monkeypatch, Motion.first_potential, "rule.start_high", "rule.start_high - 1")
+    plant_fault(monkeypatch, MotionCircuit.first_potential, "rule.start_high", "rule.start_high - 1")
     done = hystnet("sim", "paper:1", "paper:1", "--simulator", quick_simulator)
     assert done.status == 1
     assert "cell 4, channel 1: U is 14 in the hardware but 15 in the model" in done.out

@@ -11,7 +11,7 @@ import pytest
 from hystnet import ROUNDS, WINNER, InputError, InputWarning, pci
 from hystnet.kernel.backend import Kernel
 from hystnet_cli.arguments import make_parser
-from hystnet_rtl.sim.shared_library import SimulatedEngine
+from hystnet_rtl.simulated_backend import SimulatedBackend
 from tests.pysim.pci.networks import CELLS, NEIGHBOURS, SAVED
 from tests.support import EXAMPLES, ROOT
 
@@ -129,8 +129,8 @@ def test_every_option_is_in_the_manual():
 @pytest.mark.slow
 @pytest.mark.long
 def test_the_residues_on_a_simulated_chip(hystnet, monkeypatch):
-    steps, run = [], SimulatedEngine.run
-    monkeypatch.setattr(SimulatedEngine, "run", lambda *job: steps.append((outcome := run(*job)).steps) or outcome)
+    steps, run = [], SimulatedBackend.run
+    monkeypatch.setattr(SimulatedBackend, "run", lambda *job: steps.append((outcome := run(*job)).steps) or outcome)
     done = hystnet("pci", "plan", *TOWN, "--backend", "rtl", "--max-steps", 8000, "--json", "-o", "plan.csv")
     assert (done.status, sum(steps) > 4000, "warning" in done.err) == (0, True, False)
     assert hystnet("pci", "check", *TOWN, "plan.csv", "--json").json["valid"]

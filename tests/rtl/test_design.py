@@ -2,8 +2,8 @@ from dataclasses import replace
 
 from hystnet import PAPER, TUNED, load
 from hystnet_rtl import Design
-from hystnet_rtl.arrays.blueprint import matrix_of
-from hystnet_rtl.design import matrix_hash, rule_hash
+from hystnet_rtl.array.design import matrix_of
+from hystnet_rtl.engine.identity import matrix_hash, rule_hash
 
 
 def test_the_hashes_in_existing_bitstreams_stay_valid():

@@ -7,10 +7,10 @@ from amaranth.lib import wiring
 
 from hystnet import load
 from hystnet_rtl import Design, make_engine
-from hystnet_rtl.arrays import ports
+from hystnet_rtl.array import ports
+from hystnet_rtl.array.folded.logic import Folded
 from hystnet_rtl.boards import BOARDS
-from hystnet_rtl.core.control import ControlSignature
-from hystnet_rtl.engines.folded.engine import Folded
+from hystnet_rtl.engine.control import ControlSignature
 from hystnet_rtl.fpga.top import BoardTop
 
 
@@ -50,7 +50,7 @@ def test_every_port_of_every_component_is_listed(monkeypatch):
         "access": wrongly_listed(access, ports.AccessSignature.__doc__),
     }
     for kind, members in components.items():
-        if not issubclass(kind, ports.Engine):
+        if not issubclass(kind, ports.ArrayLogic):
             found[kind.__name__] = wrongly_listed(members, kind.__doc__)
     assert {name: wrong for name, wrong in found.items() if wrong} == {}
 

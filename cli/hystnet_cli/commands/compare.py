@@ -139,7 +139,7 @@ def _synapse_sweep(widths: list[Width]) -> tuple[Rows, str]:
 def _element_luts(points: list[Point]) -> list[int | None]:
     try:
         require_extra("synth", "amaranth")
-        from hystnet_rtl.fpga.element_cost import element_luts
+        from hystnet_rtl.array.element_cost import element_luts
 
         return list(element_luts([point.parameters for point in points]))
     except HystnetError as error:

@@ -2,9 +2,9 @@ from argparse import Namespace
 
 from hystnet.errors import require_extra
 from hystnet.search.pins import rows_and_job
+from hystnet_rtl.array.grid import GridEngine
 from hystnet_rtl.choice import asked_design
-from hystnet_rtl.core.blueprint import Asked
-from hystnet_rtl.engines import GRID
+from hystnet_rtl.engine.design import Asked
 
 from ..choices import chosen_parameters, hardware_rule, provenance
 from ..output import show
@@ -21,8 +21,8 @@ def run(options: Namespace) -> bool:
     parameters = chosen_parameters(options, hardware_rule(options, problem))
     rows, job = rows_and_job(problem, options.channels, options.pin, seed=options.seed, max_steps=options.max_steps)
     asked, built_for = Asked(options.width, options.copies), job.problem if options.problem else None
-    design = asked_design(built_for, job.channels, parameters, asked, engine=options.engine, usual=GRID)
+    design = asked_design(built_for, job.channels, parameters, asked, engine=options.engine, usual=GridEngine)
     files = export(design, job, options.output)
-    text = "\n".join([design.blueprint.description, *(f"wrote {file}" for file in files)])
+    text = "\n".join([design.description, *(f"wrote {file}" for file in files)])
     show(options, {"files": files, **provenance(job, parameters), "channels": rows.highest or job.channels}, text)
     return True

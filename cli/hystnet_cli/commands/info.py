@@ -6,13 +6,13 @@ from hystnet.formats.draft import some
 from hystnet.limits import require_array_fits
 from hystnet.problems.band import as_stepped_runs
 from hystnet.problems.numbering import GSM
-from hystnet.rules import RULES
+from hystnet.rules import RULES, USUAL_RULE, name_of
 from hystnet.search.first_fit import FirstFit
 from hystnet.search.rows import Rows
 from hystnet_rtl.boards import BOARDS, Board
+from hystnet_rtl.catalogue import usual_rule
 from hystnet_rtl.choice import fastest_design, usual_design
-from hystnet_rtl.design import Design
-from hystnet_rtl.engines import usual_rule
+from hystnet_rtl.engine.design import Design
 
 from ..output import show
 from ..reading import chosen_reading
@@ -70,9 +70,9 @@ def run(options: Namespace) -> bool:
             f"at least {bound.channels} channels: {bound.reason}" if bound.possible else f"no plan: {bound.reason}"
         )
         lines.append("first-fit finds no plan" if first_fit is None else f"at most {first_fit} channels, by first-fit")
-    implied = usual_rule(None, interference=bool(problem.interference))
+    implied = name_of(usual_rule(None, problem)) or USUAL_RULE
     rule = options.rule or implied
-    choose = usual_design if rule == implied else partial(fastest_design, parameters=RULES[rule])
+    choose = usual_design if rule == implied else partial(fastest_design, rule=RULES[rule])
     result["boards"] = {name: _fit(choose(rows.problem, channels, board), board) for name, board in BOARDS.items()}
     lines.append(
         f"boards, estimated for {channels} {'neurons in a row' if problem.band else 'channels'} and the {rule} rule:"
@@ -89,11 +89,11 @@ def run(options: Namespace) -> bool:
 def _fit(design: Design | None, board: Board) -> dict[str, Any] | None:
     if not design:
         return None
-    counts = {name: count for name, count in design.blueprint.sizes.items() if name in ("copies", "elements")}
+    counts = {name: count for name, count in design.sizes.items() if name in ("copies", "elements")}
     return {
         "engine": design.engine,
         "width": design.width,
         "copies": 1,
         **counts,
-        **design.blueprint.size(board)._asdict(),
+        **design.size(board)._asdict(),
     }

@@ -17,7 +17,7 @@ def run(options: Namespace) -> bool:
     warn_of_run_options(options)
     require_extra("synth", "amaranth")
     if options.verify:
-        from hystnet_rtl.sim.chips.bitstream import require_tools
+        from hystnet_rtl.virtual.chips.bitstream import require_tools
 
         require_tools(BOARDS[options.board])
     problem = optional_problem(options)
@@ -37,7 +37,7 @@ def run(options: Namespace) -> bool:
     )
     board, design = BOARDS[build.board], build.design
     lines = [
-        f"{design.blueprint.description}, design hash 0x{design.hash:08X}",
+        f"{design.description}, design hash 0x{design.hash:08X}",
         f"{build.luts:,} of {board.luts:,} LUTs, "
         f"{build.flip_flops:,} flip-flops, {build.rams} of {board.rams} block RAMs"
         + f", {build.single_port_rams} of {board.single_port_rams} single-port RAMs"
@@ -67,7 +67,7 @@ def run(options: Namespace) -> bool:
 
 
 def _self_test(options: Namespace, build: "hystnet_rtl.Build", problem: Problem | None) -> "hystnet_rtl.SelfTest":
-    from hystnet_rtl.sim.virtual_board import VirtualBoard
+    from hystnet_rtl.virtual.board import VirtualBoard
 
     assert build.bitstream
     with VirtualBoard.of_bitstream(build.bitstream) as board:

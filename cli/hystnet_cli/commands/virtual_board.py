@@ -3,10 +3,9 @@ from argparse import Namespace
 from contextlib import suppress
 
 from hystnet.errors import InputError, require_extra
+from hystnet_rtl.array.folded import FoldedEngine
 from hystnet_rtl.choice import as_solved, asked_design
-from hystnet_rtl.core.blueprint import Asked
-from hystnet_rtl.design import Design
-from hystnet_rtl.engines import FOLDED
+from hystnet_rtl.engine.design import Asked, Design
 
 from ..arguments import make_parser
 from ..choices import chosen_parameters, hardware_rule, warn_of_run_options, warn_of_unused
@@ -20,7 +19,7 @@ def run(options: Namespace) -> bool:
     else:
         warn_of_run_options(options)
     require_extra("sim", "amaranth")
-    from hystnet_rtl.sim.virtual_board import VirtualBoard
+    from hystnet_rtl.virtual.board import VirtualBoard
 
     board = VirtualBoard.of_bitstream(options.bitstream) if options.bitstream else VirtualBoard(_design(options))
     with board, suppress(KeyboardInterrupt):
@@ -33,7 +32,7 @@ def run(options: Namespace) -> bool:
 def _design(options: Namespace) -> Design:
     problem, channels = as_solved(optional_problem(options), options.channels)
     asked, rule = Asked(options.width, options.copies), chosen_parameters(options, hardware_rule(options, problem))
-    return asked_design(problem, channels, rule, asked, engine=options.engine, usual=FOLDED)
+    return asked_design(problem, channels, rule, asked, engine=options.engine, usual=FoldedEngine)
 
 
 def _object_to_design_options(options: Namespace) -> None:

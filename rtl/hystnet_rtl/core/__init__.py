@@ -1,1 +1,1 @@
-"""What any engine can use: the base of its blueprint, its control ports, and small pieces of logic."""
+"""Small pieces of logic that any engine can use."""

@@ -10,9 +10,10 @@ from typing import TypeVar
 from amaranth import Cat, Module, Signal, Value
 
 from .arithmetic import tabulated, total, wires
-from .attributes import OWN_COPY
 
 Item = TypeVar("Item")
+
+OWN_COPY = "own_copy"  # fpga/synthesis.py keeps Yosys from merging registers of this name with their twins
 
 
 def groups(items: Sequence[Item], size: int) -> list[Sequence[Item]]:

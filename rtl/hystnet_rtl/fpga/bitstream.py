@@ -13,17 +13,15 @@ from pathlib import Path
 from hystnet.errors import HystnetError
 from hystnet.storage import write_atomically
 
-from ..boards import Board
-from ..builds import cached_build
-from ..choice import require_fit
-from ..core.blueprint import Size
-from ..design import Design
-from ..families import FAMILIES
-from ..families.family import ROUTED_NETLIST, Cell
-from ..verilog import Netlist
+from ..boards import FAMILIES, Board
+from ..boards.family import ROUTED_NETLIST, Cell
+from ..engine.design import Design, Size
+from ..toolchain.builds import cached_build
+from ..toolchain.verilog import Netlist
 from . import tools
 from .block_timing import longest_path_ns
 from .clocks import require_clock
+from .fit import require_fit
 from .synthesis import NETLIST_FILE, synthesize
 from .top import BoardTop
 
@@ -50,14 +48,12 @@ class Routed:
 
 
 def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Routed:
-    family, mhz = board.family, mhz or design.blueprint.clock_mhz(board)
+    family, mhz = board.family, mhz or design.clock_mhz(board)
     require_clock(board, mhz)
     _set_aside(folder)
     require_fit(design, board)
     netlist = Netlist(BoardTop(design, board, mhz), "hystnet_top")
-    synthesized, resources = synthesize(
-        netlist, family, design.blueprint.single_port_tables(board), design.blueprint.lut_tables(board)
-    )
+    synthesized, resources = synthesize(netlist, family, design.single_port_tables(board), design.lut_tables(board))
     require_fit(design, board, Size(resources.luts, resources.rams))
     if family.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board, mhz), resources.rams))

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from hystnet.errors import HystnetError
 
-from ..builds import cached_build, tool_failure
-from ..core.attributes import LEVELS, OWN_COPY
-from ..families import Family
-from ..verilog import Netlist
+from ..boards import Family
+from ..core.memories import LEVELS
+from ..core.nearby import OWN_COPY
+from ..toolchain.builds import cached_build, tool_failure
+from ..toolchain.verilog import Netlist
 from . import tools
 
 log = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hystnet.errors import HystnetError
 
-from ..builds import run_tool
+from ..toolchain.builds import run_tool
 
 log = logging.getLogger(__name__)
 

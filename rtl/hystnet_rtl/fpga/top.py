@@ -6,7 +6,7 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 from ..boards import Board
-from ..design import Design
+from ..engine.design import Design
 from ..link.device import SerialDevice
 from .clocks import pll
 

@@ -4,7 +4,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..design import Design
+from ..engine.design import Design
 from ..protocol import HAS_LISTS, MAX_WORDS, words_per_channel
 from . import framing, uart
 from .bridge import Bridge

@@ -1,22 +1,13 @@
 """An engine behind its register map."""
 
-from collections.abc import Callable
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..design import Design, make_engine
-from ..protocol import Register, SparseRegister
-from . import array_registers, parallel_registers, sparse_registers
-from .registers import Registers
+from ..engine.design import Design
+from ..engine.registers import RegisterPort
+from ..protocol import CAPACITY, Register
 from .wishbone import WISHBONE
-
-_MAPS: dict[int, Callable[..., None]] = {
-    1: array_registers.connect,
-    2: sparse_registers.connect,
-    3: parallel_registers.connect,
-}
 
 
 class Peripheral(wiring.Component):
@@ -54,7 +45,7 @@ class Peripheral(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bus = self.bus
-        m.submodules.engine = engine = make_engine(self.design)
+        m.submodules.engine = engine = self.design.logic()
         m.d.comb += [self.busy.eq(engine.busy), self.solved.eq(engine.solved)]
         done = Signal()
         requested = bus.cyc & bus.stb & ~done
@@ -64,8 +55,7 @@ class Peripheral(wiring.Component):
         writing = requested & bus.we
         control = writing & (bus.adr == int(Register.CONTROL))
         m.d.sync += [engine.start.eq(control & bus.dat_w[0]), engine.stop.eq(control & bus.dat_w[1])]
-        registers = Registers(m, self.design, bus, requested, done, writing & ~engine.busy)
-        _MAPS[self.design.blueprint.version](registers, engine)
+        self.design.connect_registers(RegisterPort(m, bus, requested, done, storing=writing & ~engine.busy), engine)
         return m
 
     def _read_status(self, m: Module, engine: wiring.Component) -> None:
@@ -78,7 +68,7 @@ class Peripheral(wiring.Component):
             Register.STEPS: engine.steps,
             Register.CYCLES: cycles,
             Register.LINK: self._link,
-            **dict(enumerate(self.design.blueprint.capacity_words, SparseRegister.CAPACITY)),
+            **dict(enumerate(self.design.capacity_words, CAPACITY)),
         }
         with m.If(self.bus.adr[5:] == 0), m.Switch(self.bus.adr[:5]):
             for address, value in readable.items():

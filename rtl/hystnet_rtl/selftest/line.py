@@ -9,8 +9,8 @@ from serial.tools import list_ports
 from hystnet.errors import DeviceLostError, HystnetError
 
 from .. import protocol
-from ..design import Identity
-from ..host.serial_bus import SerialBus, decode_frame
+from ..engine.identity import Identity
+from ..link.serial_bus import SerialBus, decode_frame
 from ..protocol import BAUD, MAX_WORDS, Register
 from .record import Cause, FaultError
 from .trial import UNMAPPED

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 
-from ..host.serial_bus import PORT_ADVICE
+from ..link.serial_bus import PORT_ADVICE
 
 
 class Cause(StrEnum):

@@ -2,27 +2,26 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from hystnet.errors import DeviceLostError, HystnetError, InputError
-from hystnet.limits import MAX_SEED, MAX_STEPS, whole
+from hystnet.limits import MAX_SEED, whole
 from hystnet.problems.problem import Problem
 from hystnet.rules import name_of
 from hystnet.runs.job import Job
-from hystnet.runs.rule import Rule, require_rule
+from hystnet.runs.rule import Rule
 from hystnet.search.pins import rows_and_job
 
 from .. import protocol
-from ..arrays.blueprint import ArrayBlueprint
-from ..host.driver import jobs_on
-from ..host.serial_bus import SerialBus
+from ..engine.design import Design
+from ..engine.identity import Nameplate
+from ..link.identify import read_nameplate
+from ..link.serial_bus import SerialBus
 from ..protocol import Register
 from . import line
-from .array_design import array_design
-from .diagnosis import read_back_the_plan, require_agreement
-from .exercises import exercises_for
+from .diagnosis import require_agreement
 from .record import Cause, Check, FaultError, SelfTest
 from .trial import Device, stop
 
@@ -31,30 +30,23 @@ log = logging.getLogger(__name__)
 _PROBLEM_STEPS, _SECONDS_OF_SPEED = 20, 1
 
 
-def self_test(
+def run_self_test(
     port: str,
+    engines: Sequence[type[Design]],
     problem: Problem | None = None,
     channels: int | None = None,
     *,
-    parameters: Rule | None = None,
+    rule: Rule | None = None,
     seed: int = 1,
     dt: float = 1,
 ) -> SelfTest:
-    """What `hystnet selftest` does. A fault is in the result; only a port that cannot be opened is an error.
-
-    Args:
-        problem, channels: What the bitstream should be able to run. It is run too.
-        parameters, dt: As for `connect`.
-        seed: Another gives other jobs.
-    """
-    if parameters is not None:
-        require_rule(parameters)
+    """Test a board that has one of these `engines`. `hystnet_rtl.self_test` describes the other arguments."""
     if problem is None and channels is not None:
         raise InputError("the channels are those of a problem: name it, or leave them out")
     record, began = SelfTest(str(port), whole(seed, "the seed", 0, MAX_SEED)), time.monotonic()
     job = rows_and_job(problem, channels, 0, seed=seed, max_steps=_PROBLEM_STEPS)[1] if problem else None
     with SerialBus(record.port) as bus:
-        _Tester(bus, record, job, may_narrow=channels is None).run(parameters, dt)
+        _Tester(bus, record, job, may_narrow=channels is None).run(engines, rule, dt)
     record.seconds = round(time.monotonic() - began, 2)
     return record
 
@@ -66,12 +58,12 @@ class _Tester:
         self._bus, self._record, self._job, self._may_narrow = bus, record, job, may_narrow
         self._fast_baud = 0
 
-    def run(self, parameters: Rule | None, dt: float) -> None:
+    def run(self, engines: Sequence[type[Design]], rule: Rule | None, dt: float) -> None:
         if not self._check(f"line at {protocol.BAUD:,} baud", self._slow_line):
             return
         if baud := self._fast_baud:  # which the rest can do without
             self._check(f"line at {baud:,} baud", lambda: line.try_rate(self._bus, baud, self._record.seed))
-        checks = {"build": lambda: self._identify(parameters, dt), "memory": self._memory, "jobs": self._jobs}
+        checks = {"build": lambda: self._identify(engines, rule, dt), "memory": self._memory, "jobs": self._jobs}
         checks |= {"problem": self._problem} if self._job else {}
         for name, check in (checks | {"speed": self._speed}).items():
             if not self._check(name, check):
@@ -93,14 +85,15 @@ class _Tester:
         self._fast_baud = line.first_contact(self._bus, self._record.port)
         return line.try_rate(self._bus, protocol.BAUD, self._record.seed)
 
-    def _identify(self, parameters: Rule | None, dt: float) -> str:
+    def _identify(self, engines: Sequence[type[Design]], expected: Rule | None, dt: float) -> str:
         try:
-            jobs = jobs_on(self._bus, parameters, dt)
+            nameplate, engines = read_nameplate(self._bus, engines, expected, dt)
+            host = engines[0].host_for(nameplate)
         except DeviceLostError:
             raise
         except HystnetError as error:
             raise FaultError(Cause.BUILD, str(error)) from None
-        identity, rule = jobs.identity, name_of(jobs.parameters)
+        identity, rule = nameplate.identity, name_of(host.rule)
         self._record.device |= {name: f"0x{n:08X}" if "hash" in name else n for name, n in identity._asdict().items()}
         self._record.device |= {"magic": f"0x{identity.magic:08X}", "rule": rule, "fast_baud": self._fast_baud}
         stop(self._bus)
@@ -108,17 +101,25 @@ class _Tester:
             try:
                 if self._may_narrow and not job.problem.band and job.channels > identity.max_channels:
                     self._job = job = replace(job, channels=identity.max_channels)
-                jobs.widest_band(job.problem, job.channels)
+                host.widest_band(job.problem, job.channels)
             except InputError as error:
                 raise FaultError(Cause.PROBLEM, str(error)) from None
-        design = jobs.design or array_design(self._bus, jobs, job)
-        self._record.device |= {"engine": design.blueprint.name, "capacity": design.blueprint.sizes}
-        self._device, self._exercises = Device(self._bus, design), exercises_for(design, self._record.seed)
-        return f"{design.blueprint.description}; the {rule or 'given'} rule; design hash 0x{design.hash:08X}"
+        design = self._design_of(nameplate, engines)
+        self._record.device |= {"engine": design.name, "capacity": design.sizes}
+        self._device, self._exercises = Device(self._bus, design), design.exercises(self._record.seed)
+        return f"{design.description}; the {rule or 'given'} rule; design hash 0x{design.hash:08X}"
+
+    def _design_of(self, nameplate: Nameplate, engines: Sequence[type[Design]]) -> Design:
+        problem = self._job.problem if self._job else None
+        matrix = engines[0].built_in_separations(self._bus, nameplate.identity, problem)
+        for engine in engines:
+            if design := engine.built_as(nameplate, matrix):
+                return design
+        hashed = nameplate.identity.design_hash
+        raise FaultError(Cause.BUILD, f"no engine of this capacity has the design hash 0x{hashed:08X}")
 
     def _memory(self) -> str:
-        if self._device.design.blueprint.version == ArrayBlueprint.version:
-            read_back_the_plan(self._device, self._record.seed)
+        self._exercises.read_back_memories(self._bus)
         for job in self._exercises.patterns():
             require_agreement(self._device, self._exercises, job, "a test pattern", is_pattern=True)
         return "plans come back as they were written"
@@ -138,12 +139,9 @@ class _Tester:
         return f"it fits, and up to {_PROBLEM_STEPS} steps of it give the model's plan, steps and clocks"
 
     def _speed(self) -> str:
-        """A run that never ends, as its first cell has no open channel, is watched against this computer's clock."""
-        (*_, job), bus, record = self._exercises.jobs(), self._bus, self._record
-        demand = [max(job.problem.demand[0], 1), *job.problem.demand[1:]]
-        blocked = [range(1, job.channels + 1), *job.problem.blocked[1:]]
-        endless = job.problem.replace(demand=demand, blocked=blocked, fixed=None)
-        self._device.start(replace(job, problem=endless, max_steps=MAX_STEPS))
+        """Watch a run that never ends against this computer's clock."""
+        job, bus, record = self._exercises.endless_job(), self._bus, self._record
+        self._device.start(job)
         try:
             began, before = self._look()
             time.sleep(_SECONDS_OF_SPEED)
@@ -156,7 +154,7 @@ class _Tester:
             raise FaultError(Cause.LOGIC, f"a job that has no valid plan ended after {after[1]:,} steps")
         steps, clocks = ((after[at] - before[at]) % 2**32 / (ended - began) for at in (1, 2))
         record.clock_mhz, record.steps_per_second = round(clocks / 1e6, 3), round(steps, 1)
-        size = f"{endless.cells} cells x {job.channels} channels"
+        size = f"{job.problem.cells} cells x {job.channels} channels"
         return f"the clock runs at {record.clock_mhz:.4g} MHz, and {size} take {steps:,.0f} steps a second"
 
     def _look(self) -> tuple[float, list[int]]:

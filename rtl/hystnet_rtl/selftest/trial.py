@@ -6,10 +6,9 @@ from typing import NamedTuple
 from hystnet.runs.job import Job
 
 from .. import protocol
-from ..design import Design
-from ..host.bus import Block, Bus
-from ..host.driver import jobs_for
-from ..protocol import BEST_BITS, OFFSET_BITS, PROGRESS_WORDS, Register, SparseRegister
+from ..engine.bus import Block, Bus
+from ..engine.design import Design
+from ..protocol import OFFSET_BITS, Register
 from .record import Cause, FaultError
 
 UNMAPPED = 15 << OFFSET_BITS
@@ -37,23 +36,21 @@ class Device:
 
     def forget_tables(self) -> None:
         """So that the next job loads all of them again."""
-        self._jobs = jobs_for(self.design)
+        self._host = self.design.host()
+        self._host.copies_share_a_seed = True  # so that one run of the model serves for all
 
     def start(self, job: Job, padding: int = 0) -> None:
-        """Every copy of a sparse engine gets the same seed, so that one run of the model serves for all.
+        """Load a job and start it.
 
         So many words of `padding` go nowhere before each table, and move what follows within the serial buffer.
         """
         filler: list[Block] = [(UNMAPPED, [1 << at for at in range(padding)])] if padding else []
-        blocks = [each for block in self._jobs.writes(job) for each in (*filler, block)]
-        self.bus.write_blocks(
-            [(at, [words[0]] * len(words) if at == SparseRegister.SEEDS else words) for at, words in blocks]
-        )
-        self._jobs.loaded()
+        self.bus.write_blocks([each for block in self._host.writes(job) for each in (*filler, block)])
+        self._host.loaded()
 
     def differences(self, job: Job, padding: int = 0) -> list[Difference]:
         self.start(job, padding)
-        expected = self._for_every_copy(self._jobs.expected(self.design, job))
+        expected = self._host.expected(job)
         _, steps, clocks = expected[0][1]
         self.runs, self.steps, self.clocks = self.runs + 1, self.steps + steps, self.clocks + clocks
         counts = wait_for_the_end(self.bus, 2 * clocks + _SPARE_CLOCKS)
@@ -62,13 +59,6 @@ class Device:
         for first, last in _stretches(sorted(wanted.keys() - found.keys())):
             found |= dict(enumerate(self.bus.read(first, last + 1 - first), first))
         return [Difference(at, found[at], word) for at, word in wanted.items() if found[at] != word]
-
-    def _for_every_copy(self, expected: list[Block]) -> list[Block]:
-        strides: dict[int, int] = {SparseRegister.PROGRESS: PROGRESS_WORDS, SparseRegister.BEST: 1 << BEST_BITS}
-        copies = range(1, self._jobs.copies)
-        return expected + [
-            (at + copy * strides[at], words) for copy in copies for at, words in expected if at in strides
-        ]
 
 
 def wait_for_the_end(bus: Bus, most_clocks: int) -> list[int]:
@@ -102,7 +92,8 @@ def _stretches(addresses: list[int]) -> list[tuple[int, int]]:
     return stretches
 
 
-def described(differences: list[Difference]) -> str:
+def described(differences: list[Difference], design: Design) -> str:
+    """The differences in words. Of the wrong words of a plan, only the first is given."""
     counts: dict[int, str] = {
         Register.STATUS: "STATUS is",
         Register.STEPS: "the steps are",
@@ -111,7 +102,8 @@ def described(differences: list[Difference]) -> str:
     parts = [f"{counts[at]} {found:,} and not {wanted:,}" for at, found, wanted in differences if at in counts]
     if others := [each for each in differences if each.address not in counts]:
         at, found, wanted = others[0]
-        what = "the plan" if at >> OFFSET_BITS else "PROGRESS"
+        register = max(each for each in (*Register, *design.own_registers) if each <= at)
+        what = "the plan" if at >> OFFSET_BITS else register.name
         words = f"{len(others):,} word{'s' * (len(others) > 1)}"
         parts.append(f"{what} differs in {words}, first at 0x{at:06X}, which is 0x{found:X} and not 0x{wanted:X}")
     return "; ".join(parts)

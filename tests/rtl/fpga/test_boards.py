@@ -9,6 +9,7 @@ from amaranth_boards.ulx3s import ULX3S_85F_Platform
 from hystnet import TUNED, HystnetError, InputError, load
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
+from hystnet_rtl.catalogue import ENGINES
 from hystnet_rtl.choice import fastest_design
 from hystnet_rtl.fpga import bitstream
 from hystnet_rtl.fpga.clocks import require_clock
@@ -59,7 +60,8 @@ def test_constraints_agree_with_other_projects(board):
     located = dict(re.findall(LOCATIONS[board.family.pins_suffix], text, re.M))
     assert (located, board.leds_active_low, board.oscillator_mhz * 1e6) == as_others_have_it(board)
     assert int(re.search(r'(?i)frequency.*oscillator"? (?:is )?(\d+)', text)[1]) == board.oscillator_mhz
-    for mhz in (*board.clocks_mhz.values(), *(clock for clock, _ in board.spread.values())):
+    widest = Design.for_problem(load("paper:3"), 381, engine="folded", width=20), Design.sparse(copies=2)
+    for mhz in (*(engine.clocks_mhz[board.name] for engine in ENGINES), *(each.clock_mhz(board) for each in widest)):
         require_clock(board, mhz)
 
 

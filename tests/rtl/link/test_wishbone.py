@@ -10,9 +10,9 @@ from cocotb_tools.runner import get_runner
 
 from hystnet import LEAN, load
 from hystnet_rtl import Design, Peripheral
-from hystnet_rtl.link import array_registers
-from hystnet_rtl.sim.silicon import SiliconNetlist
-from hystnet_rtl.sim.simulators import TOP, compile_with_icarus
+from hystnet_rtl.array import registers
+from hystnet_rtl.lockstep.simulators import TOP, compile_with_icarus
+from hystnet_rtl.toolchain.silicon import SiliconNetlist
 from tests.rtl.cases import long
 from tests.rtl.link.wishbone_bench import SPARSE
 from tests.support import plant_fault
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 FAULTS = {
     "ack outlives the cycle": (Peripheral.elaborate, "done & bus.cyc & bus.stb", "done"),
-    "access outlives the cycle": (array_registers._access_planes, "accessing & bus.cyc & bus.stb", "accessing"),
+    "access outlives the cycle": (registers._connect_plan_and_locks, "accessing & bus.cyc & bus.stb", "accessing"),
 }
 
 

@@ -7,7 +7,7 @@ from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
 from hystnet import Job, Problem
 from hystnet_rtl import Design
-from hystnet_rtl.host.driver import jobs_for
+from hystnet_rtl.array.register_map import ArrayRegister
 from hystnet_rtl.protocol import BUSY, MAGIC, Register
 
 PORTS = {
@@ -46,33 +46,33 @@ async def blocks_with_and_without_wait_states(dut):
     assert await access(Register.MAGIC, count=2) == [MAGIC, 1]
     for idle in (0, 2):
         words = [(5 * channel + idle) % 16 for channel in range(CHANNELS)]
-        await access(Register.PLAN, words, idle=idle)
-        assert await access(Register.PLAN, count=CHANNELS, idle=idle) == words
+        await access(ArrayRegister.PLAN, words, idle=idle)
+        assert await access(ArrayRegister.PLAN, count=CHANNELS, idle=idle) == words
 
 
 @cocotb.test()
 async def abandoned_cycles(dut):
     access = await started(dut)
-    for address in (Register.PLAN + 3, Register.SEED):
+    for address in (ArrayRegister.PLAN + 3, ArrayRegister.SEED):
         for dropped in (dut.bus__cyc, dut.bus__stb):
             for clocks in range(1, 7):
-                await access(Register.PLAN, [1] * CHANNELS)
+                await access(ArrayRegister.PLAN, [1] * CHANNELS)
                 await FallingEdge(dut.clk)
                 dut.bus__adr.value, dut.bus__dat_w.value = address, 6
                 dut.bus__cyc.value = dut.bus__stb.value = dut.bus__we.value = 1
                 await ClockCycles(dut.clk, clocks, FallingEdge)
-                dropped.value, dut.bus__adr.value, dut.bus__dat_w.value = 0, Register.PLAN + 7, 9
+                dropped.value, dut.bus__adr.value, dut.bus__dat_w.value = 0, ArrayRegister.PLAN + 7, 9
                 await ReadOnly()
                 assert not dut.bus__ack.value
                 await FallingEdge(dut.clk)
                 dut.bus__cyc.value = dut.bus__stb.value = dut.bus__we.value = 0
-                plan = await access(Register.PLAN, count=CHANNELS)
+                plan = await access(ArrayRegister.PLAN, count=CHANNELS)
                 assert plan in ([1] * CHANNELS, [1, 1, 1, 6, 1, 1, 1, 1])
 
 
 @cocotb.test()
 async def a_sparse_job(dut):
-    access, jobs = await started(dut), jobs_for(SPARSE)
+    access, jobs = await started(dut), SPARSE.host()
     job = Job(Problem([[2, 1], [1, 2]], [2, 1]), 5, max_steps=2, goal=1)
     for count, (address, words) in enumerate(jobs.writes(job)):
         await access(address, list(words), idle=count % 3)

@@ -13,9 +13,9 @@ from hystnet import HystnetError, InputError, load
 from hystnet_cli.main import main
 from hystnet_rtl import self_test
 from hystnet_rtl.fpga import tools
-from hystnet_rtl.sim.chips.bitstream import read_bitstream
-from hystnet_rtl.sim.chips.decompiler import unpack
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet_rtl.virtual.board import VirtualBoard
+from hystnet_rtl.virtual.chips.bitstream import read_bitstream
+from hystnet_rtl.virtual.chips.decompiler import unpack
 
 ICE40_PREAMBLE = bytes.fromhex("7EAA997E")
 SYNTH = ["synth", "paper:1", "--channels", "256", "--rule", "lean", "--width", "1"]  # the build of benchmarks.faults

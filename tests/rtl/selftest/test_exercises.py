@@ -9,31 +9,29 @@ from hystnet.winner.rounds.arrangement import Arrangement
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
 from hystnet_rtl.choice import as_solved
-from hystnet_rtl.core.blueprint import Asked
-from hystnet_rtl.engines.parallel import ParallelBlueprint
-from hystnet_rtl.engines.parallel.geometry import needs_of
-from hystnet_rtl.engines.sparse import SparseBlueprint
-from hystnet_rtl.engines.sparse.image import image_of
-from hystnet_rtl.engines.sparse.slots import skews_of
-from hystnet_rtl.host.driver import jobs_for
-from hystnet_rtl.selftest.exercises import exercises_for
+from hystnet_rtl.engine.design import Asked
+from hystnet_rtl.parallel import ParallelEngine
+from hystnet_rtl.parallel.geometry import needs_of
+from hystnet_rtl.sparse import SparseEngine
+from hystnet_rtl.sparse.image import image_of
+from hystnet_rtl.sparse.slots import skews_of
 from tests.support import EXAMPLES
 
 BOARD_NAMES = [pytest.param(name, marks=[pytest.mark.long] * (name != "hx8k")) for name in BOARDS]
 
 
 def jobs_that_fit(design):
-    exercises = exercises_for(design, 1)
+    exercises = design.exercises(1)
     patterns, jobs = list(exercises.patterns()), list(exercises.jobs())
     for job in patterns + jobs:
-        jobs_for(design).writes(job)
+        design.host().writes(job)
     return jobs
 
 
 @pytest.mark.parametrize("board", BOARD_NAMES)
 def test_they_fill_a_sparse_engine(board):
-    blueprint = SparseBlueprint.for_board(BOARDS[board], None, 0, WINNER, Asked())
-    shape, jobs = blueprint.shape, jobs_that_fit(Design.of(blueprint))
+    design = SparseEngine.sized_for(None, 0, WINNER, Asked(), BOARDS[board])
+    shape, jobs = design.shape, jobs_that_fit(design)
     images = [image_of(job, shape, skews_of(job.problem, shape.banks)) for job in jobs]
     assert max(job.problem.cells for job in jobs) == shape.cells
     assert max(job.channels for job in jobs) == shape.channels
@@ -46,11 +44,11 @@ def test_they_fill_a_sparse_engine(board):
 
 @pytest.mark.parametrize("board", BOARD_NAMES)
 def test_they_fill_a_parallel_engine(board):
-    blueprint = ParallelBlueprint.for_board(BOARDS[board], None, 0, ROUNDS, Asked())
-    arrangements = [Arrangement(job, blueprint.parameters) for job in jobs_that_fit(Design.of(blueprint))]
+    design = ParallelEngine.sized_for(None, 0, ROUNDS, Asked(), BOARDS[board])
+    arrangements = [Arrangement(job, design.parameters) for job in jobs_that_fit(design)]
     for name, least in {"rows": 1, "calls": 1, "rounds": 1, "neurons": 0.95, "slots": 0.85, "channels": 0.99}.items():
-        assert max(needs_of(each)[name] for each in arrangements) >= least * blueprint.sizes[name], name
-    assert all(set(each.element) == set(range(blueprint.width)) for each in arrangements)
+        assert max(needs_of(each)[name] for each in arrangements) >= least * design.sizes[name], name
+    assert all(set(each.element) == set(range(design.width)) for each in arrangements)
 
 
 @pytest.mark.parametrize("rule", [WINNER, ROUNDS], ids=["sparse", "parallel"])
@@ -73,5 +71,5 @@ def test_an_arrays_neurons_all_switch_and_some_runs_end_early(design):
 
 def test_a_seed_gives_the_same_jobs_and_another_others():
     design = Design.for_problem(load("paper:1"), 11)
-    first, again, other = ([job.seed for job in exercises_for(design, seed).jobs()] for seed in (1, 1, 2))
+    first, again, other = ([job.seed for job in design.exercises(seed).jobs()] for seed in (1, 1, 2))
     assert first == again != other

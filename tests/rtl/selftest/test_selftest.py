@@ -9,11 +9,12 @@ import pytest
 from hystnet import LEAN, ROUNDS, HystnetError, InputError, Problem, load
 from hystnet.search.rows import Rows
 from hystnet_rtl import Design, protocol, self_test
-from hystnet_rtl.host import serial_bus
-from hystnet_rtl.host.serial_bus import SerialBus
+from hystnet_rtl.array.register_map import ArrayRegister
+from hystnet_rtl.link import serial_bus
+from hystnet_rtl.link.serial_bus import SerialBus
 from hystnet_rtl.protocol import Register
 from hystnet_rtl.selftest import line, run
-from hystnet_rtl.sim.virtual_board import VirtualBoard
+from hystnet_rtl.virtual.board import VirtualBoard
 from tests.support import EXAMPLES, NoisyLine
 
 pytestmark = pytest.mark.slow
@@ -64,7 +65,7 @@ def test_a_sound_board_passes(design, problem):
     assert (found.passed, found.cause, found.advice) == (True, None, None), found.checks
     names = ["line at 1,000,000 baud", "line at 4,000,000 baud", "build", "memory", "jobs", "problem", "speed"]
     assert [check.name for check in found.checks] == [name for name in names if problem or name != "problem"]
-    assert (found.device["engine"], found.device["capacity"]) == (design.blueprint.name, design.blueprint.sizes)
+    assert (found.device["engine"], found.device["capacity"]) == (design.name, design.sizes)
     assert found.clock_mhz > 0
 
 
@@ -144,7 +145,7 @@ def altered_reads(monkeypatch, alter):
 
 
 def test_a_stuck_bit_of_the_plan(board, monkeypatch):
-    altered_reads(monkeypatch, lambda at, word: word | 8 * (at == Register.PLAN + 37))
+    altered_reads(monkeypatch, lambda at, word: word | 8 * (at == ArrayRegister.PLAN + 37))
     found = self_test(board.port)
     assert (found.cause, found.checks[-1].name) == ("memory", "memory")
     assert "0x300025" in found.checks[-1].finding

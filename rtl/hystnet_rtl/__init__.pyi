@@ -1,0 +1,11 @@
+from .build import Build as Build
+from .build import synthesize as synthesize
+from .catalogue import Design as Design
+from .connection import connect as connect
+from .connection import connect_simulated as connect_simulated
+from .connection import self_test as self_test
+from .engine.design import make_engine as make_engine
+from .link.peripheral import Peripheral as Peripheral
+from .selftest.record import SelfTest as SelfTest
+from .simulation import Simulation as Simulation
+from .simulation import simulate as simulate

@@ -1,0 +1,69 @@
+"""The grid: its tiles side by side, and the logic of its rows."""
+
+from functools import partial
+
+from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth.lib import data
+
+from ...core.arithmetic import above, any_of, total
+from ...core.replication import replicate
+from ..circuit import excess_signal
+from ..ports import ArrayLogic
+from ..sequencer import add_sequencer
+from .tile import Tile, broadcast
+
+
+class Grid(ArrayLogic):
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        design, access, size = self.design, self.access, self.design.tile_width
+        sequencer = add_sequencer(m, self)
+        whole, rest = divmod(design.channels, size)
+        tiles = replicate(m, platform, "tile", partial(Tile, design, self.circuit, size), whole)
+        tiles += replicate(m, platform, "last_tile", partial(Tile, design, self.circuit, rest), int(rest > 0))
+
+        common = Signal(broadcast(design, self.circuit))
+        rows = self._count_rows(m, tiles, common)
+        satisfied = Cat(row.satisfied for row in rows).all()
+        writing = access.request & ~self.busy
+        m.d.comb += [
+            sequencer.finished.eq(1),
+            sequencer.valid_plan.eq(satisfied & ~Cat(tile.conflict for tile in tiles).any()),
+            common.initialise.eq(sequencer.initialising),
+            common.step.eq(sequencer.stepping & sequencer.proceed),
+            common.muted.eq(sequencer.muted),
+            common.write_plan.eq(writing & access.write_plan),
+            common.write_locks.eq(writing & access.write_locks),
+            common.row_draws.eq(self.circuit.used_bits(sequencer.row_bytes)),
+        ]
+        for told, row, bit in zip(common.terms, rows, access.bits, strict=True):
+            terms = row.terms.as_value()
+            m.d.comb += told.eq(Cat(Mux(sequencer.stepping, terms[0], bit & ~sequencer.initialising), terms[1:]))
+
+        margin = Const(0, design.cells * design.reach)
+        outputs = Cat(margin, *(tile.outputs for tile in tiles), margin)
+        for index, tile in enumerate(tiles):
+            channels = range(index * size, index * size + len(tile.in_band))
+            m.d.comb += [
+                tile.common.eq(common),
+                tile.window.eq(outputs[channels.start * design.cells :][: len(tile.window.as_value())]),
+                tile.in_band.eq(Cat(above(self.channels, j) for j in channels)),
+                tile.addressed.eq(Cat(access.channel == j for j in channels)),
+                tile.column_bytes.eq(sequencer.column_bytes[channels.start : channels.stop]),
+                self.probe[index].eq(tile.state),
+            ]
+        m.d.sync += access.ready.eq(access.request & ~access.ready)
+        m.d.sync += access.plan.eq(any_of([tile.read for tile in tiles]))
+        return m
+
+    def _count_rows(self, m: Module, tiles: list[Tile], common: data.View) -> list[data.View]:
+        circuit, rows = self.circuit, []
+        for cell in range(self.design.cells):
+            excess, hunger = excess_signal(self.design), Signal(circuit.hunger, name="hunger", reset_less=True)
+            m.d.comb += excess.eq(total([tile.fired[cell] for tile in tiles]) - self.demand[cell])
+            rows.append(row := circuit.make_row(m, excess, hunger, self.heat))
+            with m.If(common.initialise | common.step):
+                m.d.sync += hunger.eq(
+                    Mux(common.initialise, circuit.first_hunger(self.heat), circuit.next_hunger(hunger, row))
+                )
+        return rows

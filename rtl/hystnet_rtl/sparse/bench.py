@@ -1,0 +1,140 @@
+"""The cocotb test of the sparse engine, which runs it beside the winner rule.
+
+Each move and each change of a weight is checked in the clock that `Forecast` gives for it. At the end of each step, so
+is every call, weight and field in the engine's memories.
+"""
+
+from typing import Any, cast
+
+import cocotb
+import numpy as np
+
+from hystnet.runs.job import as_plan
+from hystnet.runs.numbers import Array
+from hystnet.winner.coefficients import CONFLICT_BITS
+from hystnet.winner.model import WinnerModel
+from hystnet.winner.noise import first_word
+from hystnet.winner.run import WinnerRun
+
+from ..lockstep.ports import MismatchError, require_equal
+from ..lockstep.reporting import read_scenario, reporting, show_progress
+from ..lockstep.scenario import Run, RunReport
+from ..tables.bench import Timeline
+from ..tables.pins import contents
+from . import SparseEngine
+from .image import image_of, neuron_places
+from .pins import SparsePins
+from .slots import skews_of
+from .timing import Event, Forecast
+
+# The NumPy model takes far longer than the simulator. Once its calls have looked at so many edges, the kernel, which
+# equals it, goes on alone.
+_MODEL_EDGES = 1_000_000
+
+
+@cocotb.test()
+async def sparse_engine_equals_model(dut: Any) -> None:
+    scenario = read_scenario()
+    design = cast(SparseEngine, scenario.design)
+    pins = SparsePins(dut, design.shape)
+    await pins.pulse("rst")
+    async with reporting(scenario, pins) as report:
+        for run in scenario.runs:
+            await Comparison(pins, design, run, report.next_run()).follow()
+
+
+class Comparison:
+    """One run of the hardware beside the kernel and the model."""
+
+    def __init__(self, pins: SparsePins, design: SparseEngine, run: Run, report: RunReport) -> None:
+        self._pins, self._run, self._report = pins, run, report
+        self._timeline = Timeline(pins, run, report, stops_slowly=False)
+        job, rule, self._shape = run.job, design.parameters, design.shape
+        skews = skews_of(job.problem, self._shape.banks)
+        self._image = image = image_of(job, self._shape, skews)
+        self._forecast, self._model = Forecast(job, rule, self._shape, image), WinnerModel(job, rule)
+        self._model_steps = _MODEL_EDGES // max(int(image.calls.counts[image.edges.row].sum()), 1)
+        if pins.sees_memories:
+            address, lane = neuron_places(self._shape, skews, job.channels)
+            words = np.unique(address)
+            self._neuron_at = np.searchsorted(words, address) * self._shape.width + lane
+            self._fields, self._weights = pins.fields(words.tolist()), pins.weights(len(image.reaches))
+            self._calls = pins.calls(len(image.calls.owner))
+
+    async def follow(self) -> None:
+        pins, forecast, report, timeline = self._pins, self._forecast, self._report, self._timeline
+        await pins.load(self._image, first_word(self._run.job.seed))
+        await pins.pulse("start")
+        solved = False
+        for event in forecast.events():
+            if not await timeline.go_to(event.cycle):
+                break
+            self._check(event)
+            solved = bool(event.values.get("solved", solved))
+        else:
+            await self._check_the_end()
+        solved = solved and not timeline.was_reset
+        pins.expect(busy=0, solved=solved)
+        report.solved, report.steps = solved, pins.read("steps")
+        if len(forecast.best) == len(self._image.calls.owner) and not timeline.was_reset:
+            plan = self._image.plane(await pins.best(len(self._image.calls.owner)))
+            self._compare("the best plan", plan, self._image.plane(forecast.best))
+            report.assignment = as_plan(plan)
+
+    async def _check_the_end(self) -> None:
+        """`busy` must fall in exactly the clock that is forecast, unless the run is cut short before."""
+        if await self._timeline.go_to(self._forecast.cycle - 1):
+            self._pins.expect(busy=1)
+            if await self._timeline.go_to(self._forecast.cycle):
+                self._pins.expect(steps=self._forecast.run.steps)
+
+    def _check(self, event: Event) -> None:
+        found, kernel, model = self._pins.port(event.port), self._forecast.run, self._model
+        if any(found[name] != value for name, value in event.values.items()):
+            hardware = {name: found[name] for name in event.values} if found.get("valid", 1) else "idle"
+            call = event.values.get("call")
+            raise MismatchError(
+                f"{event.port} is {hardware} in the hardware but {event.values} in the model (step {kernel.steps})",
+                None if call is None else (self._image.calls.owner[call], event.values["channel"]),
+            )
+        self._report.compared += 1
+        if event.port != "stock":
+            return
+        show_progress(kernel.steps)
+        references: list[WinnerRun | WinnerModel] = [kernel]
+        if self._forecast.is_between_steps and kernel.steps <= self._model_steps:
+            while model.steps < kernel.steps:
+                model.step()
+            references.append(model)
+        if self._pins.sees_memories:
+            self._check_memories(found["troubled"], references)
+
+    def _check_memories(self, troubled: int, references: list[WinnerRun | WinnerModel]) -> None:
+        shape, image, job = self._shape, self._image, self._run.job
+        neurons = {name: part[self._neuron_at] for name, part in contents(self._fields, shape.neuron).items()}
+        weights = contents(self._weights, {"weight": shape.weight_bits})["weight"][image.places]
+        calls = image.plane(contents(self._calls, shape.call)["channel"])
+        conflict, firing = neurons["conflict"], neurons["firing"]
+        own = weights[image.edges.row == image.edges.neighbour] * (
+            shape.rule.base + np.minimum(job.problem.cosite, job.channels)
+        )
+        felt = conflict + firing * own[:, None]
+        if image.job["weighted"]:
+            felt = (felt << CONFLICT_BITS) + neurons["cost"] * shape.rule.synapse_step
+        for reference in references:
+            self._pins.watch.show(reference.steps, u=(felt, -reference.u), v=(firing, reference.v))
+            self._compare("the call", calls, reference.v)
+            self._compare("V", firing, reference.v)
+            expected = reference.weights[job.problem.pair_of_edge]
+            for edge in np.flatnonzero(weights != expected)[:1]:
+                cells = " and ".join(str(ends[edge] + 1) for ends in image.edges)
+                raise MismatchError(
+                    f"cells {cells}: the weight is {weights[edge]} in the hardware but {expected[edge]} in the model"
+                )
+            self._compare("the field", felt, -reference.u)
+        if troubled != (counted := np.count_nonzero(conflict * firing)):
+            raise MismatchError(f"the hardware counts {troubled} calls in conflict, but its fields show {counted}")
+        self._report.compared += felt.size
+
+    def _compare(self, name: str, hardware: Array, model: Array) -> None:
+        require_equal(name, hardware, model, self._forecast.run.steps)

@@ -1,0 +1,57 @@
+"""The self-test's jobs for the sparse engine."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isqrt
+
+import numpy as np
+
+from hystnet.runs.job import Job
+
+from ..engine.exercises import Restriction
+from ..tables.exercises import EVERY_LEVEL, FEW_CHANNELS, NetworkExercises, Size
+from ..tables.records import power_of_two
+from .geometry import Geometry
+from .image import image_of
+from .slots import skews_of
+
+_STEPS, _FEW_CELLS = 4, 6
+
+
+class SparseExercises(NetworkExercises):
+    """Networks that fill each of the engine's tables in turn."""
+
+    def __init__(self, shape: Geometry, seed: int) -> None:
+        super().__init__(shape.max_separation, seed)
+        self._shape = shape
+
+    def _require_room(self, job: Job) -> None:
+        image_of(job, self._shape, skews_of(job.problem, self._shape.banks))
+
+    def _largest(self) -> tuple[Size, Size]:
+        shape, capacity = self._shape, self._shape.capacity
+        most = min(shape.cells, capacity.pairs, shape.slots)
+        band = min(shape.channels, capacity.neurons // power_of_two(most))
+        fewest = min(most, capacity.neurons // power_of_two(max(shape.channels, shape.width)))
+        return Size(most, band, capacity.calls), Size(fewest, shape.channels, capacity.calls)
+
+    def jobs(self) -> Iterator[Job]:
+        """Without interference only calls in conflict move, so a goal narrows the band until there are some."""
+        many, wide = self._largest()
+        few = Size(min(_FEW_CELLS, many.cells), min(FEW_CHANNELS, many.channels), min(2 * _FEW_CELLS, many.calls))
+        # With few calls the fields stay small, so more cells can be neighbours, and more weights are in use.
+        cells = min(isqrt(2 * self._shape.capacity.pairs), many.cells)
+        dense = Size(cells, many.channels, min(cells // 2 + 1, many.calls))
+        yield replace(self._fullest(dense, _STEPS, weighs=False), goal=1)
+        for weighs in dict.fromkeys([False, self._shape.weighs]):
+            for size, steps, blocked in ((many, _STEPS, 0.2), (wide, 2 * _STEPS, 0.6), (few, EVERY_LEVEL, 0)):
+                job = self._fullest(size, steps, weighs=weighs, blocked_share=blocked)
+                yield job if weighs else replace(job, goal=1)
+
+    def restrictions(self) -> dict[str, Restriction]:
+        def only(job: Job, half: int) -> Job:
+            cells = job.problem.cells
+            demand = np.array(job.problem.demand) * (2 * np.arange(cells) // cells == half)
+            return replace(job, problem=job.problem.replace(demand=demand.tolist(), fixed=None))
+
+        return {"the first cells": lambda job: only(job, 0), "the last cells": lambda job: only(job, 1)}

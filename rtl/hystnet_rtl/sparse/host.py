@@ -1,0 +1,124 @@
+"""The host's side of the sparse engine: a job as tables and register writes, and the plan as it is read back."""
+
+import logging
+import time
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from hystnet.errors import warn
+from hystnet.problems.problem import Problem
+from hystnet.runs.job import Job, Outcome
+from hystnet.runs.numbers import Array
+from hystnet.runs.rule import Rule
+from hystnet.winner.noise import first_word
+from hystnet.winner.synapses import cooling_of
+
+from .. import protocol
+from ..engine.bus import Block, Bus
+from ..protocol import Register
+from ..tables.host import TableHost
+from ..tables.records import power_of_two
+from ..tables.register_map import job_register
+from .capacity import Table
+from .geometry import Geometry
+from .image import image_of
+from .register_map import BEST_BITS, PROGRESS_WORDS, SparseRegister
+from .room import require_room, without_the_faintest
+from .slots import skews_of
+from .timing import Forecast
+
+log = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_LOOKS = 1
+
+
+class _Progress(NamedTuple):
+    """In the order in which copies are preferred."""
+
+    has_no_plan: bool
+    score: int
+    steps: int
+    copy: int
+
+
+class SparseHost(TableHost):
+    """Drives a sparse engine. With several copies of the engine, a job's outcome is that of the best."""
+
+    changing_tables = (Table.CALLS,)
+
+    def __init__(self, shape: Geometry, rule: Rule) -> None:
+        super().__init__(rule)
+        self._shape, self.copies = shape, shape.capacity.copies
+        self._problem: Problem | None = None
+        self._has_warned = False
+
+    def _skews_for(self, problem: Problem) -> Array:
+        if problem is not self._problem:
+            self._skews, self._problem, self._has_warned = skews_of(problem, self._shape.banks), problem, False
+        return self._skews
+
+    def widest_band(self, problem: Problem, channels: int) -> int:
+        require_room(self._shape, problem, channels, self._skews_for)
+        return min(self._shape.channels, self._shape.capacity.neurons // power_of_two(problem.cells))
+
+    def writes(self, job: Job) -> list[Block]:
+        self.widest_band(job.problem, job.channels)
+        self._job, pairs, share = without_the_faintest(job, self._shape, self._skews)
+        self.dropped_pairs = pairs
+        if pairs and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"the device has no room for the interference of the {pairs:,} faintest pairs, {share:.1%} of all by "
+                "weight. Its search ignores them, but the plan is scored with them"
+            )
+        self._image = image = image_of(self._job, self._shape, self._skews)
+        self._looked, self._shown = time.monotonic(), (True, 0)
+        blocks = self._table_writes(image.tables)
+        registers = {
+            job_register(SparseRegister, name): value for name, value in (image.job | {"copies": self.copies}).items()
+        }
+        for first in (Register.MAX_STEPS, SparseRegister.GOAL):
+            blocks.append((first, [registers[at] for at in sorted(registers) if at >> 4 == first >> 4]))
+        step = 0 if self.copies_share_a_seed else 1
+        seeds = [first_word((job.seed + step * copy) % 2**32) for copy in range(self.copies)]
+        return [*blocks, (SparseRegister.SEEDS, seeds), (Register.CONTROL, [protocol.START])]
+
+    def _best(self, bus: Bus) -> _Progress:
+        words = np.reshape(bus.read(SparseRegister.PROGRESS, PROGRESS_WORDS * self.copies), (-1, PROGRESS_WORDS))
+        return min(
+            _Progress(not status & protocol.SOLVED, (high << 32 | low) * bool(status & protocol.SOLVED), steps, copy)
+            for copy, (status, steps, low, high) in enumerate(words.tolist())
+        )
+
+    def show_progress(self, bus: Bus) -> None:
+        if time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
+            return
+        best, self._looked = self._best(bus), time.monotonic()
+        if best[:2] != self._shown:
+            self._shown, rule = best[:2], self._shape.rule
+            found = f"{best.score} channels"
+            if cooling := cooling_of(self._job):
+                cost = best.score * rule.synapse_step * cooling.first_temperature / rule.first_temperature
+                found = f"interference about {cost:.4g}"
+            log.info("the device has %s, after %s steps", found, f"{best.steps:,}")
+
+    def outcome(self, bus: Bus, job: Job, status: int, steps: int) -> Outcome:
+        """A run that is stopped before it has a valid plan has kept none."""
+        best, channels = self._best(bus), np.full(len(self._image.calls.owner), job.channels)
+        if not best.has_no_plan or best.steps == job.max_steps:
+            channels = np.array(bus.read(SparseRegister.BEST + (best.copy << BEST_BITS), len(channels)), np.int64)
+        return Outcome(not best.has_no_plan, best.steps, self._image.plane(channels))
+
+    def expected(self, job: Job) -> list[Block]:
+        forecast = Forecast(self._job, self.rule, self._shape, self._image)
+        [kept] = deque((event.values for event in forecast.events() if "score" in event.values), maxlen=1)
+        status = [protocol.SOLVED * kept["solved"], forecast.run.steps]
+        progress = [*status, *reversed(divmod(kept["score"], 2**32))]
+        assert self.copies == 1 or self.copies_share_a_seed
+        blocks: list[Block] = [(Register.STATUS, [*status, forecast.cycle % 2**32])]
+        for copy in range(self.copies):
+            blocks.append((SparseRegister.PROGRESS + copy * PROGRESS_WORDS, progress))
+            blocks.append((SparseRegister.BEST + (copy << BEST_BITS), forecast.best.tolist()))
+        return blocks

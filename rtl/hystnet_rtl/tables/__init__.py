@@ -1,0 +1,1 @@
+"""What the sparse and the parallel engine share. A host loads a network into either of them as tables."""

@@ -1,0 +1,96 @@
+"""Memories that promise a simulation no more than a chip's do.
+
+Amaranth's start as zeros, and a read of the word that is being written gives the old word. Here each memory that can
+be written starts as junk, since a reset does not clear it. With `no_rw_check` such a read gives junk too. Without it,
+Yosys adds whatever logic the old word needs.
+"""
+
+import hashlib
+import re
+import zlib
+from pathlib import Path
+
+from hystnet.errors import HystnetError
+
+from .verilog import Netlist
+
+_MODULE = re.compile(r"^module (\S+?) ?\(.*?^endmodule$", re.MULTILINE | re.DOTALL)
+_MEMORY = re.compile(
+    r"^(?P<declaration>(?:  \(\*.*\n)*  reg (?:\[(?P<top_bit>\d+):0\] )?(?P<name>\\\S+ |\w+) \[(?P<last>\d+):0\];\n)"
+    r"(?:`ifndef SYNTHESIS\n)?  initial begin.*\n(?:    .*\n)+  end\n(?:`endif\n)?"
+    r"(?P<ports>(?:(?:  reg .*\n)*  always @\(posedge \w+\) begin\n(?:    .*\n)*  end\n)*)",
+    re.MULTILINE,
+)
+_ADDRESS = r"\[(?P<address>(?:[^][\n]|\[[\d:]+\])+)\]"
+# A generator of our own gives the same junk in every run and every simulator.
+_NEXT = "{0} * 32'd1664525 + 32'd1013904223"
+_FIRST_CONTENTS = """\
+  reg [31:0] {state};
+  initial begin : {state}_fills
+    integer at;
+    {state} = 32'd{seed};
+    for (at = 0; at <= {last}; at = at + 1) begin
+      {state} = {following};
+      {name}[at] = {junk};
+    end
+  end
+"""
+
+
+class SiliconNetlist(Netlist):
+    """What our simulators compile. Synthesis and `export` get the plain `Netlist`."""
+
+    @property
+    def digest(self) -> str:
+        if not self._written_memories():
+            return super().digest
+        return hashlib.sha256(super().digest.encode() + Path(__file__).read_bytes()).hexdigest()
+
+    def verilog(self) -> str:
+        """Raises an error rather than leave a memory as it is, should Yosys write one in a form that is new to us."""
+        changed = 0
+
+        def change(module: re.Match[str]) -> str:
+            nonlocal changed
+            text = module[0]
+            for memory in _MEMORY.finditer(module[0]):
+                if like_silicon := _like_silicon(memory, module[1], f"junk_in_memory{changed}"):
+                    text, changed = text.replace(memory[0], like_silicon), changed + 1
+            return text
+
+        verilog = _MODULE.sub(change, super().verilog())
+        if changed != (written := self._written_memories()):
+            raise HystnetError(f"only {changed} of the {written} memories of {self.name} can be simulated as on a chip")
+        return verilog
+
+    def _written_memories(self) -> int:
+        """Counted in the RTLIL, which owes nothing to the patterns above."""
+        modules = (module for text in self._modules for module in text.split("\nmodule "))
+        return sum(len(set(re.findall(r"cell \$memwr.*\n *parameter \\MEMID (.*)", module))) for module in modules)
+
+
+def _like_silicon(memory: re.Match[str], module: str, state: str) -> str | None:
+    """None for a ROM, and for a memory that is used in any way but by clocked writes and clocked reads."""
+    name, ports = memory["name"], memory["ports"]
+    word = rf"(?<![\w$.\\]){re.escape(name)}"
+    writes = list(re.finditer(rf"^(?:    if \((?P<enable>.*)\)\n)? +{word}{_ADDRESS}(?:\[[\d:]+\])? <=", ports, re.M))
+    reads = list(re.finditer(rf"^ +(?P<data>\w+) <= {word}{_ADDRESS};\n", ports, re.M))
+    elsewhere = memory.string[: memory.start()] + ports + memory.string[memory.end() :]
+    if not writes or len(re.findall(rf"{word}\[", elsewhere)) != len(writes) + len(reads):
+        return None
+
+    def junk(source: str) -> str:
+        return f"{{{int(memory['top_bit'] or 0) // 32 + 1}{{{source} ^ {source} >> 16}}}}"
+
+    seed = zlib.crc32(f"{module} {name}".encode())
+    added = _FIRST_CONTENTS.format(
+        name=name, last=memory["last"], state=state, seed=seed, following=_NEXT.format(state), junk=junk(state)
+    )
+    for at, read in enumerate(reads if "no_rw_check" in memory["declaration"] else []):
+        # A write to any part of a word spoils all of it.
+        collides = " || ".join(f"{each['enable'] or 1} && {each['address']} == {read['address']}" for each in writes)
+        own = f"{state}_port{at}"
+        added += f"  reg [31:0] {own} = 32'd{zlib.crc32(bytes([at]), seed)};\n"
+        spoil = f"    if ({collides}) begin {read['data']} <= {junk(own)}; {own} <= {_NEXT.format(own)}; end\n"
+        ports = ports.replace(read[0], read[0] + spoil)
+    return memory["declaration"] + added + ports

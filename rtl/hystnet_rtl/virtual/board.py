@@ -1,0 +1,80 @@
+"""A simulated device behind a pseudo-terminal, where the serial driver cannot tell it from a board."""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import Self
+
+from hystnet.errors import located
+from hystnet.storage import PathLike
+
+from ..engine.design import Design
+from ..link.device import SerialDevice
+from ..protocol import BAUD
+from ..toolchain.silicon import SiliconNetlist
+from .chips.bitstream import RX, TX, Configured, read_bitstream
+from .chips.simulation import ChipSimulation
+from .shared_library import Verilated
+from .terminal import Terminal, require_terminals
+
+_MHZ, _FAST_MBAUD = 12, 4  # as on the slowest board, which samples its line most coarsely
+_CLOCKS = 1024
+
+
+class VirtualBoard:
+    """Serves `port` while its `with` block lasts. It simulates the source of a design, or a configured chip.
+
+    Attributes:
+        description: What is simulated.
+        baud_error: How much faster the host's UART runs than the device's; 0.02 is 2%.
+        line: What the cable does to the bytes that go either way.
+    """
+
+    def __init__(self, design: Design | Configured) -> None:
+        require_terminals()
+        if isinstance(design, Configured):
+            self._device, self._mhz, self.description = _powered_up(design), design.chip.mhz, design.description
+        else:
+            netlist = SiliconNetlist(SerialDevice(design, _MHZ, _FAST_MBAUD), "hystnet")
+            self._device = Verilated(netlist, "serial_harness.cpp")
+            self._mhz, self.description = _MHZ, design.description
+        self._device.library.at_rest.restype = ctypes.c_bool
+        self.baud_error = 0.0
+        self.line: Callable[[bytes], bytes] = bytes
+        self._closing = threading.Event()
+        self._server = threading.Thread(target=self._serve, daemon=True)
+
+    @classmethod
+    def of_bitstream(cls, path: PathLike) -> Self:
+        """A board that has been loaded with this file from synth."""
+        configured = read_bitstream(path)
+        with located(path):
+            return cls(configured)
+
+    def __enter__(self) -> Self:
+        self._terminal = Terminal()
+        self.port = self._terminal.port
+        self._server.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        self._server.join()
+        self._terminal.close()
+
+    def _serve(self) -> None:
+        library, handle = self._device.library, self._device.handle
+        while not self._closing.is_set():
+            sent = self._terminal.read(0.05 if library.at_rest(handle) else 0)
+            given = self.line(sent) if sent else b""
+            buffer = ctypes.create_string_buffer(given, len(given) + _CLOCKS)
+            baud = (self._terminal.baud() or BAUD) * (1 + self.baud_error)  # a rate of 0 only hangs a modem up
+            if count := library.exchange(handle, ctypes.c_double(self._mhz * 1e6 / baud), buffer, len(given), _CLOCKS):
+                self._terminal.write(self.line(buffer.raw[:count]))
+
+
+def _powered_up(configured: Configured) -> Verilated:
+    simulation = ChipSimulation(configured.chip)
+    simulation.attach_line(RX, TX)
+    simulation.power_up()
+    return simulation

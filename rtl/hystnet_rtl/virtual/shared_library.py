@@ -1,0 +1,53 @@
+"""Verilated hardware loaded into this process, which is much faster than driving it from cocotb."""
+
+import ctypes
+import weakref
+from collections.abc import Sequence
+from pathlib import Path
+
+from hystnet.errors import HystnetError
+
+from ..engine.bus import Bus
+from ..engine.design import Design
+from ..link.peripheral import Peripheral
+from ..toolchain import verilator
+from ..toolchain.silicon import SiliconNetlist
+
+_LIBRARY = "libhystnet.so"
+_CLOCKS_BETWEEN_POLLS = 5000
+
+
+class Verilated:
+    """One instance of `design`. `library` has the harness's functions, which take `handle` first."""
+
+    def __init__(self, design: verilator.Source, harness: str) -> None:
+        # Each library has its own copy of Verilator's globals, and must not bind to another's.
+        flags = ["-LDFLAGS", "-shared", *(["-CFLAGS", "-fno-gnu-unique"] if verilator.compiler_is_gcc() else [])]
+        here = Path(__file__).parent
+        headers = [here / "serial_line.h"]
+        folder = verilator.build(design, here / harness, _LIBRARY, flags=flags, headers=headers, optimisation="-O1")
+        self.library = ctypes.CDLL(str(folder / _LIBRARY))
+        self.library.create.restype = ctypes.c_void_p
+        self.handle = ctypes.c_void_p(self.library.create())
+        weakref.finalize(self, self.library.destroy, self.handle).atexit = False
+
+
+class SimulatedBus(Verilated, Bus):
+    def __init__(self, design: Design) -> None:
+        super().__init__(SiliconNetlist(Peripheral(design), "hystnet"), "bus_harness.cpp")
+        self.library.transfer.restype = ctypes.c_bool
+
+    def _transfer(self, write: bool, address: int, words: Sequence[int]) -> list[int]:
+        buffer = (ctypes.c_uint32 * len(words))(*words)
+        if not self.library.transfer(self.handle, write, address, buffer, len(words)):
+            raise HystnetError(f"the simulated bus does not answer at 0x{address:06X}")
+        return list(buffer)
+
+    def read(self, address: int, count: int) -> list[int]:
+        return self._transfer(False, address, [0] * count)
+
+    def write(self, address: int, words: Sequence[int]) -> None:
+        self._transfer(True, address, words)
+
+    def idle(self) -> None:
+        self.library.run_while_busy(self.handle, _CLOCKS_BETWEEN_POLLS)
