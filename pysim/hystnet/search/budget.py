@@ -1,4 +1,4 @@
-"""What a search may spend, in seconds and in steps of the network."""
+"""What a search may spend, in seconds and in steps of the neurons."""
 
 import logging
 import math
@@ -16,12 +16,18 @@ UNLIMITED = 2**62
 
 
 class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
-    """Counts the seconds and the steps of a search. It stands still while Numba compiles, on first use."""
+    """The count of a search's seconds and steps. It stands still while Numba compiles, on first use.
+
+    Numba calls `on_start` and `on_end` around each compilation. Compilations nest, so pauses are counted.
+    """
 
     def __init__(self) -> None:
-        self.steps, self.interrupted = 0, False
+        self.steps = 0
+        self.interrupted = False
         self._origin = time.monotonic()
-        self._pauses, self._paused_at, self._has_compiled = 0, 0.0, False
+        self._pauses = 0
+        self._paused_at = 0.0
+        self._has_compiled = False
 
     @property
     def seconds(self) -> float:
@@ -33,14 +39,11 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
         try:
             yield
         finally:
-            self.on_end(None)
+            self._resume()
 
     def give_back(self, seconds: float) -> None:
-        """For time that is found only afterwards not to count."""
+        """Take seconds off the count, for time that turns out only afterwards not to be part of the search."""
         self._origin += seconds
-
-    def _pause(self) -> None:
-        self._paused_at, self._pauses = self._paused_at if self._pauses else time.monotonic(), self._pauses + 1
 
     def on_start(self, _: Any) -> None:
         if not self._has_compiled:
@@ -49,6 +52,14 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
         self._pause()
 
     def on_end(self, _: Any) -> None:
+        self._resume()
+
+    def _pause(self) -> None:
+        if not self._pauses:
+            self._paused_at = time.monotonic()
+        self._pauses += 1
+
+    def _resume(self) -> None:
         if self._pauses == 1:
             self._origin += time.monotonic() - self._paused_at
         self._pauses = max(self._pauses - 1, 0)
@@ -56,7 +67,11 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
 
 @dataclass(frozen=True)
 class Budget:
-    """It ends at `until` seconds, at `last_step` steps, or on an interruption. Its parts share the clock."""
+    """A limit on a search, or on a part of one.
+
+    It is spent when the clock reaches `until` seconds or `last_step` steps, or is interrupted. A budget that is cut
+    from another has the same clock, so what a part spends also counts against the whole.
+    """
 
     until: float = math.inf
     last_step: int | None = None
@@ -68,14 +83,14 @@ class Budget:
 
     @property
     def steps_expected(self) -> float:
-        """Those that are left, or if they are not limited, that the time should allow at the pace so far."""
+        """The steps that are left, or without a step limit, the steps that the time should allow at the pace so far."""
         if self.last_step is not None:
             return self.steps_left
         return self.clock.steps * (self.until - self.clock.seconds) / self.clock.seconds
 
     @property
     def has_time_to_spare(self) -> bool:
-        """For the tightest bound, which can take a second."""
+        """Whether there is time to look for the tightest lower bound, which can take a second."""
         return self.until >= 3
 
     def out_of_time(self) -> bool:
@@ -90,11 +105,16 @@ class Budget:
 
     def share_of_whole(self, share: float) -> "Budget":
         """This share of the whole, counted from the start of the search, and at least one more step."""
-        last_step = self.last_step and max(int(share * self.last_step), self.clock.steps + 1)
+        last_step = self.last_step
+        if last_step:
+            last_step = max(int(share * last_step), self.clock.steps + 1)
         return Budget(share * self.until, last_step, self.clock)
 
     def share_of_rest(self, share: float, among: int = 1) -> "Budget":
-        """This share of what is left, for each of so many runs side by side. Steps count if limited, or else time."""
+        """This share of the steps that are left if they are limited, and otherwise of the time.
+
+        Steps are divided `among` so many runs side by side, each of which may spend the budget that is returned.
+        """
         if self.last_step is not None:
             return self.at_most(int(share * self.steps_left) // among)
         return replace(self, until=self.clock.seconds + share * (self.until - self.clock.seconds))

@@ -1,5 +1,7 @@
 """The plan in service: what of it must stay, and how a new plan differs from it."""
 
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +15,10 @@ from .rows import Carriers, has_control_row
 
 @dataclass(frozen=True)
 class Change:
-    """A carrier of `cell` (from 1) that is retuned. A new one has no `old` channel, and a dropped one no `new`."""
+    """A difference between the plan in service and a new plan, in one carrier of `cell` (from 1).
+
+    A retuned carrier has both channels. A new carrier has no `old` channel, and a dropped one has no `new`.
+    """
 
     cell: int
     old: int | None
@@ -25,7 +30,10 @@ class Change:
 
 
 def as_carriers(problem: Problem, plan: Any, what: str) -> Carriers:
-    """Cells that a dict leaves out, or that come after the end of a list, have no carriers yet."""
+    """A plan that the caller gave as a list or a dict, checked and with a list for every cell.
+
+    Cells that a dict leaves out, or that come after the end of a list, have no carriers yet. Errors call it `what`.
+    """
     with located(what):
         if hasattr(plan, "items") and problem.names and all(isinstance(key, str) for key, _ in plan.items()):
             plan = dict.fromkeys(problem.names, ()) | dict(plan.items())
@@ -37,17 +45,19 @@ def as_carriers(problem: Problem, plan: Any, what: str) -> Carriers:
 
 
 def kept_carriers(problem: Problem, start: Carriers, keep: Carriers, channels: int | None) -> Carriers:
-    """`start` with only the channels in `keep` and those that the problem fixes, each in its role.
+    """The plan in service, `start`, with None for each carrier that is free to move.
 
-    It is an error if no valid plan could have them.
+    The carriers that stay are those in `keep` and those that the problem fixes. Each keeps its place, and so its role.
+    It is an error if no valid plan could have them all.
     """
-    special = set(has_control_row(problem))
+    split_cells = set(has_control_row(problem))
     for cell, (row, wanted) in enumerate(zip(start, keep, strict=True)):
         if stray := set(wanted) - {None, *row}:
             raise InputError(f"{problem.label(cell)} is to keep channel {stray.pop()}, which it does not start with")
         if len({*wanted, *problem.fixed[cell]} - {None}) > problem.demand[cell]:
             raise InputError(f"{problem.label(cell)} has more fixed carriers than its demand of {problem.demand[cell]}")
-        if cell in special and len(set(row[1:]) & {*wanted} - {None, *row[:1]}) == problem.demand[cell]:
+        kept_for_traffic = (set(row[1:]) & set(wanted)) - {None, *row[:1]}
+        if cell in split_cells and len(kept_for_traffic) == problem.demand[cell]:
             raise InputError(f"{problem.label(cell)} has so many fixed traffic carriers that none is left for control")
     kept = [
         [f if f in wanted or f in fixed else None for f in row]
@@ -55,35 +65,54 @@ def kept_carriers(problem: Problem, start: Carriers, keep: Carriers, channels: i
     ]
     if not any(f is not None for row in kept for f in row):
         return [[]] * problem.cells
-    plan, without_control = [], set()
-    for cell, row in enumerate(kept):
-        staying, added = [f for f in row if f is not None], [f for f in problem.fixed[cell] if f not in row]
-        control_stays = bool(row) and row[0] is not None
-        plan.append(staying + added if control_stays else added + staying)
-        # Otherwise the control carrier is known only if it is the one place that is left.
-        if not control_stays and (not row or problem.demand[cell] > len(plan[cell]) or len(added) > 1):
-            without_control.add(cell)
-    for violation in check_carriers(problem, plan, channels, without_control):
-        if violation.channels:
-            raise InputError(f"the fixed carriers cannot all stay: {violation.message}")
+    _require_no_violation(problem, kept, channels)
     return kept
 
 
+def _require_no_violation(problem: Problem, kept: Carriers, channels: int | None) -> None:
+    """Refuse carriers that cannot stay as they are, beside the channels that the problem fixes."""
+    plan = []
+    without_control = set()
+    for cell, row in enumerate(kept):
+        staying = [f for f in row if f is not None]
+        added = [f for f in problem.fixed[cell] if f not in row]
+        control_stays = bool(row) and row[0] is not None
+        plan.append(staying + added if control_stays else added + staying)
+        # If the control carrier does not stay, its channel is known only if that is the one place that is left.
+        if not control_stays and (not row or problem.demand[cell] > len(plan[cell]) or len(added) > 1):
+            without_control.add(cell)
+    for violation in check_carriers(problem, plan, channels, without_control):
+        if violation.channels:  # an unmet demand has none, and is to be expected here
+            raise InputError(f"the fixed carriers cannot all stay: {violation.message}")
+
+
 def aligned(problem: Problem, start: Carriers, plan: Plan) -> tuple[list[list[int]], list[Change]]:
-    """The plan with each channel that stays in the place where it was, and what differs."""
-    ordered, changes, special = [], [], set(has_control_row(problem))
+    """The new plan with each cell's carriers in the order of the plan in service, and the changes between the two."""
+    ordered, changes = [], []
+    split_cells = set(has_control_row(problem))
     for cell, (old, new) in enumerate(zip(start, plan, strict=True)):
-        row: list[int] = []
-        for part in (slice(1), slice(1, None)) if cell in special else (slice(None),):
-            staying = set(old[part]) & set(new[part])
-            fresh = [f for f in reversed(new[part]) if f not in staying]
-            added = len(new[part]) - sum(f is not None for f in old[part])  # the other fresh ones are retunes
-            for was in [*old[part], *[None] * len(fresh)]:
-                if was is None and (added := added - 1) < 0:
-                    continue
-                now = was if was in staying else fresh.pop() if fresh else None
-                changes += [Change(cell + 1, was, now)] * (was != now)
-                staying.discard(was)
-                row += [] if now is None else [now]
-        ordered.append(row)
+        # A split cell's control carrier is paired by itself, so a channel that changes its role counts as a retune.
+        controls = 1 if cell in split_cells else 0
+        pairs = _paired(old[:controls], new[:controls]) + _paired(old[controls:], new[controls:])
+        ordered.append([now for _, now in pairs if now is not None])
+        changes += [Change(cell + 1, was, now) for was, now in pairs if was != now]
     return ordered, changes
+
+
+def _paired(old: Sequence[int | None], new: Sequence[int]) -> list[tuple[int | None, int | None]]:
+    """The channel of each carrier before and after, in the old order. A channel that is in both keeps its carrier."""
+    staying = set(old) & set(new)
+    fresh = deque(f for f in new if f not in staying)
+    carriers_to_add = len(new) - sum(f is not None for f in old)  # the other fresh channels are for retunes
+    pairs: list[tuple[int | None, int | None]] = []
+    for was in [*old, *[None] * len(fresh)]:
+        if was is None:
+            if carriers_to_add <= 0:
+                continue
+            carriers_to_add -= 1
+        if was in staying:
+            staying.remove(was)
+            pairs.append((was, was))
+        else:
+            pairs.append((was, fresh.popleft() if fresh else None))
+    return pairs

@@ -1,4 +1,7 @@
-"""Plans built call by call, in the manner of Sivarajan, McEliece and Ketchum (1989)."""
+"""First-fit, which gives one carrier after another the lowest channel that causes no conflict.
+
+The orders of the carriers follow Sivarajan, McEliece and Ketchum (1989). kernel/first_fit.py has the compiled loop.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -16,34 +19,48 @@ Indices = NDArray[np.int64]
 
 
 class FirstFit:
-    """The calls of a problem that are not fixed, ready for first-fit within `widest` channels."""
+    """A problem made ready for first-fit. The carriers that are not fixed are numbered from 0, cell by cell.
+
+    Attributes:
+        is_symmetric: No cell has a list of channels, so a plan stays valid if it is shifted or turned upside down.
+        difficulty: For each cell, the most channels that the other carriers can deny to one of its own.
+        widest: The most channels that a plan may have.
+        demand: For each cell, the number of its carriers that are not fixed.
+        carriers: The carriers and their separations, as the compiled loop takes them.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        # Without lists of channels, a plan can be shifted or turned upside down.
         self.is_symmetric = not problem.has_channel_lists
         offsets, neighbours, separations = problem.neighbours
         demand = np.array(problem.demand, np.int64)
-        # First-fit cannot go higher than the number of channels that can be denied to one call.
         self.difficulty = np.add.reduceat(demand[neighbours] * (2 * separations - 1), offsets[:-1])
-        floor = max((row[-1] for row in problem.fixed if row), default=0)
-        roomy = max(int(self.difficulty.max()) + max(map(len, problem.blocked)) + 1, floor) * (None in problem.allowed)
-        roomy = max([roomy, 1, *(row[-1] for row in problem.allowed if row)])
-        self.widest = min(
-            max(problem.band[-1], 1) if problem.band else roomy, MAX_CHANNELS, MAX_NEURONS // problem.cells
-        )
+        highest_fixed = max((row[-1] for row in problem.fixed if row), default=0)
+        self.widest = min(self._highest_needed(highest_fixed), MAX_CHANNELS, MAX_NEURONS // problem.cells)
 
         self.demand = demand - np.array([len(row) for row in problem.fixed], np.int64)
-        self._first_call = np.cumsum(self.demand) - self.demand
+        self._first_carrier = np.cumsum(self.demand) - self.demand
         cell = np.repeat(np.arange(problem.cells), self.demand)
-        self.carriers = compiled.CarrierGraph(cell, offsets, neighbours, separations, self._denied(), floor)
+        self.carriers = compiled.CarrierGraph(cell, offsets, neighbours, separations, self._denied(), highest_fixed)
+
+    def _highest_needed(self, highest_fixed: int) -> int:
+        """The highest channel that first-fit could ever give to a carrier."""
+        problem = self.problem
+        if problem.band:
+            return max(problem.band[-1], 1)
+        highest = max((row[-1] for row in problem.allowed if row), default=1)
+        if None in problem.allowed:  # a cell without a list finds a free channel just above all that can be denied
+            most_denied = int(self.difficulty.max()) + max(map(len, problem.blocked))
+            highest = max(highest, most_denied + 1, highest_fixed)
+        return highest
 
     @cached_property
     def rank(self) -> Indices:
-        """The number of each call within its cell."""
-        return np.arange(len(self.carriers.cell)) - np.repeat(self._first_call, self.demand)
+        """The number of each carrier within its cell."""
+        return np.arange(len(self.carriers.cell)) - np.repeat(self._first_carrier, self.demand)
 
     def _denied(self) -> Indices:
+        """For each cell, a bit for each channel that is closed to it or too near a fixed carrier, in words of 64."""
         problem, words = self.problem, self.widest // 64 + 1
         if self.is_symmetric:
             return np.zeros((problem.cells, words), np.int64)
@@ -57,27 +74,29 @@ class FirstFit:
         return np.packbits(denied, axis=1, bitorder="little").view(np.int64)
 
     def carriers_of(self, cells: list[int] | Indices) -> Indices:
-        counts, firsts = self.demand[cells], self._first_call[cells]
+        """The numbers of these cells' carriers, cell by cell."""
+        counts, firsts = self.demand[cells], self._first_carrier[cells]
         return np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
 
     def fit(self, order: Indices, limit: int) -> NeuronFlags | None:
-        """The plan that first-fit makes of the calls in `order`, unless it is wider than `limit`."""
+        """The plan that first-fit makes of the carriers in `order`, unless it is wider than `limit`."""
         channel = np.full(len(self.carriers.cell), -1)
         span = compiled.first_fit(self.carriers, order, limit, channel)
         return self.flags_of(channel, span) if span <= limit else None
 
     def flags_of(self, channel: Indices, span: int) -> NeuronFlags:
-        plane = as_flags(self.problem.fixed, span)
+        """The plan of `span` channels that has the fixed carriers, and the others on their `channel` (from 0)."""
+        flags = as_flags(self.problem.fixed, span)
         placed = channel >= 0
-        plane.ravel()[(self.carriers.cell * span + channel)[placed]] = True
-        return plane
+        flags.ravel()[(self.carriers.cell * span + channel)[placed]] = True
+        return flags
 
     def channels_in(self, plan: NeuronFlags) -> Indices:
-        """The channel of each call in a valid plan."""
+        """The channel of each carrier in a valid plan."""
         return np.ascontiguousarray(np.nonzero(plan & ~as_flags(self.problem.fixed, plan.shape[1]))[1])
 
     def first_plan(self, enough: Cancelled = never) -> NeuronFlags | None:
-        """The narrowest of three orders by difficulty, or of those that there is time for.
+        """The narrowest plan from three orders of the carriers, or from as many as are tried before it is `enough`.
 
         There may be none if some cells have only a list of allowed channels.
         """
@@ -93,7 +112,10 @@ class FirstFit:
         return best
 
     def _orders(self) -> Iterator[Indices]:
-        """Cell by cell, round by round, and evenly spread. Cells with few channels to choose from go first."""
+        """Three orders of the carriers: cell by cell, one of each cell in rotation, and each cell's evenly spread.
+
+        In each, the cells with the fewest channels to choose from go first, and then the most difficult.
+        """
         choices = [MAX_CHANNELS + 1 if row is None else len(row) for row in self.problem.allowed]
         by_cell = self.carriers_of(np.lexsort((-self.difficulty, np.array(choices))))
         yield by_cell
@@ -103,6 +125,6 @@ class FirstFit:
             yield by_cell[np.argsort(rank / self.demand[self.carriers.cell[by_cell]], kind="stable")]
 
     def band_for_a_run(self) -> int:
-        """A band in which a plan is likely to exist."""
+        """A number of channels in which a plan is likely to exist."""
         plan = self.first_plan()
         return self.widest if plan is None else max(plan.shape[1], 1)

@@ -1,6 +1,7 @@
-"""Choosing cells whose channels are fixed before a run."""
+"""Jobs for cold starts, with their pinned cells: those whose channels first-fit chooses and locks before the run."""
 
 import logging
+from enum import Enum, auto
 from typing import Literal
 
 import numpy as np
@@ -18,22 +19,31 @@ Pin = int | Literal["auto"]
 
 _MOST_PINS = 3
 # A cell that needs this much of the band for its own spacing has few ways to be placed, and the
-# network, which moves one channel at a time, is slow to find them.
+# neurons, which move one carrier at a time, are slow to find them.
 _TIGHT = 0.7
 
 
-def pinned_job(first_fit: FirstFit, channels: int, pin: Pin, *, seed: int, max_steps: int, attempt: int = 0) -> Job:
-    """A cold start. Of every three attempts, one has the usual pins, one has none, and one has others.
+class Pinning(Enum):
+    """Which of the cells that `pin` selects are really pinned. A bad pin can rule out every plan, so restarts vary."""
 
-    Pins that were asked for and do not fit are an error in attempt 0, and are left out in later ones.
-    """
+    ALL = auto()  # if a number of cells was asked for, it is an error when they do not fit the band
+    THOSE_THAT_FIT = auto()
+    NONE = auto()
+    SOME_AT_RANDOM = auto()
+
+
+def pinned_job(
+    first_fit: FirstFit, channels: int, pin: Pin, *, seed: int, max_steps: int, pinning: Pinning = Pinning.ALL
+) -> Job:
+    """The job for a cold start. `pin` is "auto", or how many of the cells with the largest demands are to be pinned."""
     problem = first_fit.problem
-    cells = _candidates(first_fit, channels, pin)
-    if attempt % 3 == 1:
+    cells = _candidates(problem, channels, pin)
+    if pinning is Pinning.NONE:
         cells = []
-    elif attempt % 3 == 2:
+    elif pinning is Pinning.SOME_AT_RANDOM:
         random = np.random.default_rng(seed)
-        cells = random.permutation(cells)[: random.integers(1, max(len(cells), 1), endpoint=True)].tolist()
+        shuffled = random.permutation(cells)
+        cells = shuffled[: random.integers(1, max(len(cells), 1), endpoint=True)].tolist()
     pinned: list[int] = []
     start: NeuronFlags | None = None
     for cell in cells:
@@ -41,13 +51,13 @@ def pinned_job(first_fit: FirstFit, channels: int, pin: Pin, *, seed: int, max_s
         if plan is not None:
             pinned.append(cell)
             start = np.pad(plan, ((0, 0), (0, channels - plan.shape[1])))
-        elif pin != "auto" and attempt == 0:
+        elif pin != "auto" and pinning is Pinning.ALL:
             raise InputError(f"{problem.label(cell)} cannot be pinned within {channels} channels; pin fewer cells")
     return Job(problem, channels, seed=seed, max_steps=max_steps, start=start, pinned=tuple(c + 1 for c in pinned))
 
 
 def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> Job:
-    """One cold start, in the band that is given, that the problem is posed with, or that first-fit needs."""
+    """The job for one cold start: in `channels`, or else in the problem's band, or else in what first-fit needs."""
     require_problem(problem)
     if problem.band and problem.band[-1] > MAX_CHANNELS:
         raise InputError(f"a single run has a neuron for every channel from 1, so its band must end by {MAX_CHANNELS}")
@@ -62,14 +72,14 @@ def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, m
 
 
 def rows_and_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> tuple[Rows, Job]:
-    """`single_job` on the rows that `solve` gives an engine."""
+    """The rows that `solve` would make of the problem, and the job for one cold start on those rows."""
     require_problem(problem)
     rows = Rows(problem, channels)
     return rows, single_job(rows.problem, rows.channels or problem.channels, pin, seed=seed, max_steps=max_steps)
 
 
-def _candidates(first_fit: FirstFit, channels: int, pin: Pin) -> list[int]:
-    problem = first_fit.problem
+def _candidates(problem: Problem, channels: int, pin: Pin) -> list[int]:
+    """The cells (from 0) that `pin` selects, in the order in which first-fit is to place them."""
     demand = np.array(problem.demand)
     if pin != "auto":
         count = whole(pin, "the number of pinned cells", 0, problem.cells)

@@ -11,23 +11,23 @@ from .budget import Clock
 
 log = logging.getLogger(__name__)
 
-# The values of `found_by`.
-BY_HYSTERESIS_RULE, BY_WINNER_RULE, BY_FIRST_FIT, BY_REPAIR, BY_PILOT_RUNS = (
-    "network",
-    "winner",
-    "constructive",
-    "repair",
-    "pilot",
-)
+# The values of `Result.found_by`.
+BY_HYSTERESIS_RULE = "network"
+BY_WINNER_RULE = "winner"
+BY_FIRST_FIT = "constructive"
+BY_REPAIR = "repair"
+BY_PILOT_RUNS = "pilot"
 
 
 @dataclass
 class Record:
-    """Attributes:
-    rule: That which found the plan, or else the one that is tried first.
-    is_shown: Each better plan gets a line of progress.
-    cost: What the search lowers: the plan's channels, or its interference and retunes.
-    history: The seconds and the interference of the run that found it.
+    """The best valid plan that a search has found so far, and how it was found.
+
+    Attributes:
+        rule: The rule that found the plan, or else the one that is tried first.
+        is_shown: Each better plan gets a line of progress.
+        cost: What the search lowers: the plan's channels, or its interference and retunes.
+        history: Pairs of seconds and interference, from the run that found the plan.
     """
 
     clock: Clock
@@ -40,8 +40,13 @@ class Record:
 
     def offer(self, plan: NeuronFlags, cost: float, found_by: str, in_words: str, rule: Rule | None = None) -> bool:
         """Keep a valid plan if it is the best so far, and say whether it is."""
-        if is_better := cost < self.cost:
-            self.plan, self.cost, self.found_by, self.rule, self.history = plan, cost, found_by, rule or self.rule, ()
+        is_better = cost < self.cost
+        if is_better:
+            self.plan = plan
+            self.cost = cost
+            self.found_by = found_by
+            self.rule = rule or self.rule
+            self.history = ()
             if self.is_shown:
                 log.info("%6.2f s  %s", self.clock.seconds, in_words)
         return is_better

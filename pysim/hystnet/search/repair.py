@@ -1,4 +1,4 @@
-"""Repairing a plan with the fewest moves that are easy to see. It takes no time worth limiting, and uses no neurons."""
+"""Repairing and polishing a plan by moving one carrier at a time. It uses no neurons, and is too quick to limit."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,43 +33,48 @@ class InService:
     change_cost: float
 
     @cached_property
-    def plane(self) -> NeuronFlags:
+    def flags(self) -> NeuronFlags:
         return as_flags(self.rows, self.channels)
 
     def retunes(self, plan: NeuronFlags) -> int:
-        return self.carriers - int((plan & self.plane).sum())
+        return self.carriers - int((plan & self.flags).sum())
 
 
 class Repair:
-    """`twins` are pairs of rows that belong to one cell, and so never share a channel."""
+    """The moves of single carriers that repair the plan in service, or polish another plan.
+
+    `twins` are pairs of rows that belong to one cell, and so never share a channel.
+    """
 
     def __init__(
         self, problem: Problem, channels: int, in_service: InService | None, twins: Sequence[tuple[int, int]] = ()
     ) -> None:
-        self._problem, self._shape = problem, (problem.cells, channels)
-        calls = carriers_of(Job(problem, channels))
-        self._movable = np.flatnonzero(calls.channel < 0)
+        self._problem = problem
+        self._shape = (problem.cells, channels)
+        carriers = carriers_of(Job(problem, channels))
+        self._movable = np.flatnonzero(carriers.channel < 0)
         twin = np.arange(problem.cells)
         for one, other in twins:
             twin[one], twin[other] = other, one
-        self._network = compiled.RepairProblem(
-            calls.first,
-            calls.owner,
+        self._arrays = compiled.RepairProblem(
+            carriers.first,
+            carriers.owner,
             *problem.neighbours,
             *pair_costs(problem),
-            calls.closed,
-            in_service.plane if in_service else np.zeros(self._shape, bool),
+            carriers.closed,
+            in_service.flags if in_service else np.zeros(self._shape, bool),
             float(in_service.change_cost if in_service else 0),
             twin,
         )
 
-    def of(self, rows: Plan) -> Iterator[NeuronFlags]:
-        """Plans that keep what they can of `rows`, and put each other call on its best channel. They may be invalid.
+    def repaired(self, rows: Plan) -> Iterator[NeuronFlags]:
+        """Two plans that keep what they can of `rows`, and put each other carrier on its best channel.
 
-        One takes the calls in order. The other lifts those with the most conflicts first, and lands those with the
-        fewest free channels first.
+        Both take away the channels of carriers in conflict, and then give out new ones. The first plan takes the
+        carriers in order. The second takes away from those with the most conflicts first, and gives to those with the
+        fewest free channels first. Either may be invalid.
         """
-        closed, fixed = self._network.closed, self._problem.fixed
+        closed, fixed = self._arrays.closed, self._problem.fixed
         kept = []
         for at, row in enumerate(rows):
             usable = (f for f in row if 0 < f <= closed.shape[1] and not closed[at, f - 1])
@@ -79,34 +84,36 @@ class Repair:
             channel = self._channels_in(start)
             placed = self._movable[channel[self._movable] >= 0][::-1].copy()
             if hardest_first:
-                placed = placed[np.argsort(-self._count(channel, placed), kind="stable")]
-            compiled.count_conflicts(self._network, channel, placed, True)
+                placed = placed[np.argsort(-self._conflicts(channel, placed), kind="stable")]
+            compiled.count_conflicts(self._arrays, channel, placed, True)
             lifted = self._movable[channel[self._movable] < 0]
             if hardest_first:
-                lifted = lifted[np.argsort(self._count(channel, lifted), kind="stable")]
-            compiled.improve(self._network, channel, lifted)
-            yield self._plane(channel)
+                lifted = lifted[np.argsort(self._conflicts(channel, lifted), kind="stable")]
+            compiled.improve(self._arrays, channel, lifted)
+            yield self._flags(channel)
 
     def polished(self, plan: NeuronFlags, enough: Cancelled = never) -> NeuronFlags:
-        """With calls moved, one at a time, for as long as that saves a conflict or lowers the cost."""
+        """The plan with carriers moved, one at a time, for as long as that saves a conflict or lowers the cost."""
         channel = self._channels_in(plan)
         for _ in range(_MOST_PASSES):
-            if not compiled.improve(self._network, channel, self._movable) or enough():
+            if not compiled.improve(self._arrays, channel, self._movable) or enough():
                 break
-        return self._plane(channel)
+        return self._flags(channel)
 
     def is_valid(self, plan: NeuronFlags) -> bool:
         holds_demands = np.array_equal(plan.sum(axis=1), self._problem.demand)
-        return holds_demands and not self._count(self._channels_in(plan), np.arange(len(self._network.owner))).any()
+        return holds_demands and not self._conflicts(self._channels_in(plan), np.arange(len(self._arrays.owner))).any()
 
-    def _count(self, channel: NDArray[np.int32], calls: Indices) -> Indices:
-        counts: Indices = compiled.count_conflicts(self._network, channel, calls, False)
+    def _conflicts(self, channel: NDArray[np.int32], carriers: Indices) -> Indices:
+        """The conflicts of each of `carriers`, or for one without a channel, the number of channels free for it."""
+        counts: Indices = compiled.count_conflicts(self._arrays, channel, carriers, False)
         return counts
 
     def _channels_in(self, plan: NeuronFlags) -> NDArray[np.int32]:
+        """The channel (from 0) of each carrier, or -1 if the plan has none for it."""
         return carriers_of(Job(self._problem, self._shape[1], start=plan)).channel
 
-    def _plane(self, channel: NDArray[np.int32]) -> NeuronFlags:
-        plane = np.zeros(self._shape, bool)
-        plane[self._network.owner[channel >= 0], channel[channel >= 0]] = True
-        return plane
+    def _flags(self, channel: NDArray[np.int32]) -> NeuronFlags:
+        flags = np.zeros(self._shape, bool)
+        flags[self._arrays.owner[channel >= 0], channel[channel >= 0]] = True
+        return flags

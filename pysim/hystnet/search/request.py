@@ -24,7 +24,7 @@ def available_cores() -> int:
 
 
 def checked_time_limit(seconds: float, *, cools: bool) -> float:
-    """With `cools`, the noise is to fall over this time."""
+    """The time limit, if it is above 0. If the search `cools` over this time, it must also be finite."""
     if not (isinstance(seconds, numbers.Real) and float(seconds) > 0):
         raise InputError(f"the time limit is {seconds!r}; it must be above 0")
     if cools and seconds == math.inf:
@@ -34,15 +34,21 @@ def checked_time_limit(seconds: float, *, cools: bool) -> float:
 
 @dataclass(kw_only=True)
 class Request:
-    """The arguments of `solve`, which describes them. `start` and `keep` become lists of carriers."""
+    """The arguments of one call of `solve`, checked. Its docstring describes them.
+
+    `rule` is its `parameters`, and `neurons_only` its `neurons_only`. `start` and `keep` become lists of carriers.
+
+    Attributes:
+        seconds, cores, price: The time limit, the number of threads and the price of a retune, with their defaults.
+    """
 
     problem: Problem
     channels: int | None
     time_limit: float | None
     max_steps: int | None
     seed: int
-    network_only: bool
-    parameters: Rule | None
+    neurons_only: bool
+    rule: Rule | None
     pin: Pin
     threads: int | None
     engine: Engine | None
@@ -77,7 +83,7 @@ class Request:
 
     @property
     def weighs_plans(self) -> bool:
-        """The search is for the plan that costs least, and not for any valid one or the narrowest."""
+        """Whether the search is for the plan that costs least, and not for any valid one or the narrowest."""
         return bool(self.problem.costs) or self.start is not None
 
     def _check_the_limits(self) -> None:
@@ -93,7 +99,7 @@ class Request:
             raise InputError(
                 f"the engine is {self.engine!r}, but must be an object that runs jobs; without one the kernel does"
             )
-        named = getattr(self.engine, "parameters", None) if self.engine else self.parameters
+        named = getattr(self.engine, "parameters", None) if self.engine else self.rule
         if named is not None:
             require_rule(named)
         if self.engine and self.start is not None and not (named and named.only_improves):
@@ -107,7 +113,7 @@ class Request:
             raise InputError("only the winner rule weighs interference and changes to a plan")
 
     def _imply_a_band(self) -> None:
-        """For a search that does not look for the narrowest, if none is given."""
+        """Choose the band, for a search that needs one and was given none: the problem's, or that of the start."""
         self.channels = self.problem.stated_channels
         if self.channels is None and self.start is not None:
             used = {f for row in self.start for f in row if f is not None}
@@ -116,7 +122,9 @@ class Request:
             lowest = 0 if 0 in used else 1
             needed = Rows(self.problem).bound(thorough=False).channels
             # Channel 0 makes room for one more, unless lists tie the bound to the channels' own numbers.
-            highest = max(highest, needed - (not lowest and not self.problem.has_channel_lists), 1)
+            if lowest == 0 and not self.problem.has_channel_lists:
+                needed -= 1
+            highest = max(highest, needed, 1)
             log.warning("no band is given, so channels %d to %d are assumed; --band gives others", lowest, highest)
             if lowest:
                 self.channels = highest

@@ -1,4 +1,4 @@
-"""A problem as the neurons see it: a row for each set of calls that are alike, and channels that count from 1."""
+"""A problem as the neurons see it: a row for each set of carriers that are alike, and channels that count from 1."""
 
 from functools import cached_property
 from itertools import product
@@ -23,26 +23,31 @@ Carriers = list[list[int | None]]
 
 
 def has_control_row(problem: Problem) -> list[int]:
+    """The cells whose control carrier has separations of its own, and so needs a row beside the traffic carriers'."""
     return sorted({cell for pair in problem.roles for cell in pair if problem.demand[cell] > 1})
 
 
 class Rows:
-    """A control carrier whose separations are its own gets a row after those of the cells. A hole in the band shrinks
-    to what a separation can reach across, and is blocked.
+    """The translation between a problem as it is given and the rows of neurons that solve it, in both directions.
+
+    Each cell has a row. A control carrier with separations of its own gets one more, after those of the cells: its
+    cell is then *split*. The rows' channels, or *places*, count from 1 in the order of frequency. A hole in the band
+    shrinks to what a separation can reach across, and its places are blocked.
 
     Args:
         channels: No channel above this is used.
         kept: Carriers that are fixed, beside those that the problem fixes.
 
     Attributes:
-        problem: The rows, which have neither roles nor a band.
-        channels: How many channels they have, if that is given.
+        problem: The rows, as a problem that has neither roles nor a band.
+        channels: How many places the rows have, if the band is given.
     """
 
     def __init__(self, problem: Problem, channels: int | None = None, kept: Carriers | None = None) -> None:
-        self._given, self._kept = problem, kept or [[]] * problem.cells
-        self._places: dict[int, int] = {}  # of each real channel
-        self._holes: list[int] = []
+        self._given = problem
+        self._kept = kept or [[]] * problem.cells
+        self._places: dict[int, int] = {}  # of each real channel; empty if the problem has no band
+        self._holes: list[int] = []  # the places that stand for no channel that may be used
         if channels is not None:
             channels = whole(
                 channels, "the number of channels", 1, MAX_CHANNEL_NUMBER if problem.band else MAX_CHANNELS
@@ -61,6 +66,7 @@ class Rows:
             require_array_fits(self.problem.cells, self.channels)
 
     def _number_the_band(self, band: NDArray[np.int64], highest: int | None) -> None:
+        """Give each channel of the band its place. Channels above `highest` are not to be used."""
         reach = max(int(self._given.separations.value.max()), 2)
         scale = positions(band, self._given.numbering)
         band, scale = band[scale.argsort()], np.sort(scale)
@@ -74,8 +80,8 @@ class Rows:
         self._places = dict(zip(band[np.isin(places, open_places)].tolist(), open_places.tolist(), strict=True))
         self._holes = np.setdiff1d(np.arange(1, places[-1]), open_places).tolist()
         for cell, row in enumerate(self._given.fixed):
-            for f in set(row) - self._places.keys():
-                raise InputError(f"channel {f} of {self._given.label(cell)} is fixed but above {highest}")
+            if beyond := set(row) - self._places.keys():
+                raise InputError(f"channel {beyond.pop()} of {self._given.label(cell)} is fixed but above {highest}")
 
     @cached_property
     def _numbers(self) -> dict[int, int]:
@@ -83,32 +89,34 @@ class Rows:
 
     @property
     def highest(self) -> int | None:
-        """The highest real number among the rows' channels."""
-        return self.channels and max(
-            (f for f, at in self._places.items() if at <= self.channels), default=self.channels
-        )
+        """The highest real number among the rows' channels, if the band is given."""
+        if self.channels is None:
+            return None
+        return max((f for f, place in self._places.items() if place <= self.channels), default=self.channels)
 
     def number(self, place: int) -> int:
-        """The real number of one of the rows' channels, also if it lies in a hole or beyond the band."""
+        """The real number of a place. One in a hole gets the number before it, and one beyond the band counts on."""
         if not self._places or not place:
             return place
-        return self._numbers[max(at for at in self._numbers if at <= place)] + max(place - max(self._numbers), 0)
+        nearest_below = max(at for at in self._numbers if at <= place)
+        beyond_the_band = max(place - max(self._numbers), 0)
+        return self._numbers[nearest_below] + beyond_the_band
 
     def in_words(self, span: int) -> str:
-        """A plan that ends at this one of the rows' channels."""
+        """How a line of progress describes a plan whose highest place is `span`."""
         if not self._places or not self.channels:
             return f"{span} channels"
         overrun = span - self.channels
         return f"a plan that overruns the band by {overrun}" if overrun > 0 else "a plan within the band"
 
     def _placed(self, channels: Plan | Carriers) -> list[list[int]]:
-        """Without what is not in the band."""
+        """Each list of real channels as a list of places. Channels that are not in the band are left out."""
         if not self._places:
             return [[f for f in row if f is not None] for row in channels]
         return [[self._places[f] for f in row if f in self._places] for row in channels]
 
     def bound(self, *, thorough: bool = True) -> Bound:
-        """In the rows' channels, and about the given cells."""
+        """The lower bound, counted in places. No cell is split for it, so that its reason names the user's cells."""
         return lower_bound(
             self._row_problem([]) if self._split else self.problem, thorough=thorough, number=self.number
         )
@@ -119,13 +127,14 @@ class Rows:
         return [(cell, row) for row, cell in enumerate(self._split, self._given.cells)]
 
     def in_service(self, plan: Carriers, channels: int, change_cost: float) -> InService:
+        """The plan in service, translated to rows of so many `channels`."""
         by_row = self._by_row(plan, self._split)
         carriers = np.minimum([len(row) - row.count(None) for row in by_row], self.problem.demand)
         return InService(self._placed(by_row), channels, int(carriers.sum()), change_cost)
 
-    def plan(self, plane: NeuronFlags) -> list[list[int]]:
-        """Each cell's real channels: its control carrier if that is special, and then the others by frequency."""
-        rows = as_plan(plane)
+    def plan(self, firing: NeuronFlags) -> list[list[int]]:
+        """Each cell's real channels: its control carrier first if the cell is split, and the others by frequency."""
+        rows = as_plan(firing)
         if numbers := self._numbers:
             rows = [[numbers[f] for f in row] for row in rows]
         for cell, control in zip(self._split, rows[self._given.cells :], strict=True):
@@ -134,10 +143,13 @@ class Rows:
 
     @staticmethod
     def _by_row(plan: Carriers, split: list[int]) -> Carriers:
-        apart = set(split)
-        return [row[cell in apart :] for cell, row in enumerate(plan)] + [plan[cell][:1] for cell in split]
+        """The carriers of each row: the cells' rows first, and then the control rows of the cells in `split`."""
+        is_split = set(split)
+        own_rows = [row[1:] if cell in is_split else row for cell, row in enumerate(plan)]
+        return own_rows + [plan[cell][:1] for cell in split]
 
     def _row_problem(self, split: list[int]) -> Problem:
+        """The problem in rows and places, with a control row for each cell in `split`."""
         given, cells = self._given, self._given.cells
         owner = [*range(cells), *split]
         fixed = [set(row) for row in self._placed(self._by_row(self._kept, split))]
@@ -165,19 +177,30 @@ class Rows:
         )
 
     def _separations(self, control: dict[int, int]) -> Separations:
-        """A row with both kinds of carrier gets the narrowest of their separations, which is enough for a bound."""
+        """The separations between rows. `control` gives the control row of each cell that is split.
+
+        A row with both kinds of carrier gets the narrowest of their separations, which is enough for a bound.
+        """
         given = self._given
         first, second, value = given.separations
         entries = self._for_each_row(np.stack([first, second, value], axis=1), control).astype(np.int32)
+
+        def rows_by_role(cell: int) -> list[tuple[int, int]]:
+            """Each role that the cell has (0 for control, 1 for traffic), with the row of those carriers."""
+            if given.demand[cell] > 1:
+                return [(0, control.get(cell, cell)), (1, cell)]
+            return [(0, cell)]
+
         exact: dict[tuple[int, int], int] = {}
-        for pair, by_role in given.roles.items():
-            kinds = (enumerate([control.get(cell, cell), cell][: max(given.demand[cell], 1)]) for cell in pair)
-            for (a, one), (b, other) in product(*kinds):
-                rows = min(one, other), max(one, other)
-                exact[rows] = min(by_role[2 * a + b], exact.get(rows, by_role[2 * a + b]))
+        for (cell, other), by_role in given.roles.items():
+            for (role, row), (other_role, other_row) in product(rows_by_role(cell), rows_by_role(other)):
+                pair = min(row, other_row), max(row, other_row)
+                separation = by_role[2 * role + other_role]
+                exact[pair] = min(separation, exact.get(pair, separation))
         return roles.replaced(merged(*entries.T), exact)
 
     def _interference(self, control: dict[int, int]) -> Interference | None:
+        """The interference between rows. A control row suffers and causes what its cell does."""
         if (costs := self._given.costs) is None or not control:
             return costs
         return in_order(self._for_each_row(np.stack(costs, axis=1), control), lambda *_: None)

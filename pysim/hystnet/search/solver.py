@@ -1,4 +1,4 @@
-"""From a problem to a checked plan."""
+"""`solve`, which takes a problem to a checked plan: it makes rows, chooses a recipe, runs that, and checks the plan."""
 
 import logging
 import threading
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from numba.core import event
 
@@ -31,8 +32,9 @@ from .watched_engine import WatchedEngine
 
 log = logging.getLogger(__name__)
 
-# Seconds past the time limit: what is not worth planning for, and what a first plan may take.
-_GRACE, _MOST_OVERRUN = 0.2, 0.8
+# In seconds past the time limit.
+_GRACE = 0.2  # an overrun that is not worth planning for
+_MOST_OVERRUN = 0.8  # what a first plan may take
 _SIGNAL_POLL = 0.1  # seconds; a signal that lands on another thread does not wake a wait
 
 
@@ -56,8 +58,8 @@ def solve(
     """Find a plan within `channels` or the problem's band, or else in as few channels as possible.
 
     The search ends at the lower bound, after `time_limit` seconds (10 by default), after `max_steps` steps of the
-    network in all, or on Ctrl-C, and returns the best plan so far. `network_only` leaves first-fit out. Without
-    `parameters`, the rules are chosen by the problem's demands. `engine` runs the network on a board or a simulation
+    neurons in all, or on Ctrl-C, and returns the best plan so far. `network_only` leaves first-fit out. `parameters`
+    is the rule; without it, the demands decide. `engine` runs the neurons on a board or a simulation
     from `hystnet_rtl.connect` or `connect_simulated`, with the rule that it was built for.
 
     With interference or a `start`, it looks for the plan that costs least, and uses the whole time limit. If
@@ -68,7 +70,22 @@ def solve(
         start, keep, change_cost: The plan in service, those of its channels that must stay, and what a retune
             costs in the units of the interference.
     """
-    request = Request(**locals())
+    request = Request(
+        problem=problem,
+        channels=channels,
+        time_limit=time_limit,
+        max_steps=max_steps,
+        seed=seed,
+        neurons_only=network_only,
+        rule=parameters,
+        pin=pin,
+        threads=threads,
+        engine=engine,
+        best_effort=best_effort,
+        start=cast(Carriers | None, start),  # the request checks these two, and makes lists of them
+        keep=cast(Carriers | None, keep),
+        change_cost=change_cost,
+    )
     budget = Budget(request.seconds, request.max_steps)
     clock = budget.clock
     with event.install_listener("numba:compile", clock):
@@ -85,12 +102,11 @@ def solve(
             warn(message)
 
         effort = effort_of(rows.problem, goal)
+        # End early enough that the last step and the check still fit the time limit.
         budget = replace(budget, until=budget.until - max(effort.longest_step + effort.checking - _GRACE, 0))
         search = Search(request, rows, goal, stages, budget, device)
-        if (
-            possible
-            and (least := clock.seconds + effort.first_plan + effort.checking) > request.seconds + _MOST_OVERRUN
-        ):
+        least = clock.seconds + effort.first_plan + effort.checking
+        if possible and least > request.seconds + _MOST_OVERRUN:
             log.warning("a network this large needs a time limit of about %.0f s for its first checked plan", least + 1)
         else:
             run_interruptibly(clock, partial(search.run, a_valid_plan_may_exist=possible))
@@ -102,29 +118,38 @@ def solve(
 
 
 def _checked_result(request: Request, rows: Rows, bound: Bound, search: Search, possible: bool) -> Result:
+    """The search's best plan in real channels, checked and scored against the problem as it was given."""
     problem, record = request.problem, search.record
-    assignment, span, suffered, changes, violations = None, None, None, None, []
+    plan = span = suffered = changes = None
+    violations = []
     if record.plan is not None:
-        assignment = rows.plan(record.plan)
+        plan = rows.plan(record.plan)
         if request.start is not None:
-            assignment, changes = aligned(problem, request.start, assignment)
-        span = max(map(partial(max, default=0), assignment))
-        suffered = interference(problem, assignment) if problem.costs else 0.0
-        violations = check(problem, assignment, channels=span if rows.highest is None else rows.highest)
+            plan, changes = aligned(problem, request.start, plan)
+        span = max(max(row, default=0) for row in plan)
+        suffered = interference(problem, plan) if problem.costs else 0.0
+        violations = check(problem, plan, channels=span if rows.highest is None else rows.highest)
         if violations and not search.gave_up:
             raise HystnetError(f"the {record.found_by} step returned an invalid plan: {violations[0].message}")
-        if span > (band := problem.stated_channels or span):
-            warn(f"the plan needs {span} channels, but the problem's band has only {band}")
-    solved = assignment is not None and not violations
-    costs_nothing = not suffered and not any(change.is_retune for change in changes or ())
-    unbeatable = costs_nothing if request.weighs_plans else (rows.channels or span) == bound.channels
+        if problem.stated_channels and span > problem.stated_channels:
+            warn(f"the plan needs {span} channels, but the problem's band has only {problem.stated_channels}")
+
+    solved = plan is not None and not violations
+    if not solved:
+        status = "not found" if possible else "infeasible"
+    elif request.weighs_plans:
+        costs_nothing = not suffered and not any(change.is_retune for change in changes or ())
+        status = "optimal" if costs_nothing else "feasible"
+    else:
+        status = "optimal" if (rows.channels or span) == bound.channels else "feasible"
+    found_by_host = search.gave_up or record.found_by in (BY_FIRST_FIT, BY_PILOT_RUNS, BY_REPAIR)
     return Result(
         solved=solved,
-        status=("optimal" if unbeatable else "feasible") if solved else "not found" if possible else "infeasible",
+        status=status,
         channels=span if rows.highest is None else rows.highest,
         band=problem.band,
         span=span,
-        assignment=assignment,
+        assignment=plan,
         violations=violations,
         interference=suffered,
         changes=changes,
@@ -141,8 +166,7 @@ def _checked_result(request: Request, rows: Rows, bound: Bound, search: Search, 
         parameters=record.rule,
         recipe=[stage.as_shown for stage in search.stages],
         dropped_pairs=getattr(request.engine, "dropped_pairs", 0),
-        finished_by_host=bool(request.engine)
-        and (search.gave_up or record.found_by in (BY_FIRST_FIT, BY_PILOT_RUNS, BY_REPAIR)),
+        finished_by_host=bool(request.engine) and found_by_host,
     )
 
 

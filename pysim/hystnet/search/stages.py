@@ -25,109 +25,133 @@ log = logging.getLogger(__name__)
 
 
 class Search:
-    """Attributes:
-    goal: The rows' band if it is given, and otherwise the lower bound.
-    gave_up: The record's plan is a best effort, and so may be invalid.
+    """One search in progress: the stages of its recipe, and what each hands on to the next.
+
+    Args:
+        goal: The number of the rows' channels if the band is given, and otherwise the lower bound.
+
+    Attributes:
+        record: The best plan so far.
+        gave_up: The record's plan is a best effort, and so may be invalid.
     """
 
     def __init__(
         self, request: Request, rows: Rows, goal: int, stages: Sequence[Stage], budget: Budget, device: Engine | None
     ) -> None:
-        self._request, self._rows, self._goal, self._budget, self._device = request, rows, goal, budget, device
         self.stages = stages
         self.record = Record(budget.clock, stages[0].first_rule)
-        self.gave_up = self._is_tight = False
+        self.gave_up = False
+        self._request = request
+        self._rows = rows
+        self._goal = goal
+        self._budget = budget
+        self._device = device
+        self._is_tight = False  # it is if the `fit` stage was needed for a valid plan
+
         # In rounds, the kernel takes whole jobs as a device does, so that both give the same plan.
-        in_rounds = next((stage.first_rule for stage in stages if stage.first_rule.only_improves), None)
-        self._cooler = device or (in_rounds and Kernel(in_rounds))
-        # Beside either, the host runs only pilots, whose plan is a start or a last resort.
-        self._hosts = Record(budget.clock, self.record.rule, is_shown=False) if self._cooler else self.record
+        self._cooling_device = device
+        in_rounds = [stage.first_rule for stage in stages if stage.first_rule.only_improves]
+        if in_rounds and not device:
+            self._cooling_device = Kernel(in_rounds[0])
+        # Beside a device, the host makes only pilot runs and repairs. Their plan is a start or a last resort.
+        self._host_record = self.record
+        if self._cooling_device:
+            self._host_record = Record(budget.clock, self.record.rule, is_shown=False)
 
     @cached_property
-    def _annealing(self) -> LeastCostSearch:
-        return self._annealing_for(self.stages[0], self._hosts, 1 if self._cooler else self._request.cores)
+    def _least_cost(self) -> LeastCostSearch:
+        """The host's search, which the stages before and after `fit` share."""
+        threads = 1 if self._cooling_device else self._request.cores
+        return self._least_cost_search(self.stages[0], self._host_record, threads)
 
     def run(self, *, a_valid_plan_may_exist: bool) -> None:
-        steps = {
+        methods = {
             recipe.REPAIR: self._repair,
-            recipe.PILOTS: lambda _: self._annealing.find_the_temperature(),
+            recipe.PILOT_RUNS: self._make_pilot_runs,
             recipe.FIT: self._fit,
-            recipe.COOL: self._cool_on_the_device if self._cooler else self._cool,
+            recipe.COOL: self._cool_on_the_device if self._cooling_device else self._cool,
             recipe.BEST_EFFORT: self._best_effort,
         }
         self._may_succeed = a_valid_plan_may_exist
         for stage in self.stages:
-            has_a_plan = self.record.plan is not None or self._hosts.plan is not None
-            if not (stage.only_without_a_plan and has_a_plan) and (
-                self._may_succeed or stage.name == recipe.BEST_EFFORT
-            ):
-                steps[stage.name](stage)
+            has_a_plan = self.record.plan is not None or self._host_record.plan is not None
+            if stage.only_without_a_plan and has_a_plan:
+                continue
+            if self._may_succeed or stage.name == recipe.BEST_EFFORT:
+                methods[stage.name](stage)
 
-    def _annealing_for(self, stage: Stage, record: Record, lanes: int) -> LeastCostSearch:
+    def _least_cost_search(self, stage: Stage, record: Record, threads: int) -> LeastCostSearch:
         request, rows = self._request, self._rows
         channels = rows.channels or FirstFit(rows.problem).widest
-        common = (
-            rows.problem,
-            channels,
-            cast(Winner, stage.winners[0]),
-            self._budget.share_of_whole(stage.share),
-            record,
-            request.seed,
-            lanes,
-        )
+        rule = cast(Winner, stage.winner_rules[0])
+        budget = self._budget.share_of_whole(stage.share)
+        arguments = (rows.problem, channels, rule, budget, record, request.seed, threads)
         if request.start is None:
-            return LeastCostSearch(*common)
-        return Replanning(rows.in_service(request.start, channels, request.price), *common)
+            return LeastCostSearch(*arguments)
+        return Replanning(rows.in_service(request.start, channels, request.price), *arguments)
 
     def _repair(self, _: Stage) -> None:
-        self._annealing.repair(with_runs=True)
-        if self._hosts.plan is None and self._annealing.finished:
+        self._least_cost.repair(with_runs=True)
+        if self._host_record.plan is not None:
+            return
+        if self._least_cost.finished:
             self._may_succeed = False  # a plan made in haste from nothing would retune everything
-        elif self._hosts.plan is None:
+        else:
             log.warning("no valid plan was found near the one in service, so the search now starts afresh")
 
+    def _make_pilot_runs(self, _: Stage) -> None:
+        self._least_cost.find_the_temperature()
+
     def _fit(self, stage: Stage) -> None:
-        """Its plans count by their channels, and may overrun the band, so it has a record of its own."""
-        request, rows, found = self._request, self._rows, Record(self._budget.clock, stage.first_rule)
+        """Find a valid plan in the band, or in the narrowest, whatever its interference."""
+        request, rows = self._request, self._rows
+        # These plans count by their channels, and may overrun the band, so they need a record of their own.
+        found = Record(self._budget.clock, stage.first_rule)
         first_fit = FirstFit(rows.problem.replace(interference=None) if rows.problem.costs else rows.problem)
-        budget, device = self._budget.share_of_whole(stage.share), self._device if stage.on_device else None
-        BandSearch(first_fit, stage, budget, found, device, self._goal, request.pin, request.seed, rows.in_words).run(
-            request.cores
+        budget = self._budget.share_of_whole(stage.share)
+        device = self._device if stage.on_device else None
+        search = BandSearch(
+            first_fit, stage, budget, found, device, self._goal, request.pin, request.seed, rows.in_words
         )
+        search.run(request.cores)
         overruns_the_band = rows.channels is not None and found.cost > rows.channels
         if overruns_the_band:
             found = Record(found.clock, found.rule)
         self._is_tight = True
         if request.weighs_plans:
-            self._annealing.offer(found.plan)
+            self._least_cost.offer(found.plan)
         else:
             self.record = found
 
     def _cool(self, _: Stage) -> None:
-        self._annealing.cool(is_tight=self._is_tight)
+        self._least_cost.cool(is_tight=self._is_tight)
 
     def _cool_on_the_device(self, stage: Stage) -> None:
-        assert self._cooler
-        hosts, annealing, improves = self._hosts, self._annealing, stage.first_rule.only_improves
-        self.record.rule = hosts.rule = stage.first_rule
-        device = DeviceCooling(self._cooler, self._budget.share_of_whole(stage.share), self.record, annealing)
-        for cooling, share in annealing.whole_runs:
-            best = min(hosts, self.record, key=lambda record: record.cost)
-            start = best.plan if self._is_tight or improves else None  # a valid plan, which the device then keeps
-            device.cool(
-                Job(self._rows.problem, self._goal, seed=self._request.seed, start=start, cooling=cooling), share
-            )
-        if hosts.plan is not None and (hosts.cost <= self.record.cost if improves else self.record.plan is None):
-            self.record = hosts
-            if not self._is_tight and hosts.found_by != BY_REPAIR:
-                hosts.found_by, hosts.history = BY_PILOT_RUNS, ()
-                if not improves:
+        assert self._cooling_device
+        host, least_cost = self._host_record, self._least_cost
+        only_improves = stage.first_rule.only_improves
+        self.record.rule = host.rule = stage.first_rule
+        device = DeviceCooling(self._cooling_device, self._budget.share_of_whole(stage.share), self.record, least_cost)
+        for cooling, share in least_cost.whole_runs:
+            best = min(host, self.record, key=lambda record: record.cost)
+            start = best.plan if self._is_tight or only_improves else None  # a valid plan, which the device then keeps
+            job = Job(self._rows.problem, self._goal, seed=self._request.seed, start=start, cooling=cooling)
+            device.cool(job, share)
+
+        device_has_failed = host.cost <= self.record.cost if only_improves else self.record.plan is None
+        if device_has_failed and host.plan is not None:
+            self.record = host
+            if not self._is_tight and host.found_by != BY_REPAIR:
+                host.found_by = BY_PILOT_RUNS
+                host.history = ()
+                if not only_improves:
                     log.warning("the device has no valid plan yet, so this one is from the pilot runs on the host")
 
     def _best_effort(self, stage: Stage) -> None:
-        annealing = self._annealing_for(stage, self.record, self._request.cores)
-        annealing.repair(with_runs=False)
+        search = self._least_cost_search(stage, self.record, self._request.cores)
+        search.repair(with_runs=False)
         if self._rows.problem.costs:
-            annealing.find_the_temperature()
-        plan = annealing.fewest_violations(self._rows.rows_of_one_cell)
-        self.record, self.gave_up = Record(self._budget.clock, annealing.rule, plan=plan, found_by=BY_WINNER_RULE), True
+            search.find_the_temperature()
+        plan = search.fewest_violations(self._rows.rows_of_one_cell)
+        self.record = Record(self._budget.clock, search.rule, plan=plan, found_by=BY_WINNER_RULE)
+        self.gave_up = True

@@ -1,4 +1,4 @@
-"""An engine whose loss ends the search as Ctrl-C does, so that the best plan so far is not lost with it."""
+"""Surviving the loss of a device in the middle of a search."""
 
 from ..errors import DeviceLostError
 from ..problems.problem import Problem
@@ -8,12 +8,19 @@ from .budget import Clock
 
 
 class WatchedEngine:
+    """A wrapper for an engine, whose loss then ends the search as Ctrl-C does, so that the best plan so far is kept.
+
+    `loss` is the error with which the device was lost, if it was.
+    """
+
     def __init__(self, engine: Engine, clock: Clock, problem: Problem, channels: int) -> None:
         if prepare := getattr(engine, "prepare_for", None):
             with clock.paused():  # a simulation is built now
                 prepare(problem, channels)
-        self._engine, self._clock = engine, clock
-        self.parameters, self.max_channels = engine.parameters, engine.max_channels
+        self._engine = engine
+        self._clock = clock
+        self.parameters = engine.parameters
+        self.max_channels = engine.max_channels
         self.loss: DeviceLostError | None = None
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
@@ -21,5 +28,6 @@ class WatchedEngine:
             try:
                 return self._engine.run(job, cancelled)
             except DeviceLostError as error:
-                self.loss, self._clock.interrupted = error, True
+                self.loss = error
+                self._clock.interrupted = True
         return Outcome.before_the_start(job)
