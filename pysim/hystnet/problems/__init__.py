@@ -1,1 +1,1 @@
-"""What is to be solved, and whether a plan solves it."""
+"""What is to be solved (problem.py), whether a plan solves it (checker.py), and at what interference (scoring.py)."""

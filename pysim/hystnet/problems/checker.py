@@ -1,4 +1,8 @@
-"""The plan checker. It shares no code with the network, so that it can judge it."""
+"""The plan checker. It shares no code with the search or the neurons, so that it can judge their plans.
+
+A large plan is first sifted with arrays, for the cells and pairs that may be at fault. Only those are then checked
+carrier by carrier.
+"""
 
 import math
 import numbers
@@ -7,24 +11,30 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
 from .labels import in_cell_order, is_frame
-from .numbering import ARFCNS, GSM, positions, positions_in
 from .problem import Plan, Problem, require_problem
 from .separations import Separations
+from .spectrum import GSM_CHANNELS, is_gsm, position_of, positions_of
 
 _CARRIERS_AT_ONCE = 2**16
-_CELL_SHIFT = 33
+_CELL_SHIFT = 33  # bits: more than the position of any channel needs
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken requirement. `kind` is separation, demand, band, fixed or blocked; numbers count from 1."""
+    """One requirement that a plan breaks.
+
+    Attributes:
+        kind: "separation", "demand", "band", "fixed" or "blocked".
+        cells: The one or two cells at fault, from 1.
+        channels: Their channels that are at fault. An unmet demand has none.
+    """
 
     kind: str
     cells: tuple[int, ...]
@@ -42,31 +52,47 @@ def check(problem: Problem, assignment: Plan, *, channels: int | None = None) ->
     return check_carriers(problem, as_exact_rows(problem, assignment), channels)
 
 
+class _Carrier(NamedTuple):
+    """One carrier of the plan under test. Carriers sort by their position in the spectrum."""
+
+    position: int
+    is_traffic: bool
+    channel: int
+
+
 def check_carriers(
     problem: Problem, plan: list[list[int]], channels: int | None, without_control: Collection[int] = ()
 ) -> list[Violation]:
     """`check` for a plan in which the cells `without_control` have only traffic carriers."""
-    band = problem.stated_channels if channels is None else channels
-    cells, pairs = _suspects(problem, plan, band)
-    usable = set(problem.band) if problem.band else ARFCNS if problem.numbering == GSM else None
-    violations = [v for cell in cells for v in _check_cell(problem, cell, sorted(plan[cell]), band, usable)]
+    highest = problem.stated_channels if channels is None else channels
+    usable = _usable_channels(problem)
+    cells, pairs = _suspects(problem, plan, highest)
+    violations: list[Violation] = []
+    for cell in cells:
+        violations += _check_cell(problem, cell, sorted(plan[cell]), highest, usable)
     for cell in sorted(without_control):
         if 0 < len(plan[cell]) == problem.demand[cell]:  # any other count has been reported
             violations.append(Violation("demand", (cell + 1,), (), f"{problem.label(cell)} has no control carrier"))
 
-    def carriers(cell: int) -> list[tuple[int, bool, int]]:
-        """The position of each, whether it is for traffic, and its channel."""
-        placed = enumerate(zip(positions_in(plan[cell], problem.numbering), plan[cell], strict=True))
-        return sorted((at, order > 0 or cell in without_control, f) for order, (at, f) in placed)
+    def carriers(cell: int) -> list[_Carrier]:
+        return sorted(
+            _Carrier(position_of(f, problem.numbering), order > 0 or cell in without_control, f)
+            for order, f in enumerate(plan[cell])
+        )
 
     for first, second, widest in pairs:
         by_role = problem.roles.get((first, second), (widest,) * 4)
         others = carriers(second)
-        scale = [at for at, _, _ in others]
-        for order, (here, is_traffic, f) in enumerate(carriers(first)):
-            begin = order + 1 if first == second else bisect_right(scale, here - widest)
-            for there, other_is_traffic, g in others[begin : bisect_left(scale, here + widest)]:
-                if (apart := abs(here - there)) < (needed := by_role[2 * is_traffic + other_is_traffic]):
+        positions = [other.position for other in others]
+        for order, one in enumerate(carriers(first)):
+            # Only the carriers within the widest separation can be too close. Within a cell, each pair counts once.
+            begin = order + 1 if first == second else bisect_right(positions, one.position - widest)
+            end = bisect_left(positions, one.position + widest)
+            for other in others[begin:end]:
+                apart = abs(one.position - other.position)
+                needed = by_role[2 * one.is_traffic + other.is_traffic]
+                if apart < needed:
+                    f, g = one.channel, other.channel
                     message = (
                         f"channel {f} of {problem.label(first)} and channel {g} of {problem.label(second)} "
                         f"are {apart} apart but need {needed}"
@@ -75,14 +101,22 @@ def check_carriers(
     return violations
 
 
-def as_exact_rows(problem: Problem, assignment: Any) -> list[list[int]]:
-    """Rows of Python's own numbers, whose differences cannot wrap around."""
-    if assignment is None:
+def _usable_channels(problem: Problem) -> Collection[int] | None:
+    """The channels that there are, or None if they are all the whole numbers from 1."""
+    if problem.band:
+        return set(problem.band)
+    return GSM_CHANNELS if is_gsm(problem.numbering) else None
+
+
+def as_exact_rows(problem: Problem, plan: Any) -> list[list[int]]:
+    """A plan in any form as a list for each cell, of Python's own numbers, whose differences cannot wrap around."""
+    if plan is None:
         raise InputError("there is no plan to check: the assignment is None")
-    if is_frame(assignment):
-        labelled = zip(assignment.index, assignment.to_numpy().tolist(), strict=True)
-        assignment = {label: [f for f in row if f == f] for label, row in labelled}  # NaN pads the shorter rows
-    rows = in_cell_order(assignment, problem.names, "the channels")
+    if is_frame(plan):
+        labelled = zip(plan.index, plan.to_numpy().tolist(), strict=True)
+        # NaN pads the shorter rows, and is the one value that differs from itself.
+        plan = {label: [f for f in row if f == f] for label, row in labelled}
+    rows = in_cell_order(plan, problem.names, "the channels")
     if not all(issubclass(kind, Iterable) and kind is not str for kind in set(map(type, rows))):
         raise InputError(
             "a plan is a list of channels for each cell; put a single one in a list too, as in [[f] for f in plan]"
@@ -95,6 +129,7 @@ def as_exact_rows(problem: Problem, assignment: Any) -> list[list[int]]:
 
 
 def _exact(channel: Any, owner: str) -> Any:
+    """The channel as an int, or as a float if it is not whole, which is then reported as outside the band."""
     if isinstance(channel, bool) or not isinstance(channel, numbers.Real):
         raise InputError(f"a channel of {owner} is {channel!r:.40}, not a number")
     if isinstance(channel, numbers.Integral):
@@ -105,15 +140,18 @@ def _exact(channel: Any, owner: str) -> Any:
 
 
 def _check_cell(
-    problem: Problem, cell: int, row: list[int], band: int | None, usable: Collection[int] | None
+    problem: Problem, cell: int, row: list[int], highest: int | None, usable: Collection[int] | None
 ) -> Iterator[Violation]:
+    """The violations that concern one cell alone: of its demand, of the band, and of its lists of channels."""
+
     def violation(kind: str, involved: tuple[int, ...], text: str) -> Violation:
         return Violation(kind, (cell + 1,), involved, f"{problem.label(cell)} {text}")
 
     if len(row) != problem.demand[cell]:
         yield violation("demand", (), f"has {len(row)} channels but needs {problem.demand[cell]}")
     for f in row:
-        if (f < 1 or f % 1 if usable is None else f not in usable) or (band is not None and f > band):
+        exists = (f >= 1 and f % 1 == 0) if usable is None else f in usable
+        if not exists or (highest is not None and f > highest):
             yield violation("band", (f,), f"uses channel {f}, which is outside the band")
     for f in sorted(set(problem.fixed[cell]) - set(row)):
         yield violation("fixed", (f,), f"lacks its fixed channel {f}")
@@ -124,36 +162,50 @@ def _check_cell(
             yield violation("blocked", (f,), f"uses channel {f}, which is not among its allowed channels")
 
 
-def _suspects(problem: Problem, plan: list[list[int]], band: int | None) -> tuple[Iterable[int], Iterable[list[int]]]:
-    """The cells and the (cell, cell, separation) that may be at fault. Arrays sift a large plan quickly."""
+def _suspects(
+    problem: Problem, plan: list[list[int]], highest: int | None
+) -> tuple[Iterable[int], Iterable[list[int]]]:
+    """The cells, and the triples of cell, cell and separation, that may be at fault. All others are sure not to be."""
     try:
         channel = np.frombuffer(array("I", chain.from_iterable(plan)), np.uint32).astype(np.int64)
-    except (OverflowError, TypeError):  # negative, huge or fractional
+    except (OverflowError, TypeError):  # a channel is negative, huge or fractional, so nothing can be sifted out
         return range(problem.cells), np.transpose(problem.separations).tolist()
-    counts = np.array(list(map(len, plan)))
+    counts = np.array([len(row) for row in plan])
     owner = np.repeat(np.arange(problem.cells), counts)
-    suspect = counts != problem.demand
-    suspect[owner[(channel < 1) | (channel > (np.inf if band is None else band))]] = True
-    if problem.band or problem.numbering == GSM:
-        suspect[owner[~np.isin(channel, problem.band or list(ARFCNS))]] = True
-    suspect |= [lists != ((), (), None) for lists in zip(problem.fixed, problem.blocked, problem.allowed, strict=True)]
-    # All calls on one ascending scale, on which the cells lie far apart.
-    scale = np.append(np.sort((owner << _CELL_SHIFT) + positions(channel, problem.numbering), kind="stable"), 2**62)
-    return np.flatnonzero(suspect).tolist(), _close_pairs(problem.separations, counts, scale)
+    is_outside = channel < 1
+    if highest is not None:
+        is_outside |= channel > highest
+    if usable := _usable_channels(problem):
+        is_outside |= ~np.isin(channel, list(usable))
+    lists = zip(problem.fixed, problem.blocked, problem.allowed, strict=True)
+    has_lists = [bool(fixed or blocked) or allowed is not None for fixed, blocked, allowed in lists]
+    is_suspect = (counts != problem.demand) | has_lists
+    is_suspect[owner[is_outside]] = True
+
+    # All carriers on one ascending scale, on which the cells lie far apart. Its last mark is beyond every search.
+    marks = (owner << _CELL_SHIFT) + positions_of(channel, problem.numbering)
+    scale = np.append(np.sort(marks, kind="stable"), 2**62)
+    return np.flatnonzero(is_suspect).tolist(), _close_pairs(problem.separations, counts, scale)
 
 
 def _close_pairs(pairs: Separations, counts: NDArray[np.int64], scale: NDArray[np.int64]) -> Iterator[list[int]]:
-    starts = counts.cumsum() - counts
-    done = counts[pairs.first].cumsum()
-    cuts = np.searchsorted(done, np.arange(_CARRIERS_AT_ONCE, done[-1], _CARRIERS_AT_ONCE))
+    """The pairs of cells that have two carriers closer than their separation. They are sought in batches.
+
+    Each carrier of a pair's first cell is moved along the `scale` to the second cell. There it forbids a window of
+    twice the separation, and the first carrier above the window's lower edge shows whether any lies within.
+    """
+    first_carrier = counts.cumsum() - counts
+    carriers_so_far = counts[pairs.first].cumsum()
+    cuts = np.searchsorted(carriers_so_far, np.arange(_CARRIERS_AT_ONCE, carriers_so_far[-1], _CARRIERS_AT_ONCE))
     for first, second, needed in zip(*(np.split(column, cuts) for column in pairs), strict=True):
         size = counts[first]
         ends = size.cumsum()
-        call = np.arange(size.sum()) + np.repeat(starts[first] - (ends - size), size)
-        moved = (second - first).astype(np.int64) << _CELL_SHIFT
-        low = scale[call] + np.repeat(moved - needed, size)
-        nearest, apart = call + 1, np.repeat(first != second, size)
-        nearest[apart] = np.searchsorted(scale, low[apart], "right")
-        too_close = np.flatnonzero(scale[nearest] - low < np.repeat(2 * needed, size))
+        carrier = np.arange(size.sum()) + np.repeat(first_carrier[first] - (ends - size), size)
+        to_the_second = (second - first).astype(np.int64) << _CELL_SHIFT
+        lower_edge = scale[carrier] + np.repeat(to_the_second - needed, size)
+        nearest = carrier + 1  # within one cell, it is enough to look at the next carrier up
+        in_two_cells = np.repeat(first != second, size)
+        nearest[in_two_cells] = np.searchsorted(scale, lower_edge[in_two_cells], "right")
+        too_close = np.flatnonzero(scale[nearest] - lower_edge < np.repeat(2 * needed, size))
         broken = np.unique(np.searchsorted(ends, too_close, "right"))
         yield from np.transpose([first[broken], second[broken], needed[broken]]).tolist()

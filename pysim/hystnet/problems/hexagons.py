@@ -25,8 +25,14 @@ def hexagon_pairs(
             raise InputError(f"cells {twin + 1} and {cell + 1} are both at {list(position)}")
     farthest = max(cluster - 1, adjacent_reach)
     radius = math.isqrt(4 * farthest // 3)
+
+    def separation_at(squared_distance: int) -> int:
+        if squared_distance == 0:
+            return cosite
+        return adjacent if squared_distance <= adjacent_reach else 1
+
     offsets = [
-        (dq, dr, cosite if s == 0 else adjacent if s <= adjacent_reach else 1)
+        (dq, dr, separation_at(s))
         for dq in range(-radius, radius + 1)
         for dr in range(-radius, radius + 1)
         if (s := dq * dq + dq * dr + dr * dr) <= farthest

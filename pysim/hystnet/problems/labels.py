@@ -16,11 +16,12 @@ _SHORTENED = re.compile(r"[1-9](?:[.,]([0-9]+))?[eE]\+([0-9]{2})")
 
 
 def tidy(name: str) -> str:
+    """A name without spaces at its ends, and with one spelling for each accented letter."""
     return unicodedata.normalize("NFC", name.strip())
 
 
 def is_rounded_number(name: str) -> bool:
-    """A long id of which a spreadsheet has kept only the first digits, such as 2.62011E+14."""
+    """Whether a name is a long id of which a spreadsheet has kept only the first digits, such as 2.62011E+14."""
     if not (match := _SHORTENED.fullmatch(name)):
         return False
     decimals, exponent = len(match[1] or ""), int(match[2])
@@ -37,7 +38,7 @@ def loosely(name: str) -> str:
 
 
 class Roster:
-    """Finds a name as it is spelt, or else as it is typed loosely, provided that only one name fits."""
+    """A list of names in which to look one up: as it is spelt, or else as it is typed loosely, if only one fits."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(names)
@@ -68,20 +69,23 @@ class Roster:
 
 
 def cell_finder(cells: int, names: Sequence[str] | None) -> Callable[[object], int]:
-    """From a cell's name or index to its index."""
+    """A function that takes a cell's name or index to its index, and refuses a cell that there is not."""
     roster = Roster(names or ())
     return lambda cell: roster.index(cell) if isinstance(cell, str) else whole(cell, "a cell index", 0, cells - 1)
 
 
 def numbered(cells: int, first: int = 1) -> list[str]:
+    """The names that cells have when they are known only by their numbers."""
     return list(map(str, range(first, first + cells)))
 
 
 def is_series(value: Any) -> bool:
+    """Whether this is a pandas Series, without importing pandas."""
     return hasattr(value, "iloc") and value.ndim == 1
 
 
 def is_frame(value: Any) -> bool:
+    """Whether this is a pandas DataFrame, without importing pandas."""
     return hasattr(value, "iloc") and value.ndim == 2
 
 

@@ -6,6 +6,7 @@ from ..errors import InputError
 from .hexagons import hexagon_pairs
 from .problem import Benchmark, Problem
 
+# The 21 hexagons of the Philadelphia network, in axial coordinates, and its two published lists of demands.
 _LAYOUT = [(q, r) for r, (low, high) in enumerate([(0, 4), (-2, 4), (-3, 2), (-1, 1)]) for q in range(low, high + 1)]
 _D3 = (8, 25, 8, 8, 8, 15, 18, 52, 77, 28, 13, 15, 31, 15, 36, 57, 28, 8, 10, 13, 8)
 _D4 = (5, 5, 5, 8, 12, 25, 30, 25, 30, 40, 40, 45, 20, 30, 25, 15, 15, 30, 20, 20, 25)
@@ -63,6 +64,7 @@ PHILADELPHIA = tuple(f"philadelphia:{number}" for number in range(1, 10))
 
 
 def built_in(name: str) -> Problem:
+    """The problem with a name from `PAPER` or `PHILADELPHIA`."""
     if name == "paper:1":
         return Benchmark([[5, 4, 0, 0], [4, 5, 0, 1], [0, 0, 5, 2], [0, 1, 2, 5]], [1, 1, 1, 3], channels=11)
     if name == "paper:2":

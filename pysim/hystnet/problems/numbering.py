@@ -2,6 +2,8 @@
 
 With plain numbers that is their difference. GSM's numbers (ARFCNs, 3GPP TS 45.005) run in several stretches, which
 are not in the order of their frequencies: 1023 is 934.8 MHz, and 0 is 935.0 MHz.
+
+This is the search's account of them. The checker has its own, in spectrum.py.
 """
 
 from collections.abc import Iterable, Sequence
@@ -40,13 +42,14 @@ def positions(channels: ArrayLike, numbering: str) -> NDArray[Any]:
 
 
 def positions_in(row: Sequence[int], numbering: str) -> list[int]:
-    """The same for numbers of any size."""
+    """`positions` for a list of Python's own numbers, which may be too large for an array."""
     if numbering == PLAIN:
         return list(row)
     return [f + int(_SHIFTS[np.searchsorted(_STARTS, min(max(f, 0), 1024), "right")]) for f in row]
 
 
 def checked_numbering(numbering: object, band: Iterable[int] | None) -> str:
+    """The caller's numbering, if it is known and the band's channels exist in it."""
     if numbering not in NUMBERINGS:
         raise InputError(f"the numbering is {numbering!r:.40}, not one of {', '.join(NUMBERINGS)}")
     if numbering == GSM and (strays := set(band or ()) - ARFCNS):

@@ -1,4 +1,4 @@
-"""A channel assignment problem."""
+"""`Problem`: a network's cells with their demands and separations, and perhaps a band and interference."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ class Problem:
         band: In its place, the real numbers of the channels that there are. Lists of channels and plans use them.
         numbering: "gsm" if those are GSM's numbers (ARFCNs), in which 1023 is next to 0. With "plain", the default,
             two channels are as far apart as their numbers.
-        interference: For a cell and its interferer, what a pair of their calls costs on the same channel, and
+        interference: For a cell and its interferer, what two of their carriers cost on the same channel, and
             on adjacent ones. `solve` then looks for the plan that costs least.
         roles: For pairs of cells, four separations in place of one: control to control, control to traffic,
             traffic to control, and traffic to traffic. In a plan, a cell's first channel is its control carrier.
@@ -180,14 +180,17 @@ class Problem:
 
     @property
     def costs(self) -> Interference | None:
+        """The interference as arrays, or None if there is none."""
         return self._interference if len(self._interference.cell) else None
 
     @property
     def cosite(self) -> NDArray[np.int32]:
+        """Each cell's co-site separation."""
         return self.separations.value[self.separations.first == self.separations.second]  # type: ignore[no-any-return]
 
     @property
     def has_channel_lists(self) -> bool:
+        """Whether the channels differ in who may use them: some are fixed, blocked or allowed, or there is a band."""
         return any(self.fixed) or any(self.blocked) or self.allowed.count(None) < self.cells or self.band is not None
 
     @property
@@ -214,6 +217,7 @@ class Problem:
         return f"<Problem: {self.cells} cells, total demand {sum(self.demand)}>"
 
     def _checked_channels(self, lists: Any, kind: str) -> tuple[tuple[int, ...] | None, ...]:
+        """Each cell's fixed, blocked or allowed channels, in ascending order. A cell without a list has None."""
         if lists is None:
             return (None,) * self.cells
         if isinstance(lists, Mapping) and self.names and all(isinstance(key, str) for key in lists):
@@ -234,9 +238,14 @@ class Problem:
 
     def _checked_locations(self, locations: Any) -> tuple[tuple[float, ...] | None, ...] | None:
         rows = [] if locations is None else in_cell_order(locations, self.names, "the locations")
-        places = [row if row is None else list(row) if isinstance(row, Iterable) else [] for row in rows]
-        if rows and (len(rows) != self.cells or any(place is not None and len(place) != 2 for place in places)):
-            raise InputError(f"the locations must be {self.cells} pairs of numbers, one for each cell")
+        if not rows:
+            return None
+        misshapen = f"the locations must be {self.cells} pairs of numbers, one for each cell"
+        if len(rows) != self.cells or not all(row is None or isinstance(row, Iterable) for row in rows):
+            raise InputError(misshapen)
+        places = [None if row is None else list(row) for row in rows]
+        if any(place is not None and len(place) != 2 for place in places):
+            raise InputError(misshapen)
         ends = (-MAX_COORDINATE, MAX_COORDINATE)
         checked = tuple(tuple(real(at, "a coordinate", *ends) for at in place) if place else None for place in places)
         return checked if any(checked) else None
@@ -258,12 +267,12 @@ class Problem:
         both_fixed = has_fixed[self.separations.first] & has_fixed[self.separations.second]
         for first, second, widest in np.transpose(self.separations)[both_fixed].tolist():
             needed = min(self.roles.get((first, second), [widest]))
-            calls = sorted(
+            carriers = sorted(
                 (at, f, cell)
                 for cell in {first, second}
                 for at, f in zip(positions_in(self.fixed[cell], self.numbering), self.fixed[cell], strict=True)
             )
-            for (low, f, a), (high, g, b) in pairwise(calls):
+            for (low, f, a), (high, g, b) in pairwise(carriers):
                 if {a, b} == {first, second} and high - low < needed:
                     raise InputError(
                         f"fixed channel {f} of {self.label(a)} conflicts with fixed channel {g} "
@@ -288,6 +297,7 @@ def require_problem(problem: object) -> None:
 
 
 def _labels_of(separation: Any, demand: Any) -> list[str] | None:
+    """The cells' names, if the labels of a DataFrame of separations or of a Series of demands give them."""
     if is_frame(separation) and (labels := separations.frame_names(separation)):
         return labels
     if is_series(demand) and all(isinstance(label, str) for label in demand.index):
@@ -296,7 +306,7 @@ def _labels_of(separation: Any, demand: Any) -> list[str] | None:
 
 
 def _by_label(demand: Any, labels: list[str] | None, separation: Any) -> Any:
-    """What is left of the row numbers of a filtered table labels nothing, so such a Series is only a list."""
+    """The demands, as a plain list if they are a Series whose index is only the row numbers of a filtered table."""
     if is_series(demand) and not labels and not is_frame(separation):
         index = names_in(demand.index)
         return demand.tolist() if index and not Roster(numbered(len(index))).order_of(index) else demand
@@ -304,6 +314,7 @@ def _by_label(demand: Any, labels: list[str] | None, separation: Any) -> Any:
 
 
 def _checked_names(names: list[str] | None) -> tuple[str, ...] | None:
+    """The names, tidied and distinct. Names that only count from 1 are as good as none."""
     if names is None:
         return None
     checked: dict[str, int] = {}

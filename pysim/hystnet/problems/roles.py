@@ -17,13 +17,14 @@ Roles = dict[tuple[int, int], ByRole]
 
 
 def ordered(first: int, second: int, by_role: ByRole) -> tuple[tuple[int, int], ByRole]:
-    """The same with the lower cell first."""
+    """The pair with its lower cell first, and its four separations in the order that then applies."""
     if first <= second:
         return (first, second), by_role
     return (second, first), (by_role[0], by_role[2], by_role[1], by_role[3])
 
 
 def read(given: Mapping[tuple[Any, Any], Sequence[int]], cells: int, names: Sequence[str] | None) -> Roles:
+    """Check the `roles` argument of `Problem`, and key it by the indices of the cells."""
     if not isinstance(given, Mapping):
         raise InputError(f"the roles must be a dict such as {{(0, 1): (2, 1, 2, 1)}}, not {given!r:.40}")
     index, roles = cell_finder(cells, names), Roles()
@@ -35,6 +36,7 @@ def read(given: Mapping[tuple[Any, Any], Sequence[int]], cells: int, names: Sequ
 
 
 def add(roles: Roles, first: int, second: int, values: Sequence[object]) -> None:
+    """Check the four separations of a pair of cells, and enter them in `roles`."""
     cells = f"cells {first + 1} and {second + 1}"
     if first == second:
         raise InputError(f"cell {first + 1} has one co-site separation, whatever the roles of its carriers")
@@ -47,7 +49,7 @@ def add(roles: Roles, first: int, second: int, values: Sequence[object]) -> None
 
 
 def replaced(separations: Separations, values: Mapping[tuple[int, int], int]) -> Separations:
-    """With these values for these pairs, whatever they had before."""
+    """A copy of the separations in which the pairs in `values` have those values, whatever they had before."""
     if not values:
         return separations
     new = np.array([(*pair, value) for pair, value in values.items()]).T

@@ -1,4 +1,4 @@
-"""A plan's interference, from the problem's own values. Like the checker, it shares no code with the network."""
+"""A plan's interference, from the problem's own values. Like the checker, it shares no code with the search."""
 
 import math
 from itertools import chain
@@ -8,39 +8,45 @@ from numpy.typing import NDArray
 
 from ..limits import MAX_CHANNEL_NUMBER
 from .checker import as_exact_rows
-from .numbering import positions
 from .problem import Plan, Problem, require_problem
+from .spectrum import positions_of
 
 _CARRIERS_AT_ONCE = 2**18
 
 
 def interference(problem: Problem, assignment: Plan) -> float:
-    """The sum, over each cell, each of its interferers and each pair of their calls, of the co-channel cost if the two
-    share a channel, and of the adjacent-channel cost if they are one apart. The plan need not be valid.
+    """The total interference of a plan, which need not be valid.
+
+    It is the sum, over each cell, each of its interferers and each pair of their carriers, of the co-channel cost if
+    the two share a channel, and of the adjacent-channel cost if they are one apart.
     """
     return math.fsum(relation_costs(problem, assignment))
 
 
-def relation_costs(problem: Problem, assignment: Plan) -> NDArray[np.float64]:
-    """The share of each entry of `problem.interference`."""
+def relation_costs(problem: Problem, plan: Plan) -> NDArray[np.float64]:
+    """What each entry of `problem.interference` adds to a plan's total, in the order of the entries."""
     require_problem(problem)
-    plan = as_exact_rows(problem, assignment)
+    plan = as_exact_rows(problem, plan)
     if (costs := problem.costs) is None:
         return np.zeros(0)
     plan = [[f for f in row if f % 1 == 0 and 0 <= f <= MAX_CHANNEL_NUMBER] for row in plan]  # the rest are no channels
-    counts, stride = np.array(list(map(len, plan))), 2 * MAX_CHANNEL_NUMBER
-    channel = positions(np.fromiter(chain.from_iterable(plan), np.int64), problem.numbering)
-    # All calls on one ascending scale, on which no two cells touch.
-    scale = np.sort(np.repeat(np.arange(problem.cells), counts) * stride + channel)
-    starts, done = counts.cumsum() - counts, counts[costs.cell].cumsum()
+    counts = np.array([len(row) for row in plan])
+    position = positions_of(np.fromiter(chain.from_iterable(plan), np.int64), problem.numbering)
+    # All carriers on one ascending scale, on which no two cells touch.
+    stride = 2 * MAX_CHANNEL_NUMBER
+    scale = np.sort(np.repeat(np.arange(problem.cells), counts) * stride + position)
+    first_carrier = counts.cumsum() - counts
+    carriers_so_far = counts[costs.cell].cumsum()
+    cuts = np.searchsorted(carriers_so_far, np.arange(_CARRIERS_AT_ONCE, carriers_so_far[-1], _CARRIERS_AT_ONCE))
     shares = []
-    cuts = np.searchsorted(done, np.arange(_CARRIERS_AT_ONCE, done[-1], _CARRIERS_AT_ONCE))
     for cell, interferer, co, adjacent in zip(*(np.split(column, cuts) for column in costs), strict=True):
         size = counts[cell]
-        relation = np.repeat(np.arange(len(cell)), size)
-        call = np.arange(size.sum()) + (starts[cell] - (size.cumsum() - size))[relation]
-        there = channel[call] + interferer[relation].astype(np.int64) * stride
+        entry = np.repeat(np.arange(len(cell)), size)
+        carrier = np.arange(size.sum()) + (first_carrier[cell] - (size.cumsum() - size))[entry]
+        # Move each carrier of the cell to the interferer's part of the scale, and count the carriers around it there.
+        there = position[carrier] + interferer[entry].astype(np.int64) * stride
         below, low, high, above = (np.searchsorted(scale, there + offset) for offset in (-1, 0, 1, 2))
-        same, near = (np.bincount(relation, found, len(cell)) for found in (high - low, above - below))
-        shares.append(co * same + adjacent * (near - same))
+        same = np.bincount(entry, high - low, len(cell))
+        same_or_adjacent = np.bincount(entry, above - below, len(cell))
+        shares.append(co * same + adjacent * (same_or_adjacent - same))
     return np.concatenate(shares)

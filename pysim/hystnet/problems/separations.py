@@ -14,7 +14,10 @@ Column = NDArray[np.int32]
 
 
 class Separations(NamedTuple):
-    """Entry k says that cells `first[k]` <= `second[k]` are `value[k]` apart. The pairs are distinct and sorted."""
+    """A problem's separations as arrays.
+
+    Entry k says that cells `first[k]` <= `second[k]` must be `value[k]` apart. The pairs are distinct and sorted.
+    """
 
     first: Column
     second: Column
@@ -24,7 +27,7 @@ class Separations(NamedTuple):
 def merged(
     first: ArrayLike, second: ArrayLike, value: ArrayLike, disagree: Callable[[int, int], None] | None = None
 ) -> Separations:
-    """Entries in any order and direction. Of two for one pair, the larger holds.
+    """The separations from entries in any order and direction. Of two for one pair, the larger holds.
 
     Before that, `disagree` is told the positions of the first two that differ, and may raise an error.
     """
@@ -46,7 +49,7 @@ def upper_triangle(matrix: NDArray[Any]) -> Separations:
 
 
 def with_diagonal(given: Separations, cells: int) -> Separations:
-    """Without zeros, and with a co-site separation of at least 1 for every cell."""
+    """The separations without their zeros, and with a co-site separation of at least 1 for every cell."""
     first, second, value = (column[given.value > 0] for column in given)
     lacking = np.setdiff1d(np.arange(cells, dtype=np.int32), first[first == second], assume_unique=True)
     at = np.searchsorted(first, lacking)
@@ -54,10 +57,12 @@ def with_diagonal(given: Separations, cells: int) -> Separations:
 
 
 def frame_names(frame: Any) -> list[str] | None:
+    """The cells' names from the labels of a DataFrame's rows, or else of its columns."""
     return names_in(frame.index) or (names_in(frame.columns) if len(frame.columns) == len(frame.index) else None)
 
 
 def read(separation: Any, cells: int, names: Sequence[str] | None) -> Separations:
+    """Check the `separation` argument of `Problem`, in any of its forms, and turn it into arrays."""
     if isinstance(separation, Separations):
         return separation
     if isinstance(separation, Mapping):
@@ -100,14 +105,17 @@ def _frame_order(frame: Any, names: Sequence[str] | None) -> list[list[int]]:
 
 
 def _from_entries(rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], cells: int) -> Separations:
-    for at in np.flatnonzero(np.isnan(values))[:1]:
+    """The separations from the entries of a matrix that are not 0. The matrix must be symmetric."""
+    if len(missing := np.flatnonzero(np.isnan(values))):
+        at = missing[0]
         raise InputError(
             f"entry ({rows[at] + 1}, {columns[at] + 1}) of the separation matrix is NaN; "
             "if that means no separation, replace it by 0 with numpy.nan_to_num or fillna(0)"
         )
-    for at in np.flatnonzero((values < 0) | (values > MAX_SEPARATION) | (values != np.floor(values)))[:1]:
+    if len(wrong := np.flatnonzero((values < 0) | (values > MAX_SEPARATION) | (values != np.floor(values)))):
+        at = wrong[0]
         value = int(values[at]) if values[at].is_integer() else values[at]
-        whole(value, _of(*sorted((rows[at], columns[at]))), 0, MAX_SEPARATION)
+        whole(value, _described(*sorted((rows[at], columns[at]))), 0, MAX_SEPARATION)  # raises the error
     upper, lower = (
         with_diagonal(merged(rows[side], columns[side], values[side]), cells)
         for side in (rows <= columns, rows >= columns)
@@ -128,16 +136,18 @@ def _from_mapping(pairs: Mapping[Any, Any], cells: int, names: Sequence[str] | N
         if not isinstance(key, tuple | frozenset) or len(key) != 2:
             raise InputError(f"the separations must be keyed by pairs of cells, such as (0, 1), not by {key!r:.40}")
         i, p = sorted(map(index, key))
-        entries.append((i, p, whole(value, _of(i, p), 0, MAX_SEPARATION)))
+        entries.append((i, p, whole(value, _described(i, p), 0, MAX_SEPARATION)))
 
     def disagree(earlier: int, later: int) -> None:
-        raise InputError(f"{_of(*entries[later][:2])} is given as both {entries[earlier][2]} and {entries[later][2]}")
+        raise InputError(
+            f"{_described(*entries[later][:2])} is given as both {entries[earlier][2]} and {entries[later][2]}"
+        )
 
     first, second, value = np.array(entries, np.int32).reshape(-1, 3).T
     return merged(first, second, value, disagree)
 
 
-def _of(first: int, second: int) -> str:
+def _described(first: int, second: int) -> str:
     return f"the separation of cells {first + 1} and {second + 1}"
 
 
