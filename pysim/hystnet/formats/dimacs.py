@@ -13,6 +13,7 @@ from .draft import Draft, Edges, Hints, Properties
 from .text import numbered_lines, parse_whole
 
 HEADER = re.compile(r"^[^\S\n]*p[^\S\n]+(edges?|col|band|cnf)[^\S\n]+[0-9]", re.IGNORECASE | re.MULTILINE)
+_STARTS_A_COMMENT = "cC#%"
 _NAME = re.compile(r"c hystnet-name (\S+) (.+)")
 _PREAMBLE_LENGTH = re.compile(rb" *([0-9]{1,8}) *\r?\n(?=[cp]\s)")
 
@@ -68,7 +69,10 @@ def write(problem: Problem) -> str:
 
 
 class _Reader:
-    """Cells keep the file's numbers until it is known whether those start at 0 or at 1."""
+    """A parser for the lines of a DIMACS file.
+
+    Cells keep the file's numbers until it is known whether those start at 0 or at 1.
+    """
 
     def __init__(self, text: str) -> None:
         self.cells = self.promised_edges = self._weighted_edges = self._line = 0
@@ -87,7 +91,7 @@ class _Reader:
             raise InputError(f"line {self._line}: the file ends without a 'p edge', 'p col' or 'p band' line")
 
     def _take(self, line: str) -> None:
-        if line[0] in "cC#%":
+        if line[0] in _STARTS_A_COMMENT:
             if name := _NAME.fullmatch(line):
                 self._names[parse_whole(name[1], "the cell", 1, MAX_CELLS)] = name[2]
             return
@@ -139,6 +143,7 @@ class _Reader:
         return sorted([*in_edges, *(values[cell][1] for values in self._values.values() if cell in values)])
 
     def first_number(self) -> int:
+        """Whether the file counts its cells from 0 or from 1."""
         if not (zeros := self._lines_with(0)):
             return 1
         with located(f"line {zeros[0]}"):
@@ -148,6 +153,7 @@ class _Reader:
         return 0
 
     def require_whole(self, *, ends_in_newline: bool) -> None:
+        """Look at the last line for signs that the file is cut off."""
         kind, *numbers = self._last_fields
         with located(f"line {self._line}"):
             others_have_one = self._weighted_edges == len(self.edges) - 1 > 0

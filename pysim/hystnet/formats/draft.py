@@ -27,7 +27,13 @@ Properties = dict[str, dict[int, Any]]
 
 @dataclass(frozen=True, kw_only=True)
 class Hints:
-    """What the user has said of a file. `declared` are the cells of a separate table of demands."""
+    """What is known about a file before it is read, mostly from the user's options.
+
+    Attributes:
+        has_demands: The demands come from elsewhere.
+        declared: The names of the cells in a separate table of demands.
+        written_by_us: hystnet wrote the file, so its names need no guessing.
+    """
 
     shape: str | None = None
     take_larger: bool = False
@@ -48,9 +54,11 @@ class CellTable:
 
 @dataclass
 class Draft:
-    """Attributes:
-    read_as: How the file was understood, in words.
-    lists_every_cell: False for an edge list, which has no way to show a cell without neighbours.
+    """A problem that is still being put together from files and options. `finish` makes the `Problem`.
+
+    Attributes:
+        read_as: How the file was understood, in words.
+        lists_every_cell: False for an edge list, which has no way to show a cell without neighbours.
     """
 
     read_as: str
@@ -96,12 +104,13 @@ class Draft:
             self.separations = merged(first, second, value)
         if by_role or (separations and self.roles):
             more, own = as_pairs(separations) if separations else {}, as_pairs(self.separations)
-            self.roles = {
-                pair: tuple(
-                    map(max, self.roles.get(pair, (own.get(pair, 0),) * 4), by_role.get(pair, (more.get(pair, 0),) * 4))
-                )
-                for pair in {*self.roles, *by_role}
-            }
+            widest = Roles()
+            for pair in {*self.roles, *by_role}:
+                # A plain separation holds for all four pairings of control and traffic carriers.
+                here = self.roles.get(pair, (own.get(pair, 0),) * 4)
+                there = by_role.get(pair, (more.get(pair, 0),) * 4)
+                widest[pair] = tuple(map(max, here, there))
+            self.roles = widest
         for role, values in properties.items():
             ours = self.properties.setdefault(role, {})
             for cell, value in values.items():
@@ -116,6 +125,7 @@ class Draft:
                 ours[cell] = known if theirs is None else theirs
 
     def _cells_of(self, table: CellTable) -> Sequence[int]:
+        """The cell of each of the table's rows. A list gains any cell that only the table has."""
         if table.names is None:
             if not self.lists_every_cell and self.names != numbered(len(self.names)):
                 raise InputError("the cells of a list have no order, so each demand needs its cell's name beside it")
@@ -124,7 +134,9 @@ class Draft:
             return range(len(self.names))
         if self.lists_every_cell and self.names == numbered(len(self.names)) and "0" in table.names:
             return list(map(Roster(numbered(len(self.names), 0)).index, table.names))  # both count from 0
-        roster, known, spelt = Roster(self.names), len(self.names), set(table.names)
+        roster = Roster(self.names)
+        known = len(self.names)
+        spelt = set(table.names)
         cells: dict[int, int] = {}
         for name, line in zip(table.names, table.lines, strict=True):
             cell = roster.find(name)
@@ -197,5 +209,6 @@ class Edges:
 
 
 def some(names: Sequence[str]) -> str:
+    """The first few names, for a message."""
     shown = ", ".join(f"{name!r:.40}" for name in names[:3])
     return f"{shown} and {len(names) - 3} more" if len(names) > 3 else shown

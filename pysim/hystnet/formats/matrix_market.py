@@ -11,6 +11,7 @@ from .draft import TAKE_LARGER, Draft, Edges, Hints
 from .text import numbered_lines, parse_whole
 
 BANNER = re.compile(r"^[^\S\n]*%%?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
+# What each of the banner's four words may be.
 _KINDS = (
     {"matrix"},
     {"coordinate", "array"},
@@ -22,7 +23,8 @@ _KINDS = (
 def read(text: str, hints: Hints) -> Draft:
     if not (banner := BANNER.search(text)):
         raise InputError("line 1: the line '%%MatrixMarket matrix ...' is missing")
-    kind, first_line = banner[1].lower().split(), text.count("\n", 0, banner.start()) + 1
+    kind = banner[1].lower().split()
+    first_line = text.count("\n", 0, banner.start()) + 1
     if len(kind) != len(_KINDS) or not all(word in known for word, known in zip(kind, _KINDS, strict=True)):
         raise InputError(f"line {first_line}: expected a real, general or symmetric matrix, not {' '.join(kind)!r:.60}")
     dense, symmetric = kind[1] == "array", kind[3] == "symmetric"
@@ -32,7 +34,10 @@ def read(text: str, hints: Hints) -> Draft:
         cells, promised = _size(size, dense, symmetric)
     # A dense matrix goes column by column, and if it is symmetric has only its lower triangle.
     places = ((row, column) for column in range(1, cells + 1) for row in range(column if symmetric else 1, cells + 1))
-    expected = (0 if dense else 2) + (kind[2] != "pattern")
+    has_values = kind[2] != "pattern"
+    expected = 0 if dense else 2  # numbers in a line: the row and the column, and then any value
+    if has_values:
+        expected += 1
     edges = Edges()
     try:
         for number, fields in lines:
@@ -40,7 +45,7 @@ def read(text: str, hints: Hints) -> Draft:
                 raise InputError(f"expected {expected} numbers, not {len(fields)}")
             place = next(places, (1, 1)) if dense else (parse_whole(f, "a cell number", 1, cells) for f in fields[:2])
             row, column = place
-            value = 1 if kind[2] == "pattern" else parse_whole(fields[-1], "the separation", 0, MAX_SEPARATION)
+            value = parse_whole(fields[-1], "the separation", 0, MAX_SEPARATION) if has_values else 1
             edges.add(number, row - 1, column - 1, value)
         if len(edges) != promised:
             cause = "is the file cut off?" if len(edges) < promised else "correct the line of sizes"
@@ -70,8 +75,11 @@ def _is_one_triangle(edges: Edges) -> bool:
     if above.any() != below.any():
         warn("only one triangle of the matrix is filled, so it is mirrored")
         return True
+    # A row and a column as one number, so that pairs can be looked up.
     key, mirror = (a.astype(np.int64) << 32 | b for a, b in ((row, column), (column, row)))
-    for at in np.flatnonzero((above | below) & ~np.isin(mirror, key[value > 0]))[:1]:
+    unmatched = (above | below) & ~np.isin(mirror, key[value > 0])
+    if unmatched.any():
+        at = unmatched.argmax()
         raise InputError(
             f"line {line[at]}: the matrix is not symmetric: entry ({row[at] + 1}, {column[at] + 1}) is {value[at]} "
             f"but its mirror image is 0; {TAKE_LARGER}"

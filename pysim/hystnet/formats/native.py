@@ -1,4 +1,4 @@
-"""Our own problem format, as JSON or TOML. It is the only one that holds everything."""
+"""hystnet's own problem format, as JSON or TOML. It is the only one that holds everything."""
 
 import json
 import tomllib
@@ -109,6 +109,7 @@ def _layout(hexagons: Any, positions: list[Position]) -> dict[tuple[int, int], i
 
 
 def _finder(names: list[Any]) -> Callable[[object], int]:
+    """A function that gives the index of a cell, from its name or from its number, which counts from 1."""
     roster = Roster(str(name).strip() for name in names)
 
     def index(cell: object) -> int:
@@ -132,7 +133,7 @@ def _interference(entries: list[Any], index: Callable[[object], int]) -> Interfe
 
 
 def _add_separations(pairs: dict[tuple[int, int], int], entries: list[Any], index: Callable[[object], int]) -> Roles:
-    """Returns those that depend on the carriers' roles."""
+    """Add the plain separations to `pairs`, and return those that depend on the carriers' roles."""
     by_role = Roles()
     for number, entry in enumerate(entries, 1):
         with located(f"separation {number}"):
@@ -145,7 +146,8 @@ def _add_separations(pairs: dict[tuple[int, int], int], entries: list[Any], inde
             value = whole(entry[2], "the separation", 0, MAX_SEPARATION)
             if (earlier := pairs.setdefault((first, second), value)) != value:
                 raise InputError(f"cells {first + 1} and {second + 1} have separations {earlier} and {value}")
-    for first, second in sorted(by_role.keys() & pairs.keys())[:1]:
+    if in_both := by_role.keys() & pairs.keys():
+        first, second = min(in_both)
         raise InputError(f"cells {first + 1} and {second + 1} have one separation, and also four by role")
     return by_role
 
@@ -157,10 +159,14 @@ def version_for(problem: Problem) -> int:
 
 
 def _parts(problem: Problem) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    """The document's single values, and its lists."""
     head: dict[str, Any] = {"format": FORMAT, "version": version_for(problem)}
-    head |= {"channels": problem.channels} if problem.channels else {}
-    head |= {"band": as_runs(problem.band)} if problem.band else {}
-    head |= {"numbering": problem.numbering} if problem.numbering != PLAIN else {}
+    if problem.channels:
+        head["channels"] = problem.channels
+    if problem.band:
+        head["band"] = as_runs(problem.band)
+    if problem.numbering != PLAIN:
+        head["numbering"] = problem.numbering
     cells = []
     for index, demand in enumerate(problem.demand):
         cell: dict[str, Any] = {"name": problem.names[index]} if problem.names else {}
@@ -168,7 +174,9 @@ def _parts(problem: Problem) -> tuple[dict[str, Any], dict[str, list[Any]]]:
         cell |= {key: list(channels) for key in ("fixed", "blocked") if (channels := getattr(problem, key)[index])}
         if problem.locations and (place := problem.locations[index]):
             cell["location"] = place
-        cells.append(cell if (allowed := problem.allowed[index]) is None else cell | {"allowed": list(allowed)})
+        if (allowed := problem.allowed[index]) is not None:
+            cell["allowed"] = list(allowed)
+        cells.append(cell)
     separations = [[i + 1, p + 1, problem.roles.get((i, p), c)] for (i, p), c in problem.pairs.items() if i != p]
     costs = [[i + 1, p + 1, *values] for (i, p), values in problem.interference.items()]
     # The separations come last, and must be there, so that a file which is cut off between two lists is refused.

@@ -31,6 +31,7 @@ from .tables.workbook import is_workbook, read_workbook
 from .text import decode, parse_band, parse_json, read_bytes, require_version_line
 
 _HEAD = 2**16  # characters that tell the format
+# Formats that are recognised only in order to be refused, and how they begin.
 _NOT_READ = {
     "Graphviz": r"(strict )?(di)?graph( \S+)? *\{",
     "GML": r"(creator .*\s+)?graph\s*\[",
@@ -41,7 +42,7 @@ _NOT_READ = {
 
 
 class Options(NamedTuple):
-    """As `load` describes them."""
+    """The options that settle how a problem is read, or change it. `load` describes each."""
 
     encoding: str | None
     demands: PathLike | int | None
@@ -55,9 +56,12 @@ class Options(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """Attributes:
-    title: The name that the file gives the network.
-    has_a_numbering: The file or the user has said how the channels are numbered.
+    """A problem that has been read, with what else its file said.
+
+    Attributes:
+        read_as: How the file was understood, in words.
+        title: The name that the file gives the network.
+        has_a_numbering: The file or the user has said how the channels are numbered.
     """
 
     problem: Problem
@@ -136,9 +140,10 @@ def read(source: PathLike, options: Options, plan: Path | None = None) -> Readin
     if isinstance(found, Reading):
         if (title := found.title) is not None and channels:
             channels = found.problem.band  # a scenario has taken out what it blocks
-        if (demands, channels, interference, numbering) == (None,) * 4:
+        if (demands, channels, interference, numbering) == (None, None, None, None):
             return found._replace(title=title or None)
-        has_a_numbering, found = found.has_a_numbering, Draft.of(found.problem, found.read_as)
+        has_a_numbering = found.has_a_numbering
+        found = Draft.of(found.problem, found.read_as)
         found.numbering = found.numbering if has_a_numbering else None
     if demand_file:
         table = demand_file.read(Roster(found.names))
@@ -219,7 +224,8 @@ def _read_file(
         return _native(parse_json(text), "JSON")
     if suffix == ".mtx" or matrix_market.BANNER.search(head):
         return matrix_market.read(text, hints)
-    if suffix == ".col" or dimacs.HEADER.search(text if head.lstrip()[:1] in "cC" and "\nc " in head else head):
+    has_dimacs_comments = head.lstrip()[:1] in "cC" and "\nc " in head  # which may push its header far down
+    if suffix == ".col" or dimacs.HEADER.search(text if has_dimacs_comments else head):
         return dimacs.read(text, hints)
     for name, opening in _NOT_READ.items():
         if re.match(opening, head.lstrip(), re.IGNORECASE):
@@ -233,8 +239,11 @@ def _native(document: Any, syntax: str) -> Reading:
 
 
 class _DemandFile:
+    """The file of --demands. It is read twice: for the names of its cells, and again once the problem's are known."""
+
     def __init__(self, path: Path, encoding: str | None, plan: Path | None) -> None:
-        self._path, self._is_the_plan = path, plan is not None and plan.resolve() == path.resolve()
+        self._path = path
+        self._is_the_plan = plan is not None and plan.resolve() == path.resolve()
         with located(path):
             self._sheets = _sheets(path, encoding, _demand_table)
 

@@ -18,12 +18,17 @@ from ..problems.band import checked_band
 TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
 NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
 
+# What may stand between the ends of a run of channels, and before its step.
 _DASH = re.compile(r"(?<=[0-9])(-|\s+(-|to)\s+|\s*([\u2010-\u2015\u2212\u2026]|\.\.\.?)\s*)(?=[0-9])")
 _STEP = re.compile(r"(?<=[0-9])\s*(:|step)\s*(?=[0-9])")
+# Words that hold the place of a channel which is not chosen yet.
 NO_CHANNEL = (
     *("-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", "na", "n/a", "nan", "null", "none"),
     *("auto", "automatic", "tbd", "new", "unassigned"),
 )
+_GZIP_FILE = b"\x1f\x8b"  # how such a file begins
+_BYTE_ORDER_MARK, _DOS_END_OF_FILE = "\ufeff", "\x1a"
+_NOT_IN_WINDOWS_1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,7 +47,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is {TOO_LARGE}")
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(_GZIP_FILE):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
         except (OSError, EOFError, zlib.error):
@@ -65,7 +70,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError(f"line {line}: this is not {encoding} text; name its encoding with --encoding") from None
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
-    text = text.replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace(_BYTE_ORDER_MARK, "").rstrip(_DOS_END_OF_FILE)
     if "```" in text:  # pasted from a message
         text = re.sub(r"(?m)^```\w* *$", "", text)
     if "\0" in text:
@@ -87,7 +92,7 @@ def _guess_encoding(data: bytes) -> str:
     except UnicodeDecodeError:
         if b"\0" not in data:
             warn("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
-        return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+        return "latin-1" if _NOT_IN_WINDOWS_1252.search(data) else "cp1252"
     return "utf-8"
 
 
@@ -125,7 +130,7 @@ def parse_channels(field: str, low: int, high: int, what: str = "channel") -> li
 
 
 def parse_carriers(field: str, low: int, high: int) -> list[int | None]:
-    """The same, where a word such as 'auto' holds the place of a carrier that has no channel."""
+    """As `parse_channels`, but a word such as 'auto' holds the place of a carrier that has no channel."""
     if field.casefold() in NO_CHANNEL:
         return [None]
     carriers: list[int | None] = []

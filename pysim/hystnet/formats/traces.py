@@ -24,7 +24,9 @@ _SCALARS = ("seed", "channels", "version")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trace:
-    """Arrays have a row per step, from step 0. Where there is a last axis of 2, it is fixed, float.
+    """The record of a run in fixed point beside the same run in float.
+
+    Arrays have a row for each step, from step 0. A last axis of 2 has fixed point first, and then float.
 
     Attributes:
         max_error, rms_error: The difference in U over all neurons.

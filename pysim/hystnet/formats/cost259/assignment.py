@@ -1,4 +1,4 @@
-"""An assignment: for each cell its carriers, each with a channel and a mark that says whether it may change."""
+"""A plan, which COST 259 calls an assignment: each cell's carriers, with their channels and whether they may change."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,6 +15,8 @@ _FIXED, _FREE, _UNASSIGNED = "0", "+", "-"
 
 
 class Cell(NamedTuple):
+    """One cell of a plan. Among its `channels`, None is a carrier without one."""
+
     line: int
     name: str
     channels: list[int | None]
@@ -35,8 +37,8 @@ def read(text: str, scenario: str | None) -> tuple[list[Cell], str]:
         [name] = cell_ids(block, 1)
         if name in cells:
             raise InputError(f"line {block.line}: cell {name} is also on line {cells[name].line}")
-        for inner in block.blocks[:1]:
-            raise InputError(f"line {inner.line}: no brace belongs here")
+        if block.blocks:
+            raise InputError(f"line {block.blocks[0].line}: no brace belongs here")
         cell = cells[name] = Cell(block.line, str(name), [], [])
         for field in block.fields:
             with at(field) as words:
@@ -67,5 +69,6 @@ def write(problem: Problem, plan: Sequence[Sequence[int | None]], fixed: Plan, s
     for name, channels, kept, demand in zip(ids_of(problem), plan, fixed, problem.demand, strict=True):
         padded = [*channels, *[None] * (demand - len(channels))]
         carriers = [f"({_UNASSIGNED if f is None else f}, {_FIXED if f in kept else _FREE})" for f in padded]
-        lines += [f"  {name} {{ {' '.join(carriers)}; }}"] * bool(carriers)
+        if carriers:
+            lines.append(f"  {name} {{ {' '.join(carriers)}; }}")
     return "\n".join([*lines, "}", ""])

@@ -34,6 +34,8 @@ _MOST_CELLS_AT_A_SITE = 100  # each two of them make a pair
 
 
 class _Cell(NamedTuple):
+    """One entry of the CELLS. `co_cell` is its own CCS, the separation between its carriers, if it has one."""
+
     site: str
     demand: int
     location: tuple[float, ...] | None
@@ -78,7 +80,7 @@ def _wholes(words: list[str], what: str, high: int, count: int | None = None) ->
 
 
 class _General:
-    """The GENERAL_INFORMATION. `channels` take the place of its SPECTRUM."""
+    """The settings in a scenario's GENERAL_INFORMATION. `channels` take the place of its SPECTRUM."""
 
     def __init__(self, block: Block, channels: Sequence[int] | None) -> None:
         self._stated = stated = settings(block)
@@ -162,10 +164,13 @@ def _cells(section: Block) -> tuple[dict[int, int], list[_Cell]]:
 
 
 class _Relations:
+    """The separations and the interference of the CELL_RELATIONS, gathered one relation at a time."""
+
     def __init__(self, general: _General, index: dict[int, int]) -> None:
         self._general, self._index = general, index
         self._lines: dict[tuple[int, int], int] = {}
-        self._by_role, self._stated = Roles(), set[tuple[int, int]]()
+        self._by_role = Roles()
+        self._stated: set[tuple[int, int]] = set()  # the pairs that have an S
         self._ratings = {kind: array("d") for kind in _RATINGS}
 
     def add(self, block: Block) -> None:
@@ -186,7 +191,8 @@ class _Relations:
                     values = [
                         parse_real(word, "the interference", 0, MAX_COST) for word in _numbers(words, key, (1, 2))
                     ]
-                    self._ratings[key].extend((line, first, second, *values, 0)[:5])
+                    adjacent = values[1] if len(values) > 1 else 0
+                    self._ratings[key].extend((line, first, second, values[0], adjacent))
                 elif key == "S":
                     self._require(first, second, tuple(_wholes(words, key, MAX_SEPARATION, 1)) * 4)
                     self._stated.add((min(first, second), max(first, second)))
@@ -212,7 +218,8 @@ class _Relations:
                 f"line {intolerable[0]:.0f}: a value is above MAXIMAL_TOLERABLE_INTERFERENCE "
                 f"({len(intolerable)} in all); it counts as interference, and not as a separation"
             )
-        values *= (values >= self._general.least_significant) * self._general.scale
+        values[values < self._general.least_significant] = 0
+        values *= self._general.scale
         return entries[:, 1:]
 
     def _require(self, first: int, second: int, by_role: ByRole) -> None:

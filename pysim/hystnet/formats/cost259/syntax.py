@@ -1,4 +1,4 @@
-"""What both kinds of file are made of: sections in braces, and in them fields that end in semicolons."""
+"""The syntax of COST 259's files: sections in braces, and in them fields that end in semicolons."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -12,16 +12,19 @@ OPENING = re.compile(r"(\s|#.*\n)*+FORMAT(\s|#.*\n)*+\{")
 
 _TEXT_OR_COMMENT = re.compile(r"\|[^|]*\||#.*")
 _MARK = re.compile(r"[{};]")
-_DEEPEST = 2
+_DEEPEST = 2  # a section, and in it a cell or a relation
+_EMPTY_TEXT = "%"  # the word that stands for ||. Quoting never gives this sign alone
 
 
 class Field(NamedTuple):
+    """The words before a semicolon."""
+
     line: int
     words: list[str]
 
 
 class Block(NamedTuple):
-    """`head` is the words before its brace."""
+    """What stands in a pair of braces: fields, and further blocks. `head` is the words before the first brace."""
 
     line: int
     head: list[str]
@@ -62,8 +65,8 @@ def warn_of_other_sections(found: dict[str, Block], *read: str) -> None:
 
 def settings(block: Block) -> dict[str, Field]:
     """Fields that begin with a keyword, without it."""
-    for inner in block.blocks[:1]:
-        raise InputError(f"line {inner.line}: no brace belongs here; is one missing before it?")
+    if block.blocks:
+        raise InputError(f"line {block.blocks[0].line}: no brace belongs here; is one missing before it?")
     found: dict[str, Field] = {}
     for line, (key, *values) in block.fields:
         if key in found:
@@ -73,19 +76,21 @@ def settings(block: Block) -> dict[str, Field]:
 
 
 def entries(section: Block) -> list[Block]:
-    for stray in section.fields[:1]:
+    if section.fields:
+        stray = section.fields[0]
         raise InputError(f"line {stray.line}: expected a brace, not a semicolon, after {' '.join(stray.words)!r:.40}")
     return section.blocks
 
 
 @contextmanager
 def at(field: Field) -> Iterator[list[str]]:
+    """The field's words, with its line put before any error or warning that arises inside."""
     with located(f"line {field.line}"):
         yield field.words
 
 
 def text_of(field: Field | None) -> str:
-    return "" if field is None else " ".join(unquote(word) for word in field.words if word != "%")
+    return "" if field is None else " ".join(unquote(word) for word in field.words if word != _EMPTY_TEXT)
 
 
 def as_text(text: str) -> str:
@@ -103,7 +108,10 @@ def heading(kind: str, general: Mapping[str, object]) -> list[str]:
 
 def _without_text(match: re.Match[str]) -> str:
     """A comment goes. Text between bars becomes one word, followed by as many line ends as it had."""
-    return "" if match[0][0] == "#" else f" {quote(match[0][1:-1], safe='') or '%'} " + "\n" * match[0].count("\n")
+    if match[0].startswith("#"):
+        return ""
+    word = quote(match[0].strip("|"), safe="") or _EMPTY_TEXT
+    return f" {word} " + "\n" * match[0].count("\n")
 
 
 def _parse(text: str) -> list[Block]:
@@ -112,10 +120,13 @@ def _parse(text: str) -> list[Block]:
         line = text.count("\n", 0, bar) + 1
         raise InputError(f"line {line}: the text after a bar is never closed; is the file cut off?")
     text = text.translate(str.maketrans("(),", "   "))
-    open_blocks, line, start = [Block(1, [], [], [])], 1, 0
+    open_blocks = [Block(1, [], [], [])]  # the first stands for the whole file
+    line, start = 1, 0
     for mark in _MARK.finditer(text):
-        before, start = text[start : mark.start()], mark.end()
-        words, line = before.split(), line + before.count("\n")
+        before = text[start : mark.start()]
+        words = before.split()
+        start = mark.end()
+        line += before.count("\n")
         first_line = line - before.lstrip().count("\n")
         if mark[0] == "{" and len(open_blocks) <= _DEEPEST:
             open_blocks[-1].blocks.append(block := Block(first_line, words, [], []))

@@ -63,7 +63,10 @@ def write(problem: Problem, name: str) -> str:
 
 
 def _separations(problem: Problem) -> tuple[ByRole, defaultdict[tuple[int, int], list[str]]]:
-    """One HANDOVER_SEPARATION that gives every pair's roles, with an H one way, both ways, or against an S."""
+    """A HANDOVER_SEPARATION, and the fields of each relation, that together give every pair its separations.
+
+    A pair's separations by role can come from an H one way, an H both ways, or an H one way and an S the other.
+    """
     kinds = set(problem.roles.values())
     for handover in sorted(kinds) or [(0, 0, 0, 0)]:
         ways = _ways(handover, max(map(max, kinds), default=0))
@@ -83,10 +86,11 @@ def _separations(problem: Problem) -> tuple[ByRole, defaultdict[tuple[int, int],
 
 
 def _ways(handover: ByRole, widest: int) -> dict[ByRole, tuple[str, str]]:
+    """The separations by role that this HANDOVER_SEPARATION can give, each with the fields of its two relations."""
     mirrored = ordered(1, 0, handover)[1]
     ways = {tuple(map(max, handover, mirrored)): ("H 1;", "H 1;")}
     for floor in range(widest, -1, -1):
-        stated = f"S {floor};" * bool(floor)
+        stated = f"S {floor};" if floor else ""
         ways[tuple(max(each, floor) for each in mirrored)] = (stated, "H 1;")
         ways[tuple(max(each, floor) for each in handover)] = ("H 1;", stated)
     return ways

@@ -1,4 +1,4 @@
-"""Plans as files."""
+"""Plans as files: `read` takes any of their formats, and `save` writes that which a name ends in."""
 
 from .reading import read
 from .saved import SavedPlan

@@ -16,7 +16,12 @@ ANY_CHANNEL = (-MAX_CHANNELS, 2 * MAX_CHANNEL_NUMBER)
 
 
 class Carrier(NamedTuple):
-    """Where the file gives no `role`, a cell's first carrier by `rank` is its control carrier."""
+    """One carrier of a cell, as a file gives it.
+
+    Attributes:
+        role: CONTROL or TRAFFIC. Where the file gives none, a cell's first carrier by `rank` is its control carrier.
+        rank: The carrier's number within its cell, if the file numbers them.
+    """
 
     channel: int | None
     role: str | None = None
@@ -24,7 +29,13 @@ class Carrier(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """`labels` are the ways in which the entry says which cell it means, the most telling first."""
+    """What one line or row of a plan's file says about a cell.
+
+    Attributes:
+        place: Where in the file it stands, for messages.
+        labels: The ways in which it says which cell it means, such as a name and a number. The most telling is first.
+        fixed: Channels that may not change.
+    """
 
     place: str
     labels: tuple[str, ...]
@@ -37,7 +48,11 @@ def in_order(channels: Iterable[int | None]) -> list[Carrier]:
 
 
 def assemble(entries: Sequence[Entry], problem: Problem, *, may_have_others: bool, by_name: bool = False) -> SavedPlan:
-    """`by_name` says that the labels are names, even if they could all be the cells' numbers."""
+    """The plan that the entries make up.
+
+    If the file `may_have_others`, cells that the problem lacks are left out with a warning. `by_name` says that the
+    labels are names, even if they could all be the cells' numbers.
+    """
     names = Roster(problem.names or numbered(problem.cells))
     gone = [entry for entry in entries if names.find(entry.labels[0]) is None] if may_have_others else []
     if 0 < len(gone) < len(entries):
@@ -70,8 +85,10 @@ def _carriers(entries: Sequence[Entry], demand: int) -> list[int | None]:
     repeats = [carrier for carrier in others if carrier.channel == control and (not carrier.role or is_too_many)]
     if control is not None and repeats:
         others.remove(repeats[0])
-    has_its_own_place = len(others) < len(every) or (others and others[0].role == TRAFFIC)
-    row = [control] * bool(has_its_own_place) + [carrier.channel for carrier in others]
+    control_is_apart = len(others) < len(every) or (others and others[0].role == TRAFFIC)
+    row = [carrier.channel for carrier in others]
+    if control_is_apart:
+        row.insert(0, control)
     while row and row[-1] is None:
         row.pop()
     return row
@@ -89,7 +106,7 @@ def _fixed(entries: Sequence[Entry], row: list[int | None]) -> list[int]:
 
 
 def _cells(entries: Sequence[Entry], problem: Problem) -> list[int]:
-    """By name if some label gives names throughout. By number only where one side has no names to go by."""
+    """The cell of each entry. By name if some label gives names throughout. By number only if one side has no names."""
     if not entries:
         raise InputError("line 1: no cell has channels here; is the file cut off?")
     numbers = Roster(numbered(problem.cells))
@@ -111,6 +128,6 @@ def _cells(entries: Sequence[Entry], problem: Problem) -> list[int]:
             elif cells_by(numbers, way):
                 break
             return cells
-    stray = next(entry for entry in entries if names.find(entry.labels[0]) is None)
+    unknown = next(entry for entry in entries if names.find(entry.labels[0]) is None)
     known = "" if problem.names else f"; its cells are 1 to {problem.cells}"
-    raise InputError(f"{stray.place}: the problem has no cell named {stray.labels[0]!r:.40}{known}")
+    raise InputError(f"{unknown.place}: the problem has no cell named {unknown.labels[0]!r:.40}{known}")

@@ -15,7 +15,7 @@ from ..cost259 import assignment
 from ..cost259.syntax import OPENING
 from ..tables.delimited import read_delimited
 from ..tables.rows import Table, table_of_records
-from ..tables.titles import is_remark
+from ..tables.sheets import warn_of_unread_sheets
 from ..tables.workbook import is_workbook, read_workbook
 from ..text import (
     decode,
@@ -32,6 +32,7 @@ from .entries import ANY_CHANNEL, Entry, assemble, in_order
 from .saved import FORMAT, VERSION, SavedPlan
 from .writing import FIXED_LINE
 
+# 'CELL: CHANNEL ...', a line that only begins like that, and a table's header. They tell plain text from a table.
 _TEXT_LINE = re.compile(r"(.+):([-+?0-9\s,;.\[\]]*)")
 _LIKE_TEXT = re.compile(r"[^,;|\t:]+: +[0-9][^,;|\t]*$")
 _CSV_HEADER = re.compile(r"^[^:]*\w\"?[,;\t|][^:]*(chan|freq|arfcn|trx|colou?r|bcch|pci)[^:]*$", re.IGNORECASE)
@@ -73,18 +74,18 @@ def _from_workbook(sheets: dict[str, Table], problem: Problem, older: bool) -> S
     titles = [title for title, table in sheets.items() if tables.find_header(table) is not None] or list(sheets)[:1]
     if len(titles) > 1:
         raise InputError(f"sheets {' and '.join(map(repr, titles))} could each hold the plan; keep one")
-    if others := [title for title in sheets if title not in titles and not is_remark(title)]:
-        warn(f"nothing is read from the sheet{'s' * (len(others) > 1)} {', '.join(map(repr, others))}")
+    warn_of_unread_sheets(sheets, titles)
     with located(f"sheet {titles[0]!r}"):
-        for comment in sheets[titles[0]].comments[:1]:
-            require_version_line(comment.at(0), "plan", VERSION)
+        if comments := sheets[titles[0]].comments:
+            require_version_line(comments[0].at(0), "plan", VERSION)
         return _from_table(sheets[titles[0]], problem, older)
 
 
 def _from_text(text: str, problem: Problem, older: bool) -> SavedPlan:
     """'NAME: CHANNELS', or 'NUMBER NAME: CHANNELS' as `solve` prints it."""
     entries: list[Entry] = []
-    roster, comments = Roster(problem.names or ()), []
+    comments = []
+    roster = Roster(problem.names or ())
     for number, line in numbered_lines(text):
         is_fixed = (
             bool(entries) and " ".join(line[:80].lower().split()).startswith(FIXED_LINE) and _TEXT_LINE.fullmatch(line)
@@ -95,7 +96,8 @@ def _from_text(text: str, problem: Problem, older: bool) -> SavedPlan:
         elif match and (entries or match[2].strip() or line[0].isdigit() or roster.find(match[1]) is not None):
             with located(f"line {number}"):
                 channels = parse_carriers(match[2].strip(), *ANY_CHANNEL)
-            carriers, fixed = ([], [f for f in channels if f is not None]) if is_fixed else (in_order(channels), [])
+            carriers = [] if is_fixed else in_order(channels)
+            fixed = [f for f in channels if f is not None] if is_fixed else []
             entries.append(Entry(f"line {number}", (match[1].strip(),), carriers, fixed))
         # Anything else above the first cell is a title.
         elif entries or line[0].isdigit() or roster.find(line.partition(":")[0]) is not None:
@@ -126,7 +128,8 @@ def _from_document(document: Any, problem: Problem, older: bool) -> SavedPlan:
     if band is not None:
         with located("'band'"):
             band = parse_band(band) if isinstance(band, str) else checked_band(band)
-            band, channels = checked_band([f for f in band if f <= (channels or f)]), None
+            band = checked_band([f for f in band if not channels or f <= channels])
+        channels = None
     has_room = (channels or 0) > max((f for row in plan.assignment for f in row), default=0)
     return plan._replace(
         channels=channels,
@@ -145,7 +148,7 @@ def _document_entries(document: dict[str, Any], problem: Problem, older: bool) -
         raise InputError("there is no 'assignment' with a list of channels for each cell, such as [[1, 5], [3]]")
     elif len(rows) != problem.cells and not (older and (names or len(rows) < problem.cells)):
         raise InputError(f"the plan has {len(rows)} cells but the problem has {problem.cells}")
-    elif names is not None and (not isinstance(names, list) or len(set(map(str, names))) != len(rows) != 0):
+    elif names is not None and (not isinstance(names, list) or (rows and len(set(map(str, names))) != len(rows))):
         raise InputError(f"'names' must be a list of {len(rows)} different names")
     elif "names" in document:
         numbers = numbered(len(rows))

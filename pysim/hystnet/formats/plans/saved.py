@@ -1,4 +1,4 @@
-"""All that a plan's file records, and the line that holds what belongs to no cell."""
+"""A plan as its file records it, and the file's *opening*: a line with the version, the band and the numbering."""
 
 import re
 from collections.abc import Mapping
@@ -21,11 +21,13 @@ _OPENING = re.compile(
 
 
 class SavedPlan(NamedTuple):
-    """Attributes:
-    carriers: Each cell's channels, the control carrier first. None holds the place of one that has no channel.
-    fixed: Those of them that may not change.
-    channels: The plan keeps within channels 1 to this. If `channels_given`, that was asked for, and not only found.
-    band, numbering: The real channels that it was made for.
+    """A plan as its file records it, with its fixed channels and its band.
+
+    Attributes:
+        carriers: Each cell's channels, the control carrier first. None holds the place of one that has no channel.
+        fixed: Those of them that may not change.
+        channels: The plan keeps within channels 1 to this. If `channels_given`, that was asked for, and not only found.
+        band, numbering: The real channels that it was made for.
     """
 
     carriers: list[list[int | None]]
@@ -37,25 +39,29 @@ class SavedPlan(NamedTuple):
 
     @property
     def assignment(self) -> list[list[int]]:
+        """The plan as a result's `assignment` has it: only the carriers that have a channel."""
         return [[f for f in row if f is not None] for row in self.carriers]
 
     @property
     def without_control(self) -> set[int]:
+        """The cells whose control carrier has no channel."""
         return {cell for cell, row in enumerate(self.carriers) if row[:1] == [None]}
 
     def with_opening(self, text: str) -> "SavedPlan":
         """With what `opening` has recorded in this text, if anything."""
-        if not (match := _OPENING.search(text := re.sub(r"[^\S\n]", " ", text))):
+        text = re.sub(r"[^\S\n]", " ", text)
+        if not (match := _OPENING.search(text)):
             return self
-        if match[1] != "1" and (rest := re.match(r"[^:\n]*\w", text[match.end() :])):
+        version, numbering, channels, runs = match.groups()
+        if version != "1" and (rest := re.match(r"[^:\n]*\w", text[match.end() :])):
             warn(f"nothing is read from {rest[0].strip()!r:.40} after '{FORMAT}'")
-        require_version(int(match[1]), "plan", VERSION)
-        band = parse_band(match[4]) if match[4] else None
+        require_version(int(version), "plan", VERSION)
+        band = parse_band(runs) if runs else None
         return self._replace(
             band=band,
-            numbering=checked_numbering((match[2] or PLAIN).lower(), band),
-            channels=parse_whole(match[3], "the number of channels", 1, MAX_CHANNELS) if match[3] else None,
-            channels_given=bool(match[3]),
+            numbering=checked_numbering((numbering or PLAIN).lower(), band),
+            channels=parse_whole(channels, "the number of channels", 1, MAX_CHANNELS) if channels else None,
+            channels_given=bool(channels),
         )
 
 

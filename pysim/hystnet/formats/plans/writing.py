@@ -19,11 +19,11 @@ SUFFIXES = (".json", ".csv", ".xlsx", ".txt", ".ass")
 FIXED_LINE = "# fixed "  # in text, followed by a line of the table that has only the fixed channels
 _LONGEST_OPENING = 30_000  # a spreadsheet's cell holds 32,767 characters
 
-Details = Mapping[str, Any]
+Details = Mapping[str, Any]  # what a plan's JSON file says, under the keys that it has there
 
 
 def require_suffix(path: Path, problem: Problem | None = None) -> None:
-    """Whether a plan can be saved under this name. It is asked before the search."""
+    """Refuse a name under which the plan could not be saved, so that this shows before the search."""
     if (suffix := path.suffix.lower()) not in SUFFIXES:
         raise InputError(f"{path}: a plan's name must end in one of {', '.join(SUFFIXES)}")
     if problem and suffix == ".ass":
@@ -52,13 +52,14 @@ def save(path: Path, problem: Problem, details: Details, summary: str, *, title:
     the network's `title`.
     """
     details = whole_details(problem, details)
-    assignment, remark = details["assignment"], f": {summary}" if details.get("violations") else ""
+    plan = details["assignment"]
+    remark = f": {summary}" if details.get("violations") else ""
     writers: dict[str, Callable[[], str | bytes]] = {
         ".json": lambda: as_json({"names": problem.names, **details}),
-        ".csv": lambda: as_csv(problem, assignment, remark, details),
+        ".csv": lambda: as_csv(problem, plan, remark, details),
         ".xlsx": lambda: _as_workbook(problem, details, remark),
-        ".txt": lambda: as_table(problem, assignment, summary, details),
-        ".ass": lambda: cost259.write(problem, assignment, details["fixed"], title, f"{opening(details)}: {summary}"),
+        ".txt": lambda: as_table(problem, plan, summary, details),
+        ".ass": lambda: cost259.write(problem, plan, details["fixed"], title, f"{opening(details)}: {summary}"),
     }
     return write_atomically(path, writers[path.suffix.lower()]())
 
@@ -72,23 +73,26 @@ def as_json(details: Details) -> str:
     return json.dumps(as_document(details), default=str) + "\n"
 
 
-def _sheet(problem: Problem, assignment: Plan, details: Details) -> tuple[list[list[object]], str]:
+def _sheet(problem: Problem, plan: Plan, details: Details) -> tuple[list[list[object]], str]:
     """The rows and the opening. Each carrier has a row, and a cell without any has an empty one."""
     fixed = details.get("fixed") or [()] * problem.cells
-    shown = [True, True, True, bool(problem.roles), any(fixed)]
+    has_roles, has_fixed = bool(problem.roles), any(fixed)
     rows: list[list[object]] = [["cell", "name", "channel", "role", "fixed"]]
-    for cell, channels in enumerate(assignment):
+    for cell, channels in enumerate(plan):
         name = problem.names[cell] if problem.names else cell + 1
         for at, f in enumerate(channels):
-            role, is_fixed = "traffic" if at else "control", "yes" if f in fixed[cell] else "no"
+            role = "traffic" if at else "control"
+            is_fixed = "yes" if f in fixed[cell] else "no"
             rows.append([cell + 1, name, "" if f is None else f, role, is_fixed])
         if len(channels) == 0:
             rows.append([cell + 1, name, "", "", ""])
-    return [list(compress(row, shown)) for row in rows], opening(details, has_more_columns=any(shown[3:]))
+    shown = [True, True, True, has_roles, has_fixed]
+    return [list(compress(row, shown)) for row in rows], opening(details, has_more_columns=has_roles or has_fixed)
 
 
-def as_csv(problem: Problem, assignment: Plan, remark: str = "", details: Details | None = None) -> str:
-    rows, first_line = _sheet(problem, assignment, details or {})
+def as_csv(problem: Problem, plan: Plan, remark: str = "", details: Details | None = None) -> str:
+    rows, first_line = _sheet(problem, plan, details or {})
+    # A spreadsheet would split the comment at a comma.
     return write_delimited(rows, comment=first_line + remark.replace(", ", " ").replace(",", " "))
 
 
@@ -97,8 +101,10 @@ def _as_workbook(problem: Problem, details: Details, remark: str) -> bytes:
     return write_workbook(rows, title="plan", comment=first_line + remark)
 
 
-def as_table(problem: Problem, assignment: Plan, summary: str, details: Details | None = None) -> str:
-    digits, width = len(str(problem.cells)), max(map(len, problem.names or [""]))
+def as_table(problem: Problem, plan: Plan, summary: str, details: Details | None = None) -> str:
+    """The plan as plain text, with a line for each cell."""
+    digits = len(str(problem.cells))
+    width = max(map(len, problem.names or [""]))
     fixed = (details or {}).get("fixed") or ()
 
     def line(cell: int, channels: Sequence[int | None]) -> str:
@@ -106,6 +112,6 @@ def as_table(problem: Problem, assignment: Plan, summary: str, details: Details 
         return " ".join([f"{cell + 1:{digits}}{name}:", *("?" if f is None else str(f) for f in channels)])
 
     lines = [f"# {opening(details or {}, has_more_columns=any(fixed))}: {summary}"]
-    lines += [line(cell, channels) for cell, channels in enumerate(assignment)]
+    lines += [line(cell, channels) for cell, channels in enumerate(plan)]
     lines += [FIXED_LINE + line(cell, channels) for cell, channels in enumerate(fixed) if channels]
     return "\n".join(lines) + "\n"

@@ -10,11 +10,12 @@ from ...problems.labels import Roster, loosely, tidy
 from ..draft import Draft, Edges, Hints, Properties
 from .rows import cell_name, unguard
 
+# 7.0 or 1.000000e+03, as some programs write the whole number that names a cell.
 _FLOAT_OF_A_WHOLE = re.compile(r"[0-9]+[.,]0+|[0-9]\.[0-9]{6,}e\+[0-9]{2}")
 
 
 class CellIndex(dict[str, int]):
-    """`index[field]` is the number of the cell that a field names, which is added if it is new."""
+    """The cells that a list has mentioned so far. `index[field]` is the number of a cell, added if it is new."""
 
     def __init__(self, hints: Hints) -> None:
         super().__init__()

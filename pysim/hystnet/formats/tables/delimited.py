@@ -9,24 +9,25 @@ from itertools import takewhile
 
 from ...errors import InputError
 from ..text import numbered_lines
-from .rows import Row, Table, Values, guarded, is_number, make_table
+from .cleaning import make_table
+from .rows import Row, Table, Values, guarded, is_number
 
 # On a tie the comma loses, because it also stands within names, lists and numbers.
-_MARKS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_LINES, _SAMPLE_WIDTH = 20, 2000
-_END = "\ue000"
-_DECLARED = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
-_WHOLE_WITH_COMMA = r"(?<![^\s;|])[+]?[0-9]+,0+(?![^\s;|])"
-_NUMBERS = re.compile(r"[0-9]+([ ,;]+[0-9]+){2,}|[0-9]+ +[0-9]+")
-_LIST_LINE = re.compile(r"([^,;|\t:]+)(?::|->)(\s.*)?")
-_RULE = re.compile(r"^[ |:+]*-{3}[-| :+]*$", re.MULTILINE)  # under a header, as in Markdown
+_END = "\ue000"  # a character for private use, which no table has
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)  # a first line 'sep=;', as Excel reads it
+_WHOLE_WITH_COMMA = r"(?<![^\s;|])[+]?[0-9]+,0+(?![^\s;|])"  # 2,0, whose comma is no delimiter
+_RUN_OF_NUMBERS = re.compile(r"[0-9]+([ ,;]+[0-9]+){2,}|[0-9]+ +[0-9]+")
+_LIST_LINE = re.compile(r"([^,;|\t:]+)(?::|->)(\s.*)?")  # 'A: B C' or 'A -> B C'
+_DASHED_LINE = re.compile(r"^[ |:+]*-{3}[-| :+]*$", re.MULTILINE)  # under a header, as in Markdown
 
 
 def read_delimited(text: str) -> Table:
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     if "---" in text:
-        text = _RULE.sub("", text)
+        text = _DASHED_LINE.sub("", text)
     text = _without_annotations(text)
     sample = _sample(text)
     if not declared and _lists_after_colons(sample):
@@ -34,12 +35,13 @@ def read_delimited(text: str) -> Table:
     delimiter = declared[1] if declared else _delimiter(sample)
     rows = _split(text, delimiter)
     rows = list(map(_run_of_numbers, _aligned(text, rows) if delimiter == " " else rows))
-    source = f"text delimited by {_MARKS.get(delimiter, 'spaces' if delimiter == ' ' else repr(delimiter))}"
+    in_words = "spaces" if delimiter == " " else _DELIMITERS.get(delimiter, repr(delimiter))
+    source = f"text delimited by {in_words}"
     return make_table(rows, source, may_be_cut=not text.rstrip(" ").endswith("\n"), delimiter=delimiter)
 
 
 def _without_annotations(text: str) -> str:
-    """Comments as collections of graphs have them, and the attributes that NetworkX writes after each edge."""
+    """Deal with the comments in collections of graphs, and with the attributes that NetworkX writes after each edge."""
     if "%" in text:
         text = re.sub(r"(?m)^%(?= |$)", "#", text)
     if " # " in text:
@@ -88,13 +90,18 @@ def _delimiter(lines: list[str]) -> str:
         counts = Counter(line.count(mark) for line in lines if mark in (line.strip() if mark == "\t" else line))
         return counts.total(), max(counts.values(), default=0)
 
-    mark = max(_MARKS, key=regularity)
+    mark = max(_DELIMITERS, key=regularity)
     marked = [[field.strip() for field in line.split(mark)] for line in lines if mark in line]
     spaced = [words for line in lines if mark not in line and len(words := line.split()) > 1]
     if mark == "\t" and _is_padded_with_tabs(marked):
         return " "
+    # Each line is a vote, and so is each number that the delimiter sets free.
     for_mark = sum(1 + sum(map(is_number, fields)) for fields in marked)
-    for_space = sum(1 + (n if 2 * (n := sum(map(is_number, words))) > len(words) else 0) for words in spaced)
+    for_space = len(spaced)
+    for words in spaced:
+        numbers = sum(map(is_number, words))
+        if 2 * numbers > len(words):
+            for_space += numbers
     return mark if for_mark >= for_space and marked else " "
 
 
@@ -142,14 +149,14 @@ def _aligned(text: str, by_space: list[Row]) -> list[Row]:
         return by_space
     lines = enumerate(text.split("\n"), 1)
     by_gap = [Row(at, re.split(r"\s{2,}", line.strip())) for at, line in lines if line.strip()]
-    numbers_apart = not any(_NUMBERS.fullmatch(field) for row in by_gap for field in row.fields if " " in field)
+    numbers_apart = not any(_RUN_OF_NUMBERS.fullmatch(field) for row in by_gap for field in row.fields if " " in field)
     is_better = is_even(by_gap) or (has_a_header(by_gap) and not has_a_header(by_space))
     return by_gap if is_better and numbers_apart else by_space
 
 
 def _run_of_numbers(row: Row) -> Row:
     """A line of demands need not have the delimiter of the matrix."""
-    if len(row.fields) == 1 and _NUMBERS.fullmatch(row.fields[0]):
+    if len(row.fields) == 1 and _RUN_OF_NUMBERS.fullmatch(row.fields[0]):
         return Row(row.line, re.split("[ ,;]+", row.fields[0]))
     return row
 

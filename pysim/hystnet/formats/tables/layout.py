@@ -8,30 +8,35 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...limits import MAX_SEPARATION
+from ..columns.titles import Role
 from ..text import parse_whole
 from .rows import Row, is_number
 
-BLANK = -1
+BLANK = -1  # in place of a separation that is not given
+CROSSED_OUT = ("x", "X")  # what some people put on the diagonal
 _BLANKS = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 
 
 @dataclass
 class Layout:
-    """Attributes:
-    entries: The square of separations, with the columns in the order of the rows.
-    columns: For a role such as "demand", a row of one field for each cell.
-    column_order: Where each cell's column was in the file.
-    unused: The titles of other columns.
+    """The parts of a matrix, still as text.
+
+    Attributes:
+        entries: The square of separations, with the columns in the order of the rows.
+        columns: For a role such as the demand, a row of one field for each cell.
+        column_order: Where each cell's column was in the file.
+        unused: The titles of other columns.
     """
 
     entries: list[Row]
     names: list[str] | None = None
-    columns: dict[str, list[Row]] = field(default_factory=dict)
+    columns: dict[Role, list[Row]] = field(default_factory=dict)
     column_order: Sequence[int] = ()
     unused: Sequence[str] = ()
 
 
 def is_entry(text: str) -> bool:
+    """Whether this could stand in a matrix: a number, a blank or a dash."""
     return text in _BLANKS or is_number(text)
 
 
@@ -69,7 +74,7 @@ def require_square(rows: Sequence[Row], least: int, most: int) -> None:
 
 
 class _Parsed(dict[str, int]):
-    """A matrix has millions of fields but few different ones."""
+    """The number for each field, parsed when first asked for. A matrix has millions of fields but few different."""
 
     def __missing__(self, text: str) -> int:
         self[text] = parse_whole(text, "the separation", 0, MAX_SEPARATION)
@@ -80,7 +85,7 @@ def as_numbers(entries: Sequence[Row]) -> NDArray[np.int16]:
     parsed = _Parsed(dict.fromkeys(_BLANKS, BLANK))
     matrix = np.empty((len(entries), len(entries)), np.int16)
     for row, (line, fields) in enumerate(entries):
-        if fields[row] in ("x", "X"):  # a diagonal that is crossed out
+        if fields[row] in CROSSED_OUT:
             fields = [*fields[:row], "", *fields[row + 1 :]]
         try:
             matrix[row] = np.fromiter(map(parsed.__getitem__, fields), np.int16, len(entries))

@@ -10,15 +10,16 @@ from ...limits import MAX_TABLE_CELLS, whole
 from ...problems.labels import numbered
 from ...problems.problem import Problem
 from ...problems.separations import upper_triangle
+from ..columns.marks import yes_or_no
+from ..columns.roles import DEMAND
+from ..columns.schemas import PROBLEM
 from ..draft import TAKE_LARGER, Draft, Hints, Properties
 from . import labelled, positional
-from .layout import BLANK, Layout, as_numbers
+from .layout import BLANK, CROSSED_OUT, Layout, as_numbers
 from .per_cell import read_properties
-from .rows import Row, Table, Values
-from .titles import role_of
+from .rows import Row, Table, Values, is_number
 
 VERSION = 1
-_MARKS = {"x": "1", "true": "1", "yes": "1", "false": "0", "no": "0", "": "0", "-": "0"}
 
 Matrix = NDArray[np.int16]
 
@@ -31,13 +32,23 @@ def to_table(problem: Problem) -> Values:
 
 
 def with_marks_as_numbers(table: Table) -> Table:
-    """A square that only marks which cells interfere, with x or with True and False."""
+    """If the table is a square that only marks with yes and no which cells interfere, the same with 1 and 0."""
     rows = table.rows
-    body = rows[1:]
-    square = len(body) > 1 and [row.at(0) for row in body] == rows[0].filled[-len(body) :]
-    if not square or not all(field.casefold() in _MARKS for row in body for field in row.fields[1:]):
+    names = [row.at(0) for row in rows[1:]]
+
+    def is_a_mark(field: str) -> bool:
+        could_be_a_cell = field in names and field not in ("", *CROSSED_OUT)  # as Y could, in a neighbour list
+        return yes_or_no(field) is not None and not is_number(field) and not could_be_a_cell
+
+    if len(names) < 2 or names != rows[0].filled[-len(names) :]:
         return table
-    marked = (Row(line, [fields[0], *(_MARKS[field.casefold()] for field in fields[1:])]) for line, fields in body)
+    as_number = {}
+    for row in rows[1:]:
+        for field in set(row.fields[1:]):
+            if not is_a_mark(field):
+                return table
+            as_number[field] = "1" if yes_or_no(field) else "0"
+    marked = (Row(line, [name, *(as_number[field] for field in marks)]) for line, (name, *marks) in rows[1:])
     return table._replace(rows=[rows[0], *marked])
 
 
@@ -66,7 +77,7 @@ def read(table: Table, hints: Hints) -> Draft:
         warn("a blank on the diagonal is read as a co-site separation of 1")
     if lacks_demands:
         warn("there are no demands, so each cell needs 1 channel; --demands gives others")
-    read_as = f"{form} of separations" + " with demands" * ("demand" in properties)
+    read_as = f"{form} of separations with demands" if "demand" in properties else f"{form} of separations"
     if layout.unused:
         read_as += f", leaving out {', '.join(f'{title!r:.40}' for title in layout.unused[:5])}"
     return Draft(read_as, layout.names or numbered(cells), upper_triangle(matrix), properties)
@@ -74,7 +85,7 @@ def read(table: Table, hints: Hints) -> Draft:
 
 def _properties(layout: Layout) -> Properties:
     cells = len(layout.entries)
-    demands = layout.columns.get("demand", [])
+    demands = layout.columns.get(DEMAND, [])
     if demands and len(demands) != cells:
         raise InputError(f"line {demands[-1].line}: there are {len(demands)} demands for {cells} rows")
     for cell, row in enumerate(demands, 1):
@@ -89,7 +100,7 @@ def _properties(layout: Layout) -> Properties:
 def _require_no_need_of_demands(layout: Layout, given: Matrix, hints: Hints) -> None:
     """A co-site separation matters only with demands, so a matrix that has one may have lost them."""
     suspect = given.diagonal().max() > (1 if layout.names else 0)
-    if hints.shape is None and (suspect or any(role_of(name) == "demand" for name in layout.names or ())):
+    if hints.shape is None and (suspect or any(PROBLEM.role_of(name) is DEMAND for name in layout.names or ())):
         raise InputError(
             f"line {layout.entries[-1].line}: there are no demands; is the file cut off? If not, add a 'demand' "
             "column or row, or give --demands with a file or one number for all cells"

@@ -2,83 +2,121 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from ...errors import InputError, warn
 from ...limits import MAX_SEPARATION
 from ...problems.labels import Roster, is_rounded_number
+from ..columns.listing import Listing
+from ..columns.roles import CELL, CELL_A, DEMAND, FROM, NEIGHBOURS, SEPARATION
+from ..columns.titles import Role
+from ..columns.unread import could_hold_a_rule
 from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
 from .cell_index import CellIndex
-from .columns import account_for, require_whole_last_row, require_width, warn_of_a_guess
-from .edges import separation_column, without_footer
-from .per_cell import property_columns, read_properties, require_names_unique_across_sites
-from .rows import Row, Table, unguard
-from .titles import columns_for, role_of
+from .edges import take_separations, without_footer
+from .per_cell import read_properties, require_names_unique_across_sites, take_properties
+from .rows import Row, Table, require_whole_last_row, unguard
 
-_WITH_SEPARATION = re.compile(r"(.+?) ?(?:[:=] ?([0-9]+)|\(([0-9]+)\))")
-_MARK = re.compile(r"\s*[,;|\n]\s*")
+_WITH_SEPARATION = re.compile(r"(.+?) ?(?:[:=] ?([0-9]+)|\(([0-9]+)\))")  # B:2, B=2 or B (2)
+_DELIMITER = re.compile(r"\s*[,;|\n]\s*")
+# These stand in a list without naming a cell.
 _FILLERS = ("-", "none", "[]", "na", "n/a", "nan", "null", "0", "and", "&")
 _MOST_WORDS = 8  # in a name
 
 
-def read(table: Table, header: Row | None, rows: Sequence[Row], hints: Hints) -> Draft:
+class _Columns(NamedTuple):
+    """Where the parts of a neighbour list are."""
+
+    cell: int
+    neighbours: list[int]
+    separations: int | None
+    properties: dict[Role, int]
+
+
+def read_titled(listing: Listing, hints: Hints) -> Draft:
+    listing = replace(listing, rows=without_footer(listing.rows, hints))
+    columns = _take_columns(listing, hints)
+    if DEMAND in columns.properties:
+        require_whole_last_row(listing.table, columns.properties[DEMAND], DEMAND.name)
+    is_plural = re.search(r"(s|list|with|to)\W*$", listing.header.title(columns.neighbours[0]), re.IGNORECASE)
+    return _read(listing.rows, columns, hints, expects_lists=bool(is_plural))
+
+
+def read_untitled(_table: Table, rows: Sequence[Row], hints: Hints) -> Draft:
     rows = without_footer(rows, hints)
-    width = max((len(row.fields) for row in rows), default=0)
-    if header:
-        owner, lists, columns, weight = _columns(header, rows, width, hints)
-        if "demand" in columns:
-            require_whole_last_row(table, columns["demand"], "demand")
-    else:
-        owner, lists, columns, weight = 0, list(range(1, width + 1)), {}, None
-    owners = list(dict.fromkeys(unguard(row.at(owner)) for row in rows))
-    # Only a plural title, or none, lets a field that is no known name hold several.
-    plural = not header or bool(re.search(r"(s|list|with|to)\W*$", header.at(lists[0]), re.IGNORECASE))
-    splitter = _Splitter([*dict.fromkeys([*owners, *hints.declared])], plural and (header is not None or width < 3))
-    declared = hints.declared or (owners if len(owners) == len(rows) else ())
+    width = max(len(row.fields) for row in rows)
+    return _read(rows, _Columns(0, list(range(1, width + 1)), None, {}), hints, expects_lists=width < 3)
+
+
+def _read(rows: Sequence[Row], columns: _Columns, hints: Hints, *, expects_lists: bool) -> Draft:
+    """Only where the table `expects_lists` may a field that is no known name hold several."""
+    with_a_row = list(dict.fromkeys(unguard(row.at(columns.cell)) for row in rows))
+    splitter = _Splitter([*dict.fromkeys([*with_a_row, *hints.declared])], expects_lists)
+    declared = hints.declared or (with_a_row if len(with_a_row) == len(rows) else ())
     index, edges = CellIndex(Hints(take_larger=hints.take_larger, declared=declared)), Edges()
 
     cells = []
     try:
         for row in rows:
-            cells.append(index[row.at(owner)])
+            cells.append(index[row.at(columns.cell)])
         for row, cell in zip(rows, cells, strict=True):
-            fields = [row.fields[at] for at in lists[: len(row.fields)] if row.at(at)]
+            fields = [row.fields[at] for at in columns.neighbours[: len(row.fields)] if row.at(at)]
             found = [name for field in fields for name in splitter.split(field)]
-            given = _separations("" if weight is None else row.at(weight), len(found))
-            for (name, own), shared in zip(found, given, strict=True):
-                value = parse_whole(own or shared or "1", "the separation", 0, MAX_SEPARATION)
-                edges.add(row.line, cell, index[name], value)
+            in_column = _separations("" if columns.separations is None else row.at(columns.separations), len(found))
+            for (name, beside_name), from_column in zip(found, in_column, strict=True):
+                stated = beside_name or from_column
+                separation = parse_whole(stated, "the separation", 0, MAX_SEPARATION) if stated else SEPARATION.default
+                edges.add(row.line, cell, index[name], separation)
     except InputError as error:
         raise InputError(f"line {row.line}: {error}") from None
-    properties = read_properties(rows, cells, columns)
-    if lacking := [name for cell, name in enumerate(index.names) if cell not in properties.get("demand", [cell])]:
-        warn(f"there is no demand for {some(lacking)}, so 1 is assumed; is the file cut off?")
+    properties = read_properties(rows, cells, columns.properties)
+    demands = properties.get(DEMAND.name)
+    if demands is not None and (lacking := [name for cell, name in enumerate(index.names) if cell not in demands]):
+        warn(f"there is no demand for {some(lacking)}, so {DEMAND.default} is assumed; is the file cut off?")
     return index.draft("a neighbour list", edges, properties)
 
 
-def _columns(
-    header: Row, rows: Sequence[Row], width: int, hints: Hints
-) -> tuple[int, list[int], dict[str, int], int | None]:
-    """The column of the cell, those of its neighbours, those of its properties, and that of the separations."""
-    titles = header.filled
-    lists = columns_for(titles, "neighbours")
-    others = [at for at, title in enumerate(titles) if at not in lists and role_of(title) is None]
-    [owner, *_] = columns_for(titles, "cell", "from", "cell 1") or others or [0]
-    lists = lists or [at for at in others if at != owner] or [1]
-    columns = property_columns(header, [owner])
-    weight = separation_column(header, rows, [owner, *lists, *columns.values()], hints)
-    require_names_unique_across_sites(header, rows, owner)
-    warn_of_a_guess(header, [at for at in (owner,) if at in others], "the cell")
-    warn_of_a_guess(header, [at for at in lists if at in others], "its neighbours")
-    account_for(header, rows, [owner, *lists, *columns.values(), *([] if weight is None else [weight])])
-    following = range(lists[-1] + 1, width)
-    untitled = next((at for at in following if header.at(at)), width)
-    if untitled < width or not following:
-        require_width(header, rows)
-    return owner, [*lists, *range(lists[-1] + 1, untitled)], columns, weight
+def _take_columns(listing: Listing, hints: Hints) -> _Columns:
+    """Where no title says which column has the cell or its neighbours, those with unknown titles are taken."""
+    header = listing.header
+    neighbours = header.columns(NEIGHBOURS)
+    unknown = [at for at, role in enumerate(header.roles) if role is None or header.is_borrowed(at)]
+    unknown = [at for at in unknown if at not in neighbours]
+    [cell, *_] = header.usual_columns(CELL, FROM, CELL_A) or _likely_cells(listing, unknown, neighbours) or [0]
+    neighbours = neighbours or [at for at in unknown if at != cell] or [1]
+    listing.take(CELL, cell)
+    properties = take_properties(listing)
+    listing.take(NEIGHBOURS, *neighbours)
+    separations = take_separations(listing, hints)
+    require_names_unique_across_sites(header, listing.rows, cell)
+    if header.role(cell) is None:
+        listing.warn_of_a_guess([cell], "the cell")
+    listing.warn_of_a_guess([at for at in neighbours if at in unknown], "its neighbours")
+    listing.account_for_the_rest(could_hold_a_rule)
+    # The neighbours may run on into columns without a title.
+    width = max(len(row.fields) for row in listing.rows)
+    following = range(neighbours[-1] + 1, width)
+    next_titled = next((at for at in following if header.title(at)), width)
+    if next_titled < width or not following:
+        listing.require_width()
+    return _Columns(cell, [*neighbours, *range(neighbours[-1] + 1, next_titled)], separations, properties)
+
+
+def _likely_cells(listing: Listing, unknown: list[int], neighbours: list[int]) -> list[int]:
+    """The first of the `unknown` columns and any with a borrowed title, by how many neighbours have their names."""
+    mentioned = {word for at in neighbours for field in listing.filled_fields(at) for word in re.findall(r"\w+", field)}
+
+    def count_mentioned(column: int) -> int:
+        return sum(mentioned.issuperset(re.findall(r"\w+", name)) for name in listing.filled_fields(column))
+
+    borrowed = listing.header.columns(CELL, FROM, CELL_A)
+    return sorted([*unknown[:1], *borrowed], key=count_mentioned, reverse=True)
 
 
 def _separations(field: str, count: int) -> list[str]:
+    """One for each of `count` neighbours, from a field that has one for all or one for each. 2,0 is one number."""
     values = [field] if re.fullmatch(r"[0-9]*(,0+)?", field) else re.findall(r"[^\s,;|\[\]]+", field)
     if len(values) not in (1, count):
         raise InputError(f"there are {len(values)} separations for {count} neighbours")
@@ -86,19 +124,22 @@ def _separations(field: str, count: int) -> list[str]:
 
 
 class _Splitter:
-    """Takes a field apart into names, each with its own separation or with ''."""
+    """A parser that takes a field apart into names, each with the separation that follows it or with ''.
 
-    def __init__(self, known: list[str], plural: bool) -> None:
-        self._known, self._plural = Roster(known), plural
-        self._with_marks = [name for name in known if _MARK.search(name)]
-        self._names_look_weighted = any(map(_WITH_SEPARATION.fullmatch, known))
+    Names may hold spaces and signs, so whatever is one of the `known` names is left whole.
+    """
+
+    def __init__(self, known: list[str], expects_lists: bool) -> None:
+        self._known, self._expects_lists = Roster(known), expects_lists
+        self._with_delimiters = [name for name in known if _DELIMITER.search(name)]
+        self._names_end_in_numbers = any(map(_WITH_SEPARATION.fullmatch, known))
         self._has_spaces = any(" " in name for name in known)
 
     def _is_known(self, name: str) -> bool:
         return self._known.find(unguard(name)) is not None
 
     def split(self, field: str) -> list[tuple[str, str]]:
-        if self._is_known(field) and not (self._plural and " " in field):
+        if self._is_known(field) and not (self._expects_lists and " " in field):
             return [(field, "")]
         if is_rounded_number(field):
             return [(field, "")]
@@ -110,9 +151,9 @@ class _Splitter:
             field = re.sub(r": +(?=[0-9])", ":", field)
         if field[0] + field[-1] in ("[]", "{}") and not self._is_known(field):
             field = re.sub("['\"]", "", field[1:-1])
-        marked = not self._is_known(field) and _MARK.search(field)
-        parts = _MARK.split(field) if marked else self._words(field)
-        if marked and any(name in field for name in self._with_marks):
+        is_delimited = not self._is_known(field) and _DELIMITER.search(field)
+        parts = _DELIMITER.split(field) if is_delimited else self._words(field)
+        if is_delimited and any(name in field for name in self._with_delimiters):
             raise InputError(f"it is not clear which cells {field!r:.40} names; give each neighbour a column or a row")
         return [
             self._with_separation(part)
@@ -123,14 +164,14 @@ class _Splitter:
     def _with_separation(self, part: str) -> tuple[str, str]:
         match = None if self._is_known(part) else _WITH_SEPARATION.fullmatch(part)
         # Where names themselves look like that, as 1001:2 does, they are taken whole.
-        if match and (self._is_known(match[1]) or not self._names_look_weighted):
+        if match and (self._is_known(match[1]) or not self._names_end_in_numbers):
             return match[1], match[2] or match[3]
         return part, ""
 
     def _words(self, field: str) -> list[str]:
         words = field.split()
         if not self._has_spaces:
-            several = self._plural or all(self._is_known(self._with_separation(word)[0]) for word in words)
+            several = self._expects_lists or all(self._is_known(self._with_separation(word)[0]) for word in words)
             return words if several else [field]
         # ways[k] has up to two ways to make known names of the first k words.
         ways: list[list[list[str]]] = [[[]]]
@@ -139,6 +180,6 @@ class _Splitter:
             ways.append([[*way, name] for at, name in names if self._is_known(name) for way in ways[at]][:2])
         if len(ways[-1]) == 1:
             return ways[-1][0]
-        if not ways[-1] and (len(words) == 1 or not self._plural):
+        if not ways[-1] and (len(words) == 1 or not self._expects_lists):
             return [field]
         raise InputError(f"it is not clear which cells {field!r:.40} names; put semicolons between them")

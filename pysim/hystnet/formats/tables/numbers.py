@@ -8,14 +8,16 @@ from ...errors import InputError, warn
 from ...limits import MAX_COST, real
 from ..text import NUMBER, parse_carriers
 from .rows import Row, StoredNumber, StoredPercentage
-from .titles import is_in_decibels, is_in_percent
+from .units import is_in_decibels, is_in_percent
 
-BLANKS = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "n.a.", "nan", "null", "none")
+_BLANKS = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "n.a.", "nan", "null", "none")
 _PERCENT = re.compile(r"\s*%$")
 # 1,250 or 1.250: a whole number with a thousands mark, or a fraction.
 _TWO_READINGS = re.compile(r"\+?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+# A number with thousands marks, such as 1'250 or 1.250.000,5.
 _GROUPED = re.compile(
-    r"\+?[1-9][0-9]{0,2}(?P<group>[.,'\u2019\s])[0-9]{3}((?P=group)[0-9]{3})*((?!(?P=group))[.,][0-9]*)?"
+    r"\+?[1-9][0-9]{0,2}(?P<group>[.,'\u2019\s])[0-9]{3}((?P=group)[0-9]{3})*"
+    r"(?P<fraction>(?!(?P=group))[.,][0-9]*)?"
 )
 _WITH_ZERO_DECIMALS = re.compile(r"([0-9]+),0+")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -27,7 +29,7 @@ WHAT_A_COST_IS = (
 
 
 class Column(NamedTuple):
-    """`lines` has the line of each field."""
+    """The fields under one title. `lines` has the line of each, for messages."""
 
     title: str
     fields: Sequence[str]
@@ -41,19 +43,19 @@ class Column(NamedTuple):
         return InputError(f"line {self.lines[self.fields.index(field)]}: {cause}")
 
 
+def is_blank(field: str) -> bool:
+    return field.casefold() in _BLANKS
+
+
 def is_cost(field: str) -> bool:
     bare = _PERCENT.sub("", field)
-    return field.casefold() in BLANKS or bool(NUMBER.fullmatch(bare) or _GROUPED.fullmatch(bare))
+    return is_blank(field) or bool(NUMBER.fullmatch(bare) or _GROUPED.fullmatch(bare))
 
 
 def costs(columns: Sequence[Column], delimiter: str, what: str = _INTERFERENCE) -> list[list[float]]:
     """The costs in the columns of one table, which share a decimal mark. A blank, a dash or n/a is 0."""
     written = [
-        {
-            field: field.removesuffix("%").rstrip()
-            for field in dict.fromkeys(column.fields)
-            if field.casefold() not in BLANKS
-        }
+        {field: field.removesuffix("%").rstrip() for field in dict.fromkeys(column.fields) if not is_blank(field)}
         for column in columns
     ]
     values = []
@@ -67,7 +69,7 @@ def costs(columns: Sequence[Column], delimiter: str, what: str = _INTERFERENCE) 
 
 
 def _decimal_marks(numbers: Collection[str]) -> Iterator[str]:
-    """What each number that can be read in only one way shows."""
+    """The decimal marks shown by those numbers that can be read in only one way."""
     for number in numbers:
         if not _TWO_READINGS.fullmatch(number):
             grouped = _GROUPED.fullmatch(number)
@@ -84,7 +86,7 @@ def _has_two_readings(field: str) -> bool:
 def _decimal_mark(
     column: Column, numbers: Collection[str], in_the_table: Collection[str], delimiter: str
 ) -> str | None:
-    """None if no number depends on it."""
+    """The column's decimal mark, or None if no number depends on it. Its own numbers count before the table's."""
     doubtful = list(filter(_has_two_readings, column.fields))
     if not doubtful:
         return None
@@ -147,7 +149,11 @@ def _percentages(column: Column, values: dict[str, float]) -> list[str]:
 def channel_lists(
     column: Column, ends: tuple[int, int], *, is_plural: bool, band: Collection[int] = ()
 ) -> list[list[int | None]]:
-    """The channels in each field. None is a word such as 'auto', which holds the place of a carrier without one."""
+    """The channels in each field. None is a word such as 'auto', which holds the place of a carrier without one.
+
+    `ends` are the lowest and highest numbers allowed. Whether 1,023 or 12,0 is one channel or two is settled by the
+    other fields, by the `band`, and by whether the title `is_plural`.
+    """
     fields = [field for field in dict.fromkeys(column.fields) if any(map(str.isdigit, field))]
     commas = [field for field in fields if _WITH_ZERO_DECIMALS.fullmatch(field) and not _is_grouped(field)]
     if commas and (len(commas) == len(fields) or commas[0].endswith(",00")):
@@ -178,6 +184,7 @@ def channel_lists(
 
 
 def _is_grouped(field: str) -> bool:
+    """Whether this looks like a whole number with thousands marks, as 1,023 does."""
     if isinstance(field, StoredNumber) or not (grouped := _GROUPED.fullmatch(field)):
         return False
-    return not grouped[3] and not re.fullmatch(r"\d+[.,]000", field)
+    return not grouped["fraction"] and not re.fullmatch(r"\d+[.,]000", field)

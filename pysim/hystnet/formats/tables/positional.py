@@ -9,15 +9,20 @@ import numpy as np
 
 from ...errors import InputError
 from ...problems.labels import loosely
+from ..columns.listing import Listing
+from ..columns.roles import CELL, DEMAND, NOT_READ, SEPARATION
+from ..columns.schemas import PROBLEM
+from ..columns.titles import Role
+from ..columns.unread import could_hold_a_rule
 from ..draft import Hints
-from .columns import account_for
 from .layout import Layout, as_numbers, is_entry, require_square, unpacked
 from .per_cell import property_columns
 from .rows import Row, cell_names, counts_rows, unguard
-from .titles import role_of
 
 _LEAST_CELL_ID = 100  # of a run such as 101, 102, 103, which nobody has as demands
+# A line such as "Number of cells: 21" or "n = 21".
 _COUNT = re.compile(r"(?:(?:number|no\.?|num) ?(?:of )?)?(?:cells|sites|nodes)\W*([0-9]+)|n ?[:=] ?([0-9]+)", re.I)
+# A heading such as "Demand vector:" or "D =", and any demands that follow it on its line.
 _DEMANDS = re.compile(
     r"(?:(?:cell |channel |traffic )?(?:demands?|requirements?|calls|trxs?|channels|carriers)"
     r"(?: vector| per cell| ?\(.*?\)| (?:for|of) [^:=]*)*(?:[ :=]+|$)|d ?= ?)[\[(]?((?:[0-9][0-9., ]*)?)[\])]?",
@@ -29,32 +34,23 @@ def lay_out(rows: Sequence[Row], hints: Hints) -> Layout:
     parts = _Parts(rows)
     header, body = parts.header, parts.body
     titles = header.filled if header else []
-    labelled = 2 * sum(not is_entry(row.at(0)) for row in body) > len(body) or _is_corner(titles)
+    labelled = 2 * sum(not is_entry(row.at(0)) for row in body) > len(body) or _starts_with_corner(titles)
     labels = cell_names(body, 0) if labelled else None
     if labelled:
         for row in body:
             if not row.at(0):
                 raise InputError(f"line {row.line}: the name of the cell is missing")
         body = [Row(line, fields[1:]) for line, fields in body]
-        if _is_corner(titles) or len(titles) > max(len(row.filled) for row in body):
+        if _starts_with_corner(titles) or len(titles) > max(len(row.filled) for row in body):
             titles = titles[1:]
 
-    columns: dict[str, list[Row]] = {}
-    roles = property_columns(Row(header.line, titles)) if header else {}
-    remarks = [at for at, title in enumerate(titles) if role_of(title) == "remark"]
+    columns: dict[Role, list[Row]] = {}
     if header:
-        account_for(Row(header.line, titles), body, set(range(len(titles))) - set(remarks))
-    for at in sorted([*roles.values(), *remarks], reverse=True):
-        role = str(role_of(titles.pop(at)))
-        # In a triangle the rows differ in length, so a last column of demands is wherever each row ends.
-        at_end = role == "demand" and at == len(titles)
-        if role != "remark":
-            columns[role] = [Row(row.line, row.filled[-1:] if at_end else [row.at(at)]) for row in body]
-        body = [Row(row.line, row.filled[:-1] if at_end else row.fields[:at] + row.fields[at + 1 :]) for row in body]
+        titles, body, columns = _without_other_columns(Listing(PROBLEM.header(Row(header.line, titles)), body))
     if parts.demands:
-        columns["demand"] = parts.demands
+        columns[DEMAND] = parts.demands
 
-    layout = _square(body) if "demand" in columns else _with_untitled_demands(body, hints, parts.demands_first)
+    layout = _square(body) if DEMAND in columns else _with_untitled_demands(body, hints, parts.demands_first)
     layout.columns |= columns
     cells = len(layout.entries)
     if header and len(titles) != cells:
@@ -77,8 +73,29 @@ def lay_out(rows: Sequence[Row], hints: Hints) -> Layout:
     return layout
 
 
-def _is_corner(titles: list[str]) -> bool:
-    return bool(titles) and (not titles[0] or role_of(titles[0]) == "cell")
+def _without_other_columns(listing: Listing) -> tuple[list[str], list[Row], dict[Role, list[Row]]]:
+    """The titles and the rows of the matrix alone, and the columns of the cells' properties. Remarks are dropped."""
+    header, body = listing.header, list(listing.rows)
+    properties = {at: role for role, at in property_columns(header).items()}
+    remarks = [at for at, role in enumerate(header.roles) if role in NOT_READ]
+    listing.take(SEPARATION, *(at for at in range(len(header.titles)) if at not in remarks))
+    for at, role in properties.items():
+        listing.take(role, at)
+    listing.account_for_the_rest(could_hold_a_rule)
+    titles, columns = list(header.titles), {}
+    for at in sorted([*properties, *remarks], reverse=True):
+        del titles[at]
+        # In a triangle the rows differ in length, so a last column of demands is wherever each row ends.
+        at_end = properties.get(at) is DEMAND and at == len(titles)
+        if at in properties:
+            columns[properties[at]] = [Row(row.line, row.filled[-1:] if at_end else [row.at(at)]) for row in body]
+        body = [Row(row.line, row.filled[:-1] if at_end else row.fields[:at] + row.fields[at + 1 :]) for row in body]
+    return titles, body, columns
+
+
+def _starts_with_corner(titles: list[str]) -> bool:
+    """Whether the first title stands above the names of the rows, and so is not the name of a cell."""
+    return bool(titles) and (not titles[0] or PROBLEM.header(Row(0, titles[:1])).role(0) is CELL)
 
 
 def _holds_numbers(row: Row) -> bool:
@@ -88,7 +105,15 @@ def _holds_numbers(row: Row) -> bool:
 
 
 class _Parts:
-    """Sorts the rows into a header, the body, demands under a heading of their own, and titles, which are dropped."""
+    """The rows of a file, sorted into the parts of a matrix. Any other text is dropped.
+
+    Attributes:
+        count: The line that says how many cells there are, and that number.
+        header: The row that names the columns.
+        body: The rows of numbers.
+        demands: Those that stand under a heading of their own, each as a row.
+        demands_first: The body starts under such a heading, so its first numbers are the demands.
+    """
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self.count: tuple[int, int] | None = None
@@ -129,7 +154,7 @@ class _Parts:
     @staticmethod
     def _is_numbered_header(row: Row, block: list[Row]) -> bool:
         return not block and (
-            role_of(row.at(0)) == "cell" or any(role_of(field) == "demand" for field in row.fields[1:])
+            PROBLEM.role_of(row.at(0)) is CELL or any(PROBLEM.role_of(field) is DEMAND for field in row.fields[1:])
         )
 
     def _take_demands(self, rows: list[Row]) -> None:
@@ -141,7 +166,7 @@ class _Parts:
 def _is_header(titles: list[str], body: list[Row]) -> bool:
     """Whether the words just above the numbers name the columns, or are only a title."""
     widest = max(len(row.filled) for row in body)
-    known = _is_corner(titles) or any(role_of(title) == "demand" for title in titles)
+    known = _starts_with_corner(titles) or any(PROBLEM.role_of(title) is DEMAND for title in titles)
     wordy = len(titles) == widest and not any(map(is_entry, titles)) and not titles[-1].endswith(":")
     return len(titles) > 1 and (known or wordy)
 
@@ -153,7 +178,7 @@ def _one_by_one(rows: Sequence[Row]) -> list[Row]:
 def _square(rows: Sequence[Row], demands: list[Row] | None = None) -> Layout:
     entries = unpacked(rows)
     require_square(entries, len(rows), len(rows))
-    return Layout(entries, columns={} if demands is None else {"demand": demands})
+    return Layout(entries, columns={} if demands is None else {DEMAND: demands})
 
 
 def _with_untitled_demands(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
@@ -176,13 +201,14 @@ def _with_untitled_demands(body: list[Row], hints: Hints, demands_first: bool) -
     except InputError:
         with suppress(InputError):  # the file may open with the number of cells, or with the cells' numbers
             layout = _by_shape(body[1:], hints, demands_first) if len(body) > 1 else Layout([])
-            counts_cells = first == [str(len(layout.entries))] != ["0"]
+            counts_cells = bool(layout.entries) and first == [str(len(layout.entries))]
             if counts_cells or (ascending and layout.columns and len(first) == len(layout.entries)):
                 return layout
         raise
 
 
 def _by_shape(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
+    """A square, with whatever is left over as the demands: its last column, or its first or last rows."""
     height, width = len(body), max(len(row.filled) for row in body)
     if not width:
         raise InputError(f"line {body[0].line}: there are no separations in this table")
@@ -209,6 +235,7 @@ def _by_shape(body: list[Row], hints: Hints, demands_first: bool) -> Layout:
 
 
 def _most_symmetric(ways: dict[str, Callable[[], Layout]], hint: str | None, line: int) -> Layout:
+    """Of the `ways` with the demands "first" or "last", that with the more symmetric matrix. `hint` breaks a tie."""
     layouts, errors = {}, []
     for where, lay_out_so in ways.items():
         try:
@@ -236,4 +263,5 @@ def _symmetry(layout: Layout) -> int:
     matrix = np.maximum(as_numbers(layout.entries), 0)
     if np.array_equal(matrix, matrix.T):
         return 2
-    return int(not np.triu(matrix, 1).any() or not np.tril(matrix, -1).any())
+    is_a_triangle = not np.triu(matrix, 1).any() or not np.tril(matrix, -1).any()
+    return 1 if is_a_triangle else 0

@@ -20,22 +20,26 @@ from ...problems.interference import Interference
 from ...problems.labels import Roster, is_rounded_number, numbered
 from ...problems.numbering import PLAIN
 from ...problems.problem import Problem
+from ..columns.listing import Listing
+from ..columns.roles import ADJACENT_COST, CO_COST, LATITUDE, LONGITUDE, SEPARATION
+from ..columns.schemas import COSTS, LOCATION
+from ..columns.titles import words_of
+from ..columns.unread import could_hold_a_rule
 from ..draft import Draft, Edges, Hints, Properties
 from ..text import parse_band, parse_real, parse_whole
 from . import numbers
 from .cell_index import CellIndex
-from .columns import account_for, require_whole_last_row, require_width
-from .cost_titles import ADJACENT, cost_columns, kind_of
-from .numbers import BLANKS, Column
-from .per_cell import property_columns, read_properties
-from .rows import Row, Table, Values, cell_name, unguard
-from .titles import PHYSICAL_UNIT, columns_for, location_columns, words_of
+from .cost_columns import kind_of, take_cost_columns
+from .per_cell import read_properties, take_properties
+from .rows import Table, Values, cell_name, require_whole_last_row, unguard
+from .units import PHYSICAL_UNIT
 
 VERSION = 3  # of the table format. The first is a matrix, and only a numbering needs the third
 _OURS = re.compile(r"# hystnet-matrix [23]\b(?: numbering (\w+))?(?: band ([-0-9 ]+))?")
 
 
 def comment(problem: Problem) -> str:
+    """The line above a list that hystnet writes, with its version, numbering and band."""
     opening = "2" if problem.numbering == PLAIN else f"{VERSION} numbering {problem.numbering}"
     return f"hystnet-matrix {opening}" + (f" band {as_runs(problem.band, ' ')}" if problem.band else "")
 
@@ -54,7 +58,8 @@ def to_table(problem: Problem) -> Values:
         by_role = problem.roles.get((i, p))
         separation = f"[{' '.join(map(str, by_role))}]" if by_role else problem.pairs.get((i, p), "")
         if i != p:
-            rows.append([names[i], names[p], separation, *_numbers(problem.interference.get((i, p))), *[""] * 6])
+            row = [names[i], names[p], separation, *_numbers(problem.interference.get((i, p)))]
+            rows.append(row + [""] * (len(titles) - len(row)))
     return rows
 
 
@@ -64,20 +69,20 @@ def _numbers(two: Sequence[float] | None) -> list[object]:
 
 
 def read_our_own(table: Table, hints: Hints) -> Draft | None:
-    """Nothing in a table that we wrote has to be guessed."""
+    """The problem, if hystnet wrote this list, so that nothing in it has to be guessed."""
     if not (match := table.comments and _OURS.match(" ".join(table.comments[0].filled))) or not table.rows:
         return None
     header = table.rows[0]
     rows = table.rows[1:]
     declared = [unguard(row.at(0)) for row in rows if row.at(0) == row.at(1)]
-    draft = read(table, header, rows, replace(hints, declared=declared, written_by_us=True))
+    draft = read(Listing(COSTS.header(header), rows, table), replace(hints, declared=declared, written_by_us=True))
     with located(f"line {table.comments[0].line}"):
         draft.numbering, draft.band = match[1], parse_band(match[2]) if match[2] else None
     return draft
 
 
 class Costs:
-    """Costs as a file lists them. A stray row pairs a cell with itself, or names one that the problem lacks."""
+    """The costs that have been read so far. A *stray* row pairs a cell with itself, or names an unknown one."""
 
     def __init__(self, hints: Hints) -> None:
         self._skips_strays = hints.skip_stray_rows
@@ -97,7 +102,7 @@ class Costs:
             self._lines.append(line)
 
     def require_no_strays(self) -> None:
-        count = f"{len(self._strays)} stray row{'s' * (len(self._strays) > 1)}"
+        count = f"{len(self._strays)} stray {'rows' if len(self._strays) > 1 else 'row'}"
         if self._strays and not (self._skips_strays and self._lines):
             remedy = "and no others" if self._skips_strays else "in all; give --skip-stray-rows to leave those out"
             raise InputError(f"{self._strays[0]}. The table has {count} {remedy}")
@@ -106,6 +111,7 @@ class Costs:
         self._strays.clear()
 
     def in_order(self, moved: Sequence[int]) -> Interference:
+        """The problem's interference, in which the cell that was added as number k is number `moved[k]`."""
         entries, lines = np.array(self._entries).reshape(-1, 4), np.array(self._lines)
         entries[:, :2] = np.array(moved)[entries[:, :2].astype(int)]
         if np.isnan(entries).any():  # the two costs of a pair come in two rows
@@ -122,7 +128,12 @@ class Costs:
 
 
 class _Rules(NamedTuple):
-    """What a list holds beside its costs. `by_role` has a line, two cells and their four separations."""
+    """What a list of relations holds beside its costs.
+
+    Attributes:
+        edges: The plain separations.
+        by_role: Those that depend on the carriers' roles, each with its line, its two cells and its four values.
+    """
 
     edges: Edges
     by_role: list[tuple[int, int, int, list[int]]]
@@ -130,58 +141,73 @@ class _Rules(NamedTuple):
     locations: dict[int, Sequence[float] | None]
 
 
-def _read_rows(
-    found: Costs,
-    table: Table,
-    header: Row,
-    rows: Sequence[Row],
-    known: Roster | None,
-    cell_of: Callable[[str], int | None],
-) -> _Rules:
-    titles, main = header.fields, cost_columns(header, rows, known)
-    taken, places = [at for at in main if at is not None], location_columns(titles)
-    columns = property_columns(header, taken)
-    # Beside costs, an 'offset' may say which distance they are for.
-    stated = [at for at in columns_for(titles, "separation") if "offset" not in words_of(titles[at])]
-    stated = [at for at in stated if not PHYSICAL_UNIT.search(titles[at])][:1]
-    require_width(header, rows)
-    account_for(header, rows, [*taken, *places, *stated, *columns.values()])
-    given = [at for at in (main.co, main.adjacent) if at is not None]
-    require_whole_last_row(table, given[0], "cost")
-    costs = numbers.costs([Column.of(titles[at], rows, at) for at in given], table.delimiter)
-    values = dict(zip(given, costs, strict=True))
-    blank = [0.0] * len(rows)
-    cos, adjacents = (blank if at is None else values[at] for at in (main.co, main.adjacent))
+def _take_location(listing: Listing) -> list[int]:
+    """Take the columns of a cell's two coordinates, if both are there."""
+    header = LOCATION.header(listing.header.row)
+    across, up = header.columns(LONGITUDE), header.columns(LATITUDE)
+    if not (across and up):
+        return []
+    listing.take(LONGITUDE, across[0])
+    listing.take(LATITUDE, up[0])
+    return [across[0], up[0]]
 
-    rules, owners, owned = _Rules(Edges(), [], {}, {}), [], []
-    for row, co, adjacent in zip(rows, cos, adjacents, strict=True):
+
+def _take_separations(listing: Listing) -> int | None:
+    """Beside costs, an 'offset' may say which distance they are for, so it is not taken for the separation."""
+    for column in listing.header.columns(SEPARATION):
+        title = listing.header.title(column)
+        if "offset" not in words_of(title) and not PHYSICAL_UNIT.search(title):
+            listing.take(SEPARATION, column)
+            return column
+    return None
+
+
+def _read_rows(found: Costs, listing: Listing, known: Roster | None, cell_of: Callable[[str], int | None]) -> _Rules:
+    """Add the costs to `found`, and return the rest. `cell_of` gives the number of a cell, or None if it is unknown."""
+    rows, main = listing.rows, take_cost_columns(listing, known)
+    properties = take_properties(listing)
+    coordinates = _take_location(listing)
+    separation_column = _take_separations(listing)
+    listing.require_width()
+    listing.account_for_the_rest(could_hold_a_rule)
+    given = [at for at in (main.co, main.adjacent) if at is not None]
+    require_whole_last_row(listing.table, given[0], "cost")
+    costs = dict(zip(given, numbers.costs([listing.at(at) for at in given], listing.table.delimiter), strict=True))
+    co_costs = [CO_COST.default] * len(rows) if main.co is None else costs[main.co]
+    adjacent_costs = [ADJACENT_COST.default] * len(rows) if main.adjacent is None else costs[main.adjacent]
+
+    rules = _Rules(Edges(), [], {}, {})
+    known_rows, their_cells = [], []
+    for row, co, adjacent in zip(rows, co_costs, adjacent_costs, strict=True):
         try:
             names = row.at(main.cell), row.at(main.interferer)
             if (cell := cell_of(names[0])) is not None:
-                owners.append(cell)
-                owned.append(row)
-                if any(place := [unguard(row.at(column)) for column in places]):
+                known_rows.append(row)
+                their_cells.append(cell)
+                if any(place := [unguard(row.at(column)) for column in coordinates]):
                     rules.locations[cell] = [
                         parse_real(at, "a coordinate", -MAX_COORDINATE, MAX_COORDINATE) for at in place
                     ]
-            separation = row.at(stated[0]) if stated else ""
-            fields = [] if separation.casefold() in BLANKS else re.findall(r"[^\s/\[\]]+", separation)
+            separation = "" if separation_column is None else row.at(separation_column)
+            fields = [] if numbers.is_blank(separation) else re.findall(r"[^\s/\[\]]+", separation)
             has_costs = any(map(row.at, given))
             if not (names[1] or fields or has_costs):
-                continue
+                continue  # the row is only about its cell
             other = cell_of(names[1])
             both: tuple[float | None, float | None] = (co, adjacent) if has_costs else (None, None)
             if main.kind is not None:
-                both = (None, co) if kind_of(row.at(main.kind)) == ADJACENT else (co, None)
+                both = (None, co) if kind_of(row.at(main.kind)) is ADJACENT_COST else (co, None)
             found.add(row.line, names, (cell, other), *both)
             separations = [parse_whole(field, "the separation", 0, MAX_SEPARATION) for field in fields]
-            if cell is not None and other is not None and (len(set(separations)) > 1 or len(separations) in (2, 3)):
+            if cell is None or other is None or not separations:
+                continue
+            if len(set(separations)) > 1 or len(separations) in (2, 3):  # a wrong count is refused later
                 rules.by_role.append((row.line, cell, other, separations))
-            elif cell is not None and other is not None and separations:
+            else:
                 rules.edges.add(row.line, cell, other, separations[0])
         except InputError as error:
             raise InputError(f"line {row.line}: {error}") from None
-    return rules._replace(properties=read_properties(owned, owners, columns))
+    return rules._replace(properties=read_properties(known_rows, their_cells, properties))
 
 
 def _roles(rules: _Rules, moved: Sequence[int]) -> roles.Roles:
@@ -192,9 +218,11 @@ def _roles(rules: _Rules, moved: Sequence[int]) -> roles.Roles:
     return by_role
 
 
-def read(table: Table, header: Row, rows: Sequence[Row], hints: Hints) -> Draft:
-    index, found = CellIndex(hints), Costs(hints)
-    rules = _read_rows(found, table, header, rows, None, index.__getitem__)
+def read(listing: Listing, hints: Hints) -> Draft:
+    """A list that is the whole problem."""
+    index = CellIndex(hints)
+    found = Costs(hints)
+    rules = _read_rows(found, listing, None, index.__getitem__)
     found.require_no_strays()
     mentioned = index.names
     draft = index.draft("a list of interference", rules.edges, rules.properties)
@@ -205,9 +233,7 @@ def read(table: Table, header: Row, rows: Sequence[Row], hints: Hints) -> Draft:
     return draft
 
 
-def add_to(
-    draft: Draft, found: Costs, table: Table, header: Row, rows: Sequence[Row], roster: Roster, hints: Hints
-) -> None:
+def add_to(draft: Draft, found: Costs, listing: Listing, roster: Roster, hints: Hints) -> None:
     """For a list beside a problem. Its costs go to `found`, and its hard rules hold as well as the problem's own."""
 
     @cache
@@ -216,7 +242,7 @@ def add_to(
             raise InputError("a cell is missing")
         return roster.find(field if is_rounded_number(field) and field in roster.names else cell_name(field))
 
-    rules = _read_rows(found, table, header, rows, roster, cell_of)
+    rules = _read_rows(found, listing, roster, cell_of)
     separations = rules.edges.merged(lambda cell: f"{draft.names[cell]!r:.40}", hints) if rules.edges else None
     draft.tighten(separations, _roles(rules, range(len(draft.names))), rules.properties)
     draft.locations = rules.locations | {cell: place for cell, place in draft.locations.items() if place}

@@ -7,16 +7,13 @@ from typing import NamedTuple
 from ...errors import InputError, warn
 from ...problems.labels import is_rounded_number
 from ..text import NUMBER
-from .titles import names_channels, role_of
 
-Values = Iterable[Sequence[object]]
+Values = Iterable[Sequence[object]]  # a table that is to be written
 
 ONLY_COMMENTS = "line 1: there is nothing but rows that start with #, which are comments"
 # A spreadsheet runs text that starts with = + - or @, and we would skip text that starts with #.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@#]")
 _TOTAL = re.compile(r"((grand )?totals?|sum|all):?", re.IGNORECASE)
-# A spreadsheet's errors, and titles that use the sign for "number of".
-_NO_COMMENT = re.compile(r"#(REF!|N/A|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|trxs?|carriers|channels)", re.IGNORECASE)
 
 
 class StoredNumber(str):
@@ -24,11 +21,14 @@ class StoredNumber(str):
 
 
 class StoredPercentage(StoredNumber):
-    """One that is shown as a percentage, and so is already a fraction."""
+    """A stored number that is shown as a percentage, and so is already a fraction."""
 
 
 class Row(NamedTuple):
-    """`fields` keeps blanks at its end, which tell a row with nothing more to say from one that is cut off."""
+    """The fields of one row, and its line in the file.
+
+    `fields` keeps blanks at its end, which tell a row with nothing more to say from one that is cut off.
+    """
 
     line: int
     fields: list[str]
@@ -46,11 +46,14 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Attributes:
-    source: What the rows were made from, in words.
-    comments: The rows that start with #.
-    may_be_cut: The text stops without ending its last line.
-    flaw: Why these rows cannot be trusted, if they cannot.
+    """The rows of one text file or one sheet.
+
+    Attributes:
+        source: What the rows were made from, in words.
+        comments: The rows that start with #.
+        may_be_cut: The text stops without ending its last line.
+        flaw: Why these rows cannot be trusted, if they cannot.
+        delimiter: What stood between the fields, if the file was text.
     """
 
     rows: list[Row]
@@ -59,56 +62,6 @@ class Table(NamedTuple):
     may_be_cut: bool = False
     flaw: str | None = None
     delimiter: str = ""
-
-
-def make_table(
-    rows: list[Row], source: str, *, may_be_cut: bool = False, flaw: str | None = None, delimiter: str = ""
-) -> Table:
-    """Without empty rows, comments and empty columns."""
-    kept: list[Row] = []
-    comments: list[Row] = []
-    for row in rows:
-        if first := next(filter(None, row.fields), None):
-            (comments if first[0] == "#" and not _NO_COMMENT.fullmatch(first) else kept).append(row)
-    if titles := _titles_in(comments, kept):
-        comments = [comment for comment in comments if comment.line != titles.line]
-        kept.insert(0, titles)
-    width = max((len(row.fields) for row in kept), default=0)
-    empty = set(range(width))
-    for _, fields in kept:
-        if not (empty := {column for column in empty if column >= len(fields) or not fields[column]}):
-            break
-    if empty:
-        used = [column for column in range(width) if column not in empty]
-        kept = [Row(line, [fields[column] for column in used if column < len(fields)]) for line, fields in kept]
-    return Table(kept, source, comments, may_be_cut, flaw, delimiter)
-
-
-def _titles_in(comments: Sequence[Row], rows: Sequence[Row]) -> Row | None:
-    """A comment that stands above the first row and titles its columns, as in '#cell,interferer,co'."""
-
-    def count_known(fields: Sequence[str]) -> int:
-        return sum(len(field) > 1 and bool(role_of(field) or names_channels(field)) for field in fields)
-
-    known = count_known(rows[0].fields) if rows else 0
-    if not rows or known > 1 or (known and not any(map(is_number, rows[0].fields))):
-        return None
-    widths = {len(row.filled) for row in rows[:100]} | {len(rows[0].fields)}
-    for line, fields in reversed([comment for comment in comments if comment.line < rows[0].line]):
-        first = next(at for at, field in enumerate(fields) if field)
-        opening = re.sub(r"(?i)^#+ *((columns|fields|format) *: *)?", "", fields[first])
-        split = [*fields[:first], opening, *fields[first + 1 :]]
-        text = re.sub(r"(?i)^(columns|fields|format): *", "", " ".join(filter(None, split)))
-        for titles in (
-            split,
-            [field.strip(",;") for field in split[not opening :]],
-            re.split(r" *[,;\t|] *", text),
-            text.split(),
-        ):
-            fits = max(widths) >= len(Row(line, titles).filled) >= len(rows[0].filled)
-            if fits and count_known(titles) > 1 and not any(map(is_number, titles)):
-                return Row(line, [field.strip(",;") for field in titles])
-    return None
 
 
 def table_of_records(records: Sequence[Mapping[str, object]]) -> Table:
@@ -139,9 +92,23 @@ def data_rows(table: Table, header: Row | None, start: int) -> list[Row]:
     return rows
 
 
+def require_width(header: Row, rows: Sequence[Row]) -> None:
+    width = len(header.filled)
+    for row in rows:
+        if len(row.fields) > width and len(row.filled) > width:
+            raise InputError(f"line {row.line}: there are {len(row.filled)} fields under {width} titles")
+
+
+def require_whole_last_row(table: Table, column: int, what: str) -> None:
+    """Refuse a table whose text stops before this column of its last row, although the row above has it."""
+    last = table.rows[-1]
+    if table.may_be_cut and not last.at(column) and any(row.at(column) for row in table.rows[-2:-1]):
+        raise InputError(f"line {last.line}: the last row has no {what} and no line end; is the file cut off?")
+
+
 def counts_rows(fields: Sequence[str]) -> bool:
-    """0, 1, 2, ... or 1, 2, 3, ..."""
-    first = int(fields[0] == "1")
+    """Whether the fields are 0, 1, 2, ... or 1, 2, 3, ..."""
+    first = 1 if fields[0] == "1" else 0
     return len(fields) > 1 and all(field == str(number) for number, field in enumerate(fields, first))
 
 
@@ -150,6 +117,7 @@ def is_number(field: str) -> bool:
 
 
 def guard(text: str) -> str:
+    """With an apostrophe in front if the text could be taken for a formula or a comment. `unguard` undoes it."""
     return "'" + text if _NEEDS_GUARD.match(text) else text
 
 

@@ -9,25 +9,44 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, warn
+from ..columns.header import HEADER_ROWS, Header
+from ..columns.listing import Listing
+from ..columns.roles import (
+    CELL,
+    CELL_B,
+    CO_COST,
+    DEMAND,
+    FROM,
+    NEIGHBOURS,
+    NOT_READ,
+    PER_CELL,
+    SEPARATION,
+    WEIGHT,
+)
+from ..columns.schemas import COSTS, PROBLEM
 from ..draft import CellTable, Draft, Hints
 from ..text import require_version_line
 from . import edges, labelled, matrix, neighbours, per_cell, relations
-from .columns import HEADER_ROWS, header_and_rows
-from .cost_titles import CO, kind_of, lists_costs
+from .cost_columns import kind_of, lists_costs
 from .layout import as_numbers, is_entry
 from .rows import ONLY_COMMENTS, Row, Table, counts_rows, data_rows, is_number
-from .titles import PER_CELL, columns_for, end_columns, role_of
 
 SHAPES = ("matrix", "demands-first", "edges", "neighbours")
+# Titles that a planner's table of cells often has.
 _OF_A_CELL = ("pci", "tac", "lac", "ci", "bsic", "bcch", "tch", "channel", "arfcn", "earfcn", "band", "bsc", "x", "y")
-_LIST_READERS = {"edges": edges.read, "neighbours": neighbours.read}
+# 'Cell 1', 'Cell A', 'Node i' and 'Node u' end in one of these. What is left is how cells named like that would begin.
+_ENDINGS_OF_A_FIRST_CELL = "1aAiu"
+_TITLED_READERS = {"edges": edges.read_titled, "neighbours": neighbours.read_titled}
+_UNTITLED_READERS = {"edges": edges.read_untitled, "neighbours": neighbours.read_untitled}
 
 
 class Shape(NamedTuple):
-    """Attributes:
-    name: "matrix", "edges", "neighbours", or "demands" for a table without separations.
-    titled: Titles or labels say so; otherwise only the look of the rows does.
-    start: For a list, its first row. If it is titled, its header is the row before.
+    """What a table holds, and where its rows start.
+
+    Attributes:
+        name: "matrix", "edges", "neighbours", or "demands" for a table without separations.
+        titled: Titles or labels say so; otherwise only the look of the rows does.
+        start: For a list, its first row. If it is titled, its header is the row before.
     """
 
     name: str
@@ -38,12 +57,12 @@ class Shape(NamedTuple):
 def read(table: Table, hints: Hints) -> Draft:
     if table.flaw:
         raise InputError(table.flaw)
-    for comment in table.comments[:1]:
-        if (opening := " ".join(comment.filled)).startswith("# hystnet-matrix"):
-            require_version_line(opening, "matrix", relations.VERSION)
+    comment = table.comments[0] if table.comments else Row(0, [])
+    if (opening := " ".join(comment.filled)).startswith("# hystnet-matrix"):
+        require_version_line(opening, "matrix", relations.VERSION)
     if ours := relations.read_our_own(table, hints):
         return ours
-    if any(comment.at(0).startswith("# hystnet-matrix") for comment in table.comments[:1]):
+    if comment.at(0).startswith("# hystnet-matrix"):
         hints = replace(hints, written_by_us=True)
     table, demands = _apart_from_demands(matrix.with_marks_as_numbers(table))
     if demands:
@@ -56,17 +75,12 @@ def read(table: Table, hints: Hints) -> Draft:
         if not shape.titled:
             _require_no_table_of_cells(table.rows)
         draft = matrix.read(table, hints)
+    elif shape.titled:
+        draft = _read_titled_list(table, shape, hints)
     else:
-        if not shape.titled and shape.start:
+        if shape.start:
             warn(f"line {table.rows[shape.start - 1].line} is read as a title, not as cells")
-        header, rows = (
-            header_and_rows(table, shape.start - 1) if shape.titled else (None, data_rows(table, None, shape.start))
-        )
-        # With --shape, a column such as 'Interference' is the separation.
-        if header and lists_costs(header.fields) and (not hints.shape or CO in map(kind_of, header.fields)):
-            draft = relations.read(table, header, rows, hints)
-        else:
-            draft = _LIST_READERS[shape.name](table, header, rows, hints)
+        draft = _UNTITLED_READERS[shape.name](table, data_rows(table, None, shape.start), hints)
     if demands:
         draft.add(demands, overrule=False)
         draft.read_as += " and a table of demands"
@@ -74,12 +88,25 @@ def read(table: Table, hints: Hints) -> Draft:
     return draft
 
 
+def _read_titled_list(table: Table, shape: Shape, hints: Hints) -> Draft:
+    listing = Listing.under(table, shape.start - 1, PROBLEM)
+    header = listing.header
+    # With --shape, a column such as 'Interference' is the separation.
+    if lists_costs(header) and (not hints.shape or CO_COST in map(kind_of, header.titles)):
+        return relations.read(replace(listing, header=COSTS.header(header.row)), hints)
+    return _TITLED_READERS[shape.name](listing, hints)
+
+
 def _require_no_table_of_cells(rows: Sequence[Row]) -> None:
     """A planner's list of cells, with their sites and positions, is easily taken for the network."""
     for row, below in pairwise(rows[:HEADER_ROWS]):
-        titles = row.filled
-        about_cells = sum(role_of(title) in ("cell", "remark") or title.casefold() in _OF_A_CELL for title in titles)
-        if columns_for(titles, "cell") and not any(map(is_number, titles)) and 2 * about_cells > len(titles) + 1:
+        header, titles = PROBLEM.header(row), row.filled
+        if any(map(is_number, titles)) or not header.columns(CELL):
+            continue
+        about_cells = sum(
+            header.role(at) in (CELL, *NOT_READ) or title.casefold() in _OF_A_CELL for at, title in enumerate(titles)
+        )
+        if 2 * about_cells > len(titles) + 1:
             raise InputError(
                 f"line {below.line}: there are no separations in this table: it lists cells but no pairs of them. A "
                 "network says which cells must be kept apart, in the columns 'from', 'to' and 'separation', or as a "
@@ -91,17 +118,20 @@ def _apart_from_demands(table: Table) -> tuple[Table, CellTable | None]:
     """A second table, titled with cells and demands, may follow the first after an empty line."""
     for at, (before, row) in enumerate(pairwise(table.rows[1:-1]), 2):
         if row.line > before.line + 1 and len(row.filled) <= len(PER_CELL):
-            roles = set(map(role_of, row.filled))
-            if {"cell", "demand"} <= roles <= {"cell", "remark", *PER_CELL}:
+            header = PROBLEM.header(row)
+            titled = zip(header.titles, header.roles, strict=True)
+            roles = {role for title, role in titled if not per_cell.is_a_plain_lock(title)}
+            if {CELL, DEMAND} <= roles <= {CELL, *NOT_READ, *PER_CELL}:
                 return table._replace(rows=table.rows[:at]), per_cell.read(table._replace(rows=table.rows[at:]))
     return table, None
 
 
 def recognise(rows: Sequence[Row], hints: Hints) -> Shape:
+    """By --shape if that is given, else by the titles, else by the look of the rows. Anything else is a matrix."""
     if not rows:
         raise InputError(ONLY_COMMENTS)
-    if hints.shape in _LIST_READERS:
-        asked = _titled_list(rows) or _untitled_list(rows, hints.shape == "edges") or Shape("")
+    if hints.shape in _TITLED_READERS:
+        asked = _titled_list(rows) or _untitled_list(rows, pairs=hints.shape == "edges") or Shape("")
         return asked._replace(name=hints.shape)
     found, header = _titled_list(rows), labelled.find_header(rows)
     if hints.shape or (header and not (found and found.start <= header[0])):
@@ -116,48 +146,65 @@ def recognise(rows: Sequence[Row], hints: Hints) -> Shape:
 
 
 def _titled_list(rows: Sequence[Row]) -> Shape | None:
-    for at, row in enumerate(rows[:HEADER_ROWS]):
-        titles, below = row.filled, rows[at + 1 : at + 2]
-        if len(titles) < 2 or any(map(is_number, titles)):
-            continue
-        # In text that is delimited by spaces, a title of several words falls apart and could hold ours by chance.
-        known = sum(role_of(title) is not None for title in titles)
-        if known < 2 and len(titles) > 2 and not (below and len(below[0].fields) == len(row.fields)):
-            continue
-        if ends := end_columns(titles):
-            # 'Cell 1' and 'Cell 2' could also be two cells, in a list or above a matrix.
-            could_be_names = role_of(titles[ends[1]]) == "cell 2" and not columns_for(titles, "separation", "weight")
-            stem = titles[ends[0]].rstrip("1aAiu")
-            like_cells = below and (
-                all(map(is_entry, below[0].fields)) or any(f.startswith(stem) for f in below[0].fields)
-            )
-            if not (could_be_names and like_cells) or lists_costs(titles):
-                return Shape("edges", True, at + 1)
-        elif lists_costs(titles):
-            return Shape("edges", True, at + 1)
-        elif columns_for(titles, "neighbours") and (known > 1 or columns_for(titles[1:2], "neighbours")):
-            if not any(len(each.fields) != len(row.fields) and _titles_a_list(each) for each in below):
-                return Shape("neighbours", True, at + 1)
-        elif len(titles) == 3 and role_of(titles[-1]) in ("separation", "weight") and len(titles[-1]) > 1:
-            return Shape("edges", True, at + 1)
-        elif role_of(titles[0]) == "cell" and known == 1 and below and _lists_neighbours(rows[at + 1 :]):
-            return Shape("neighbours", True, at + 1)
+    for at, header in PROBLEM.possible_headers(rows):
+        if header.borrows and _titled_demands(rows):
+            return None  # its usual titles make sense of the table
+        if name := _list_under(header, rows[at + 1 :]):
+            return Shape(name, titled=True, start=at + 1)
     return None
 
 
+def _list_under(header: Header, rows: Sequence[Row]) -> str | None:
+    """The name of the shape, if this is the header of an edge list or a neighbour list."""
+    titles, below = header.titles, rows[0] if rows else None
+    if len(titles) < 2 or any(map(is_number, titles)):
+        return None
+    # In text that is delimited by spaces, a title of several words falls apart and could hold ours by chance.
+    known = sum(role is not None for role in header.roles)
+    fits_the_rows = below is not None and len(below.fields) == len(header.row.fields)
+    if known < 2 and len(titles) > 2 and not fits_the_rows:
+        return None
+    if lists_costs(header):
+        return "edges"
+    if pair := edges.pair_columns(header):
+        return None if _names_two_cells(header, pair, below) else "edges"
+    neighbour_columns = header.columns(NEIGHBOURS)
+    if neighbour_columns and (known > 1 or header.role(1) is NEIGHBOURS):
+        is_only_a_heading = below is not None and not fits_the_rows and _titles_a_list(below)
+        return None if is_only_a_heading else "neighbours"
+    if len(titles) == 3 and header.role(2) in (SEPARATION, WEIGHT) and len(titles[2]) > 1:
+        return "edges"
+    if header.role(0) is CELL and known == 1 and rows and _lists_neighbours(rows):
+        return "neighbours"
+    return None
+
+
+def _names_two_cells(header: Header, pair: list[int], below: Row | None) -> bool:
+    """'Cell 1' and 'Cell 2' need not be titles. They could be two cells, in a list or above a matrix."""
+    if header.role(pair[1]) is not CELL_B or header.columns(SEPARATION, WEIGHT):
+        return False
+    if header.is_borrowed(pair[1]):
+        return True
+    stem = header.title(pair[0]).rstrip(_ENDINGS_OF_A_FIRST_CELL)
+    return below is not None and (all(map(is_entry, below.fields)) or any(f.startswith(stem) for f in below.fields))
+
+
 def _titles_a_list(row: Row) -> bool:
-    return len(row.filled) > 1 and bool(columns_for(row.fields, "from", "neighbours"))
+    return len(row.filled) > 1 and bool(PROBLEM.header(row).usual_columns(FROM, NEIGHBOURS))
 
 
 def _titled_demands(rows: Sequence[Row]) -> Shape | None:
-    """Names and demands, and not as many other columns as there are rows."""
-    if (at := per_cell.find_header(rows)) is None or len(titles := rows[at].filled) < 2:
+    """Names and demands, and not so many other columns that they could be a matrix."""
+    if (at := per_cell.find_header(rows)) is None or len(rows[at].filled) < 2:
         return None
-    others = [title for title in titles if role_of(title) not in (*PER_CELL, "cell", "remark")]
-    named = bool(columns_for(titles, "cell"))
-    has_more_rows = named and len(others) < len(rows) - at - 1 - (len(others) > 2)
-    is_a_pair = len(others) == 1 and len(titles) == 2 and not is_number(rows[at + 1].at(titles.index(others[0])))
-    return Shape("demands", True, at + 1) if has_more_rows or is_a_pair else None
+    header = PROBLEM.header(rows[at])
+    others = [column for column, role in enumerate(header.roles) if role not in (*PER_CELL, CELL, *NOT_READ)]
+    height = len(rows) - at - 1
+    if len(others) > 2:
+        height -= 1  # a matrix of that width may have a row of demands as well
+    has_more_rows = bool(header.columns(CELL)) and len(others) < height
+    is_a_pair = len(others) == 1 and len(header.titles) == 2 and not is_number(rows[at + 1].at(others[0]))
+    return Shape("demands", titled=True, start=at + 1) if has_more_rows or is_a_pair else None
 
 
 def _untitled_list(rows: Sequence[Row], pairs: bool) -> Shape | None:
@@ -170,9 +217,8 @@ def _untitled_list(rows: Sequence[Row], pairs: bool) -> Shape | None:
             continue
         if not below or all(map(is_number, words)):
             break
-        named_again = not set(words).isdisjoint(
-            field for each in below for field in each.fields[: 2 if pairs else None]
-        )
+        names_below = (field for each in below for field in (each.fields[:2] if pairs else each.fields))
+        named_again = not set(words).isdisjoint(names_below)
         if named_again and (_is_pair(Row(row.line, words[:3])) or not any(map(is_number, words))):
             break
         numbers_follow = all(is_number(field) for each in below[:HEADER_ROWS] for field in each.filled)
@@ -187,6 +233,7 @@ def _untitled_list(rows: Sequence[Row], pairs: bool) -> Shape | None:
 
 
 def _is_pair(row: Row) -> bool:
+    """Two cells and perhaps their separation, but not a line such as 'Cells: 21'."""
     fields = row.filled
     return (
         len(fields) in (2, 3)
@@ -200,10 +247,13 @@ def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape |
     """Rows of two or three fields. Only a few rows of numbers could be anything but an edge list."""
     body = rows[pairs.start :]
     first, second = ([row.at(column) for row in body] for column in (0, 1))
-    line, width = body[0].line, max(len(row.filled) for row in body)
-    if not all(map(is_number, filter(None, second) if any(map(is_number, first)) else second[:-1] or second)):
+    line = body[0].line
+    width = max(len(row.filled) for row in body)
+    # Beside numbers, blanks say nothing. Beside names, only the last row may lack its number, if it is cut off.
+    telling = list(filter(None, second)) if any(map(is_number, first)) else second[:-1] or second
+    if not all(map(is_number, telling)):
         rest = {*first[1:], *second[1:]}
-        titled = role_of(first[0]) == "cell" and first[0] not in rest
+        titled = PROBLEM.role_of(first[0]) is CELL and first[0] not in rest
         if titled and all(map(is_number, second[1:])):
             return None
         if titled or (
@@ -218,7 +268,7 @@ def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape |
         if not any(map(is_number, first)) and len(set(first)) == len(first):  # names, each with numbers beside it
             return Shape("demands", start=pairs.start) if width == 2 and len(body) > 1 else None
         return pairs
-    if pairs.start and (header := rows[pairs.start - 1]).filled and role_of(header.filled[-1]) == "demand":
+    if pairs.start and (header := rows[pairs.start - 1]).filled and PROBLEM.role_of(header.filled[-1]) is DEMAND:
         return None
     if len(body) > width + 1:
         if counts_rows(body[0].filled) and len(body) == width + 2 and not _could_be_edges(body[:-1]):
@@ -240,9 +290,9 @@ def _pairs_or_matrix(rows: Sequence[Row], pairs: Shape, hints: Hints) -> Shape |
         if not pairs.start:
             warn("these few numbers are read as a matrix; if they are an edge list, give --shape edges")
         return None
+    more = ", or --shape demands-first if the first row holds the demands" if len(body) > width else ""
     raise InputError(
-        f"line {line}: these few numbers could be an edge list or a matrix; give --shape edges or --shape matrix"
-        + ", or --shape demands-first if the first row holds the demands" * (len(body) > width)
+        f"line {line}: these few numbers could be an edge list or a matrix; give --shape edges or --shape matrix{more}"
     )
 
 

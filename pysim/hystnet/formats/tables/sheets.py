@@ -2,15 +2,18 @@
 
 import re
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 
 from ...errors import InputError, located, warn
 from ...problems.labels import Roster
+from ..columns.roles import DEMAND
+from ..columns.schemas import PROBLEM
+from ..columns.unread import is_remark
 from ..draft import CellTable, Draft, Hints
 from . import per_cell, shapes
 from .rows import Table, is_number
 from .shapes import Shape
-from .titles import role_of
 
 
 def read_problem(sheets: dict[str, Table], chosen: str | None, hints: Hints) -> Draft:
@@ -53,7 +56,13 @@ def named_sheet(sheets: dict[str, Table], name: str) -> str:
     return titles[at]
 
 
+def warn_of_unread_sheets(sheets: dict[str, Table], read: Collection[str]) -> None:
+    if others := [title for title in sheets if title not in read and not is_remark(title)]:
+        warn(f"nothing is read from the {'sheets' if len(others) > 1 else 'sheet'} {', '.join(map(repr, others))}")
+
+
 def _shape(title: str, table: Table, hints: Hints) -> Shape:
+    """What a sheet seems to hold, from its rows and from its title."""
     try:
         with warnings.catch_warnings(action="ignore"):
             shape = shapes.recognise(table.rows, replace(hints, shape=None))
@@ -61,7 +70,7 @@ def _shape(title: str, table: Table, hints: Hints) -> Shape:
         shape = Shape("unclear")
     if shape.name == "demands" and re.search("plan$|assign|result", title, re.IGNORECASE):
         return Shape("demands")  # a plan has the titles of demands too
-    only_demands = role_of(title) == "demand" or [role_of(field) for field in table.rows[0].filled] == ["demand"]
+    only_demands = PROBLEM.role_of(title) is DEMAND or PROBLEM.header(table.rows[0]).roles == [DEMAND]
     narrow = len(table.rows) <= 2 or all(len(row.filled) <= 2 for row in table.rows)
     return Shape("demands", titled=True) if only_demands and narrow and not shape.titled else shape
 

@@ -11,19 +11,23 @@ from xml.etree import ElementTree
 from ...errors import InputError
 from ...limits import MAX_FILE_BYTES
 from ..text import TOO_LARGE
-from .rows import Row, StoredNumber, StoredPercentage, Table, Values, guarded, is_number, make_table
+from .cleaning import make_table
+from .rows import Row, StoredNumber, StoredPercentage, Table, Values, guarded, is_number
 
 _MOST_ROWS, _MOST_FIELDS = 2**20, 2**25
+_OLD_OFFICE_FILE, _ZIP_FILE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"  # how such files begin
+# In a sheet's XML: a formula, merged cells or an error.
 _SUSPECT = re.compile(rb"""<(\w+:)?(f|mergeCell)[ >/]|t=["']e["']""")
-_STYLES, _PERCENT = "xl/styles.xml", re.compile(rb"""numFmtId=["'](9|10)["']|%""")
+_STYLES = "xl/styles.xml"
+_PERCENT = re.compile(rb"""numFmtId=["'](9|10)["']|%""")  # the number formats 9 and 10 are percentages
 
-Grid = dict[int, list[str]]
+Grid = dict[int, list[str]]  # the fields of each line that has any
 
 
 def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_OFFICE_FILE):
         raise InputError("this is an old .xls workbook or an encrypted one; save it as .xlsx or CSV")
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith(_ZIP_FILE)
 
 
 def read_workbook(data: bytes) -> dict[str, Table]:
@@ -39,7 +43,8 @@ def read_workbook(data: bytes) -> dict[str, Table]:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
             styles = archive.read(_STYLES) if _STYLES in archive.namelist() else b""
-            has_percentages, tables = bool(_PERCENT.search(styles)), {}
+            has_percentages = bool(_PERCENT.search(styles))
+            tables = {}
             for sheet in sheets:
                 tables[sheet.title] = _table(sheet, archive.read(sheet._worksheet_path), uncalculated, has_percentages)
     except (InputError, MemoryError):
@@ -57,7 +62,8 @@ def _table(sheet: Any, xml: bytes, uncalculated: bool, has_percentages: bool) ->
     width = 0
     for line, cells in enumerate(sheet.iter_rows(values_only=not has_percentages), 1):
         if fields := Row(line, list(map(_shown if has_percentages else _text, cells))).filled:
-            grid[line], width = fields, max(width, len(fields))
+            grid[line] = fields
+            width = max(width, len(fields))
         if line > _MOST_ROWS or width * len(grid) > _MOST_FIELDS:
             raise InputError(f"sheet {sheet.title!r}: line {line}: the table is larger than any problem's")
     flaws = list(_flaws(grid, xml, uncalculated)) if _SUSPECT.search(xml) else []
@@ -67,7 +73,9 @@ def _table(sheet: Any, xml: bytes, uncalculated: bool, has_percentages: bool) ->
 
 
 def _text(value: object) -> str:
-    return "" if value is None else StoredNumber(value) if isinstance(value, float) else str(value).strip()
+    if value is None:
+        return ""
+    return StoredNumber(value) if isinstance(value, float) else str(value).strip()
 
 
 def _shown(cell: Any) -> str:
@@ -80,8 +88,9 @@ def _flaws(grid: Grid, xml: bytes, uncalculated: bool) -> Iterator[str]:
     from openpyxl.utils.cell import coordinate_to_tuple
 
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        tag, place = element.tag.rpartition("}")[2], element.get("r", "A1")
-        if tag == "c":
+        tag = element.tag.rpartition("}")[2]  # without its namespace
+        if tag == "c":  # a cell: r is its place, t its type, v its value and f its formula
+            place = element.get("r", "A1")
             stored = element.findtext("{*}v")
             unknown = stored is None or (not stored and element.get("t") != "str") or (uncalculated and stored == "0")
             if element.find("{*}f") is not None and unknown:

@@ -1,48 +1,40 @@
-"""A planner's table of cells."""
+"""Reading a planner's table of cells: their names, sites, carriers, PCIs, positions and locks."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ...errors import InputError, warn
-from ...formats.tables.numbers import Column
-from ...formats.tables.rows import Table, cell_name
-from ...formats.tables.titles import words_of
+from ...formats.columns.header import Header
+from ...formats.columns.listing import Listing
+from ...formats.columns.roles import AZIMUTH, CARRIER, CELL, CHANGEABLE, LATITUDE, LOCKED, NEIGHBOURS, PCI, SITE
+from ...formats.columns.schemas import PCI_CELLS
+from ...formats.columns.titles import words_of
+from ...formats.columns.unread import could_lock_cells
+from ...formats.tables.rows import Table
 from ...limits import MAX_CELLS, whole
 from ...problems.labels import loosely
-from ..network import LTE_PCIS, NONE, NR_PCIS, SITE_MODULUS, Ints, Network, Reals, Relations
+from ..network import LTE_PCIS, NONE, NR_PCIS, SITE_MODULUS, Flags, Ints, Network, Reals, Relations
 from ..surroundings import pairs_on_one_site
-from . import fields, positions
-from .titles import Listing, listing, titled
-
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'\s][0-9]{3})+")
-_LOCK_WORDS = {"lock", "locked", "fix", "fixed", "frozen", "freeze", "keep", "pinned"}
+from . import positions
+from .sheets import find_listing
 
 
 def read(sheets: dict[str, Table], sheet: str | None, *, nr: bool, needs_positions: bool) -> Network:
-    """Its only relations are those within each site."""
-    with listing(sheets, _is_header, "'cell', and 'PCI' or 'latitude'", sheet) as cells:
+    """The network of these cells, whose only relations so far are those within each site."""
+    with find_listing(sheets, PCI_CELLS, _is_header, "'cell', and 'PCI' or 'latitude'", sheet) as cells:
         whole(len(cells.rows), "the number of cells", 1, MAX_CELLS)
         names = distinct_names(cells)
         latitude, longitude, azimuth = positions.read(cells, names)
-        for at in np.flatnonzero(np.isnan(latitude) & needs_positions)[:1]:
-            cause = f"line {cells.rows[at].line}: the coordinates of {names[at]!r:.40} are missing"
-            if np.isnan(latitude).all():
-                cause = f"line {cells.header.line}: the coordinates are missing: there is no 'latitude' and 'longitude'"
-            raise InputError(f"{cause}, so neighbours cannot be derived; add them, or give --neighbours FILE")
-        if needs_positions and not titled(cells.header.fields, "azimuth"):
-            warn(f"line {cells.header.line}: no column is titled 'azimuth', so every cell counts as omnidirectional")
+        if needs_positions:
+            _require_positions(cells, names, latitude)
+            cells.warn_if_absent(AZIMUTH)
         in_service = _in_service(cells, names, nr)
         carrier, carrier_names = _carriers(cells, nr)
         site, site_names = _sites(cells, latitude, longitude)
         _require_room_on_each_site(site * len(carrier_names) + carrier, site, site_names)
-        locked = np.array(
-            fields.each(marks, fields.flag) if (marks := cells.column("locked")) else [False] * len(names)
-        )
-        for at in np.flatnonzero(locked & (in_service == NONE))[:1]:
-            raise InputError(f"line {cells.rows[at].line}: {names[at]!r:.40} is locked, but has no PCI to keep")
-        cells.account_for_the_rest(_could_lock)
+        locked = _locks(cells, names, in_service)
+        cells.account_for_the_rest(could_lock_cells)
     return Network(
         names=tuple(names),
         pci_range=tuple(NR_PCIS if nr else LTE_PCIS),
@@ -61,23 +53,20 @@ def read(sheets: dict[str, Table], sheet: str | None, *, nr: bool, needs_positio
     )
 
 
-def _is_header(titles: Sequence[str]) -> bool:
-    has_details = any(titled(titles, role) for role in ("pci", "latitude", "carrier"))
-    return bool(titled(titles, "cell")) and has_details and not titled(titles, "neighbour")
-
-
-def _could_lock(title: str, _: Sequence[str]) -> str | None:
-    return "could lock cells; title it 'locked'" if _LOCK_WORDS & set(words_of(title)) else None
+def _is_header(header: Header) -> bool:
+    is_of_relations = bool(header.usual_columns(NEIGHBOURS))
+    return bool(header.columns(CELL) and header.columns(PCI, LATITUDE, CARRIER)) and not is_of_relations
 
 
 def distinct_names(cells: Listing) -> list[str]:
-    """Names that differ only in case or spacing are more likely one cell than two."""
-    column = cells.column("cell")
+    """The name in each row. Two that differ only in case or spacing are more likely one cell, and are refused."""
+    column = cells.column(CELL)
     assert column
-    names, seen = fields.each(column, fields.name), dict[str, int]()
+    names: list[str] = list(CELL.values(column))
+    first_with: dict[str, int] = {}
     for at, name in enumerate(names):
-        if (twin := seen.setdefault(loosely(name), at)) != at:
-            spelt = f" as {names[twin]!r:.40}" * (names[twin] != name)
+        if (twin := first_with.setdefault(loosely(name), at)) != at:
+            spelt = "" if names[twin] == name else f" as {names[twin]!r:.40}"
             raise InputError(
                 f"line {column.lines[at]}: duplicate name: {name!r:.40} is also on line {column.lines[twin]}{spelt}; "
                 f"each cell needs its own in the column {column.title!r:.40}"
@@ -85,16 +74,39 @@ def distinct_names(cells: Listing) -> list[str]:
     return names
 
 
+def as_pcis(values: Iterable[int | None]) -> Ints:
+    return np.array([NONE if pci is None else pci for pci in values])
+
+
+def _require_positions(cells: Listing, names: Sequence[str], latitude: Reals) -> None:
+    missing = np.isnan(latitude)
+    if not missing.any():
+        return
+    at = int(missing.argmax())
+    cause = f"line {cells.rows[at].line}: the coordinates of {names[at]!r:.40} are missing"
+    if missing.all():
+        cause = f"line {cells.header.line}: the coordinates are missing: there is no 'latitude' and 'longitude'"
+    raise InputError(f"{cause}, so neighbours cannot be derived; add them, or give --neighbours FILE")
+
+
 def _in_service(cells: Listing, names: Sequence[str], nr: bool) -> Ints:
-    if (column := cells.column("pci")) is None:
-        warn(f"line {cells.header.line}: no column is titled 'PCI', so every cell counts as new")
-        return np.full(len(names), NONE)
-    pcis = fields.pcis(column)
-    for at in np.flatnonzero(pcis > (NR_PCIS if nr else LTE_PCIS)[-1])[:1]:
+    cells.warn_if_absent(PCI)
+    pcis = as_pcis(cells.values(PCI))
+    if not nr and (too_high := pcis > LTE_PCIS[-1]).any():
+        at = int(too_high.argmax())
         raise InputError(
-            f"line {column.lines[at]}: {names[at]!r:.40} has PCI {pcis[at]}, but LTE's end at 503; for 5G give --nr"
+            f"line {cells.rows[at].line}: {names[at]!r:.40} has PCI {pcis[at]}, but LTE's end at 503; for 5G give --nr"
         )
     return pcis
+
+
+def _locks(cells: Listing, names: Sequence[str], in_service: Ints) -> Flags:
+    role = LOCKED if cells.header.columns(LOCKED) else CHANGEABLE
+    locked = np.array(cells.values(role, may_be_left_off=True))
+    if (without_pci := locked & (in_service == NONE)).any():
+        at = int(without_pci.argmax())
+        raise InputError(f"line {cells.rows[at].line}: {names[at]!r:.40} is locked, but has no PCI to keep")
+    return locked
 
 
 def _numbered(labels: Sequence[str]) -> tuple[Ints, tuple[str, ...]]:
@@ -105,42 +117,33 @@ def _numbered(labels: Sequence[str]) -> tuple[Ints, tuple[str, ...]]:
 
 
 def _carriers(cells: Listing, nr: bool) -> tuple[Ints, tuple[str, ...]]:
-    """All that matters is which cells share one, so a label such as L1800 serves as well as a number."""
-    if (column := cells.column("carrier")) is None:
-        warn(f"line {cells.header.line}: no column is titled 'EARFCN' or 'carrier', so all cells count as on one")
+    """The number of each cell's carrier, and the label of each carrier."""
+    cells.warn_if_absent(CARRIER)
+    if (column := cells.column(CARRIER)) is None:
         return np.zeros(len(cells.rows), np.int64), ("",)
     if not nr and "nrarfcn" in "".join(words_of(column.title)) and "earfcn" not in column.title.casefold():
         warn(f"line {cells.header.line}: {column.title!r:.40} is for 5G, but without --nr the PCIs end at 503")
-
-    def label(field: str) -> str:
-        if fields.is_blank(field):
-            raise InputError(f"the carrier is missing in the column {column.title!r:.40}")
-        if "arfcn" in column.title.casefold() and not re.fullmatch(r"[0-9][0-9.,'\s]*([eE]\+?[0-9]+)?", field):
-            raise InputError(f"the carrier is {field!r:.40}, not a number")
-        return (
-            re.sub(r"\D", "", field) if _GROUPED.fullmatch(field) else loosely(field) if field[0].isdigit() else field
-        )
-
-    return _numbered(fields.each(column, label))
+    return _numbered(list(CARRIER.values(column)))
 
 
 def _sites(cells: Listing, latitude: Reals, longitude: Reals) -> tuple[Ints, tuple[str, ...]]:
-    """Where no site is named, the cells at one position make one."""
-    column = cells.column("site") or Column("", [""] * len(latitude), [])
-    named = fields.each(column, lambda field: "" if fields.is_blank(field) else cell_name(field))
+    """The number of each cell's site, and the name of each site. Without names, the cells at one position make one."""
+    named = cells.values(SITE)
     places = ["" if np.isnan(lat) else f"{lat:.6f} {lon:.6f}" for lat, lon in zip(latitude, longitude, strict=True)]
     site_at: dict[str, str] = {}
     doubts = []
     for row, place, name in zip(cells.rows, places, named, strict=True):
         if place and name and loosely(other := site_at.setdefault(place, name)) != loosely(name):
             doubts.append((row.line, name, other))
-    for line, name, other in doubts[:1]:
+    if doubts:
+        line, name, other = doubts[0]
         warn(f"line {line}: the sites {name!r:.40} and {other!r:.40} have one position, but count as two")
     return _numbered([name or site_at.get(place, place) for name, place in zip(named, places, strict=True)])
 
 
-def _require_room_on_each_site(layer: Ints, site: Ints, names: Sequence[str]) -> None:
-    _, first, sizes = np.unique(layer[site != NONE], return_index=True, return_counts=True)
+def _require_room_on_each_site(group: Ints, site: Ints, names: Sequence[str]) -> None:
+    """Cells have the same `group` if they share both their site and their carrier."""
+    _, first, sizes = np.unique(group[site != NONE], return_index=True, return_counts=True)
     if sizes.max(initial=0) > len(NR_PCIS):
         name = names[site[site != NONE][first[sizes.argmax()]]]
         raise InputError(f"the site {name!r:.40} has {sizes.max()} cells on one carrier, more than there are PCIs")

@@ -1,4 +1,4 @@
-"""From a user's files and options to a network."""
+"""`pci.load`, which makes a network of a user's files and options."""
 
 import logging
 import os
@@ -50,8 +50,8 @@ def load(
     if skip_stray_rows and neighbours is None:
         raise InputError("--skip-stray-rows is for the rows of --neighbours FILE, and none is given")
     with located("the range"):
-        pool = parse_channels(pci_range, 0, NR_PCIS[-1], "PCI") if isinstance(pci_range, str) else pci_range
-        pool = None if pool is None else checked_range(pool)
+        given_range = parse_channels(pci_range, 0, NR_PCIS[-1], "PCI") if isinstance(pci_range, str) else pci_range
+        given_range = None if given_range is None else checked_range(given_range)
     moduli = None if modulo is None else checked_moduli(modulo)
     with located(path):
         content = text_or_sheets(Path(path), encoding)
@@ -62,12 +62,12 @@ def load(
                 raise InputError("a published network has its own neighbours, so --neighbours cannot apply")
             network = replace(network, pci_range=tuple(NR_PCIS)) if nr else network
         else:
-            is_nr = nr or (pool is not None and pool[-1] not in LTE_PCIS)
+            is_nr = nr or (given_range is not None and given_range[-1] not in LTE_PCIS)
             sheets = as_sheets(content, "cell table", 1)
             network = cells.read(sheets, sheet, nr=is_nr, needs_positions=neighbours is None)
-    if network.second_level is None:
+    if network.second_level is None:  # so it is no published network, which has its own relations
         network = _with_relations(network, neighbours, encoding, skip_stray_rows)
-    network = replace(network, pci_range=pool or network.pci_range, modulo=moduli or network.modulo)
+    network = replace(network, pci_range=given_range or network.pci_range, modulo=moduli or network.modulo)
     return _with_locks(network, [locked] if isinstance(locked, str) else locked)
 
 

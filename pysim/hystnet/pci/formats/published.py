@@ -1,4 +1,4 @@
-"""The networks of Andrade, Pessoa and Stawiarski: keywords and values as text, or the same as JSON."""
+"""Reading the PCI networks that Andrade, Pessoa and Stawiarski published: keywords and values, as text or JSON."""
 
 import re
 from typing import Any
@@ -13,11 +13,14 @@ from ..network import MAX_MODULUS, NONE, NR_PCIS, Ints, Network, Relations
 
 OPENING = re.compile(r"(?m)^\s*(instance_name|min_allowed_pci|num_nodes)[ \t]+\S+\s*$")
 
-_PAIRS = ("top_neighbors", "regular_neighbors", "second_level_neighbors", "inter_technology_neighbors")
-_NUMBERS = ("min_allowed_pci", "max_allowed_pci", "module_k", "num_nodes", *(f"num_{key}" for key in _PAIRS))
+_READ_PAIRS = ("top_neighbors", "regular_neighbors", "second_level_neighbors")
+_UNREAD_PAIRS = "inter_technology_neighbors"
+_PAIRS = (*_READ_PAIRS, _UNREAD_PAIRS)
+_SETTINGS = ("min_allowed_pci", "max_allowed_pci", "module_k")
+_NUMBERS = (*_SETTINGS, "num_nodes", *(f"num_{key}" for key in _PAIRS))
 _REMARKS = ("instance_name", "instance_group", "cp_solver_time", "feasible_solution")
 _KEYS = {*_PAIRS, *_NUMBERS, *_REMARKS, "original_pcis"}
-_MOST = 10**9
+_LARGEST_NUMBER = 10**9
 
 
 def from_text(text: str) -> Network:
@@ -29,7 +32,7 @@ def from_text(text: str) -> Network:
             if key in _NUMBERS:
                 if key in document:
                     raise InputError(f"{key} is given twice")
-                document[key] = parse_whole(" ".join(rest), key, 0, _MOST)
+                document[key] = parse_whole(" ".join(rest), key, 0, _LARGEST_NUMBER)
                 section = key.removeprefix("num_") if key.removeprefix("num_") in _PAIRS else None
             elif key in _KEYS:
                 section = key
@@ -41,6 +44,7 @@ def from_text(text: str) -> Network:
 
 
 def _add(document: dict[str, Any], section: str | None, words: list[str]) -> None:
+    """Add a line of values to the `section` of the last keyword: PCIs, or a pair of cells."""
     if section is None or words[0][0].isalpha():
         raise InputError(f"{words[0]!r:.40} is not a keyword of a PCI network")
     if section not in _PAIRS:
@@ -55,15 +59,15 @@ def _add(document: dict[str, Any], section: str | None, words: list[str]) -> Non
 def from_document(document: Any) -> Network:
     if not isinstance(document, dict) or "num_nodes" not in document:
         raise InputError("this is not a PCI network: it has no num_nodes")
-    for key in (*_NUMBERS[:3], *_PAIRS[:3], "original_pcis"):
+    for key in (*_SETTINGS, *_READ_PAIRS, "original_pcis"):
         if key not in document:
             raise InputError(f"{key} is missing; is the file cut off?")
-    if unread := [key for key in document if key not in _KEYS or (key == _PAIRS[-1] and document[key])]:
+    if unread := [key for key in document if key not in _KEYS or (key == _UNREAD_PAIRS and document[key])]:
         warn(f"nothing is read from {', '.join(unread):.200}")
     cells = whole(document["num_nodes"], "num_nodes", 1, MAX_CELLS)
     lowest = whole(document["min_allowed_pci"], "min_allowed_pci", 0, NR_PCIS[-1])
     highest = whole(document["max_allowed_pci"], "max_allowed_pci", lowest, NR_PCIS[-1])
-    top, regular, second_level = (_pairs(document, key, cells) for key in _PAIRS[:3])
+    top, regular, second_level = (_pairs(document, key, cells) for key in _READ_PAIRS)
     pcis = _listed(document, "original_pcis", cells)
     nowhere = np.full(cells, np.nan)
     return Network(
