@@ -1,4 +1,7 @@
-"""The folder of things that take long to make and can be made again."""
+"""The user's cache folder, for things that take long to make and can be made again, such as simulators.
+
+It has a subfolder for each of KINDS. `hystnet cache` lists and prunes the entries in those.
+"""
 
 import os
 import re
@@ -28,6 +31,8 @@ _SECONDS_PER_DAY = 86_400
 
 
 class Entry(NamedTuple):
+    """One file or folder in the cache, with its key in KINDS and its size in bytes."""
+
     kind: str
     path: Path
     size: int
@@ -39,6 +44,7 @@ def cache_root() -> Path:
 
 
 def writable_folder(kind: str) -> Path:
+    """The subfolder for one of KINDS. It is made if need be, and it is an error if nothing can be written there."""
     folder = cache_root() / kind
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -51,6 +57,7 @@ def writable_folder(kind: str) -> Path:
 
 
 def mark_used(path: Path) -> Path:
+    """Note that an entry has been used just now, so that pruning spares it."""
     with suppress(OSError):
         os.utime(path)
     return path
@@ -67,7 +74,12 @@ def entries() -> Iterator[Entry]:
 
 def prune(days: float) -> list[Entry]:
     """Remove what has not been used for so long. A draft is spared for a day, as it may be a build under way."""
-    old = [entry for entry in entries() if entry.days_unused >= max(days, entry.path.name.startswith("draft-"))]
+
+    def is_old(entry: Entry) -> bool:
+        is_draft = entry.path.name.startswith("draft-")
+        return entry.days_unused >= (max(days, 1) if is_draft else days)
+
+    old = list(filter(is_old, entries()))
     for entry in old:
         try:
             if entry.path.is_dir():

@@ -42,6 +42,7 @@ def located(place: object) -> Iterator[None]:
 
 @contextmanager
 def warnings_about(place: object) -> Iterator[None]:
+    """Put `place` in front of any warning from `warn` that arises inside."""
     outside = _places.set(f"{_places.get()}{place}: ")
     try:
         yield
@@ -50,6 +51,7 @@ def warnings_about(place: object) -> Iterator[None]:
 
 
 def warn(message: str) -> None:
+    """Tell the user of an assumption that was made about the input, as an `InputWarning`."""
     warnings.warn(_places.get() + message, InputWarning, stacklevel=2)
 
 

@@ -16,7 +16,7 @@ MAX_COST = 10**12
 MAX_COORDINATE = 10**12
 MAX_SEED = 2**32 - 1
 MAX_STEPS = 2**32 - 1
-MAX_HEAT = 7
+MAX_HEAT = 7  # of a job, either way from 0
 
 
 def real(value: object, what: str, low: int, high: int) -> float:

@@ -64,6 +64,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
 
 
 def _replace(target: Path, data: bytes) -> None:
+    """Write a draft beside `target`, and rename it over that only when all of it is on the disk."""
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".hystnet-{secrets.token_hex(8)}.tmp")
     try:

@@ -1,1 +1,4 @@
-"""The compiler, and the compiled loops that belong to no rule. Most modules here load Numba."""
+"""What compiled code needs, and the compiled loops that belong to no rule. Most modules here load Numba.
+
+compiler.py and vectors.py are the tools. The kernel of each rule is in that rule's own folder.
+"""

@@ -1,4 +1,13 @@
-"""The search for the clique that gives the highest lower bound. search/bounds.py explains the bound."""
+"""The compiled search for the clique that proves the highest lower bound on a plan's channels.
+
+A *clique* is a set of cells that must all keep at least `gap` channels from each other, so that their carriers need
+`gap` channels each. One cell, the *centre*, may need a wider separation from the rest, the `guard`, which adds to the
+bound. A clique's *weight* is the number of its carriers. search/bounds.py explains the bound in full.
+
+Each cell is tried as the centre. Its *levels* are the separations that it has, which are the gaps and guards worth
+trying. A *ceiling* is the bound that a choice would give if all the centre's neighbours formed a clique, so a choice
+with a low ceiling can be skipped.
+"""
 
 from typing import Any, NamedTuple
 
@@ -9,11 +18,14 @@ from .compiler import compiled, inlined
 from .vectors import lowest_bit
 
 _LEVELS = 12  # of a centre's separations, the narrowest this many are tried as gaps and guards
+_CELL_BITS = 20  # enough for the number of any cell
 _TOTAL_WORK = 12_000_000
 _WORK_PER_CLIQUE = 150_000
 
 
 class Graph(NamedTuple):
+    """A problem's cells. Those that neighbour cell i, with their separations, are from `offsets[i]` up to the next."""
+
     offsets: Any
     cells: Any
     separations: Any
@@ -22,23 +34,24 @@ class Graph(NamedTuple):
 
 
 @inlined
-def _calls(graph: Graph, cell: int, gap: int) -> int:
-    """How many calls of `cell` are sure to be `gap` apart."""
+def _carriers(graph: Graph, cell: int, gap: int) -> int:
+    """How many carriers of `cell` are sure to be `gap` apart."""
     return int(graph.demand[cell] if graph.cosite[cell] >= gap else min(graph.demand[cell], 1))
 
 
 @inlined
 def _centre_span(graph: Graph, centre: int, gap: int, guard: int) -> int:
-    """What the centre's calls add to the bound: the first takes one guard, as if at the band's edge."""
+    """What the centre's carriers add to the bound: the first takes one guard, as if at the band's edge."""
     each = min(2 * guard - gap, graph.cosite[centre])
-    calls = _calls(graph, centre, gap)
-    return int(1 + (guard - gap if calls == 1 else (calls - 1) * each))
+    carriers = _carriers(graph, centre, gap)
+    return int(1 + (guard - gap if carriers == 1 else (carriers - 1) * each))
 
 
 @inlined
 def _ceilings(graph: Graph, centre: int, levels: Any, ceilings: Any) -> int:
     """Fill in the centre's levels, and the most that each pair of them could give as gap and guard."""
-    begin, end, count = graph.offsets[centre], graph.offsets[centre + 1], 1
+    begin, end = graph.offsets[centre], graph.offsets[centre + 1]
+    count = 1
     levels[0] = 1
     while count <= _LEVELS and graph.demand[centre]:
         following = MAX_SEPARATION + 1
@@ -56,7 +69,7 @@ def _ceilings(graph: Graph, centre: int, levels: Any, ceilings: Any) -> int:
             if graph.cells[edge] != centre:
                 for high in range(low, count):
                     if graph.separations[edge] >= levels[high]:
-                        ceilings[low, high] += levels[low] * _calls(graph, graph.cells[edge], levels[low])
+                        ceilings[low, high] += levels[low] * _carriers(graph, graph.cells[edge], levels[low])
         for high in range(low, count):
             if ceilings[low, high]:
                 ceilings[low, high] += _centre_span(graph, centre, levels[low], levels[high])
@@ -65,6 +78,7 @@ def _ceilings(graph: Graph, centre: int, levels: Any, ceilings: Any) -> int:
 
 @compiled
 def highest_ceilings(graph: Graph) -> Any:
+    """For each cell, a number that no bound with it as the centre can exceed."""
     highest = np.zeros(len(graph.demand), np.int64)
     levels, ceilings = np.empty(_LEVELS + 1, np.int64), np.empty((_LEVELS + 1, _LEVELS + 1), np.int64)
     for centre in range(len(highest)):
@@ -77,7 +91,10 @@ def highest_ceilings(graph: Graph) -> Any:
 
 @inlined
 def _colour(adjacent: Any, weights: Any, left: Any, free: Any, stack: Any, top: int) -> int:
-    """Push each member of `left` with the most that a clique of it and those before it can weigh."""
+    """Push each member of `left` on the stack, with the most that a clique of it and those before it can weigh.
+
+    Members are given colours so that no two of one colour are adjacent. A clique then has at most one of each colour.
+    """
     most = 0
     for first_word in range(len(left)):
         while left[first_word]:
@@ -98,14 +115,16 @@ def _colour(adjacent: Any, weights: Any, left: Any, free: Any, stack: Any, top: 
 
 @compiled
 def _heaviest(adjacent: Any, weights: Any, floor: int, best: Any) -> Any:
-    """Branch and bound on bit sets. Returns the size and weight of a clique above `floor`, and the work done."""
+    """Find the heaviest clique above `floor`, by branch and bound on bit sets, and put its members in `best`.
+
+    Returns its size, which is 0 if there is none; its weight; and the work done.
+    """
     count, words = adjacent.shape
-    candidates, left, free = (
-        np.zeros((count + 1, words), np.int64),
-        np.zeros(words, np.int64),
-        np.zeros(words, np.int64),
-    )
-    clique, held, tops = np.empty(count, np.int64), np.zeros(count + 1, np.int64), np.zeros(count + 2, np.int64)
+    candidates = np.zeros((count + 1, words), np.int64)  # at each depth, the members that could still join
+    left, free = np.zeros(words, np.int64), np.zeros(words, np.int64)
+    clique = np.empty(count, np.int64)
+    held = np.zeros(count + 1, np.int64)  # at each depth, the weight of the clique so far
+    tops = np.zeros(count + 2, np.int64)  # and where that depth's entries begin on the stack
     stack = np.empty((_WORK_PER_CLIQUE + 2 * count, 2), np.int64)
     for member in range(count):
         candidates[0, member >> 6] |= 1 << (member & 63)
@@ -152,7 +171,9 @@ def _members(graph: Graph, centre: int, gap: int, guard: int, keys: Any) -> int:
     for edge in range(graph.offsets[centre], graph.offsets[centre + 1]):
         cell = graph.cells[edge]
         if cell != centre and graph.separations[edge] >= guard and graph.demand[cell] and count < len(keys):
-            key = -((_calls(graph, cell, gap) << 20) + graph.offsets[cell + 1] - graph.offsets[cell] << 20) + cell
+            degree = graph.offsets[cell + 1] - graph.offsets[cell]
+            merit = (_carriers(graph, cell, gap) << _CELL_BITS) + degree
+            key = cell - (merit << _CELL_BITS)
             at = count
             while at and keys[at - 1] > key:
                 keys[at] = keys[at - 1]
@@ -182,8 +203,9 @@ def best_clique(graph: Graph, centres: Any, highest: Any, bound: int, clique: An
                 members = _members(graph, centre, gap, guard, keys)
                 adjacent, weights = np.zeros((members, (members + 63) >> 6), np.int64), np.empty(members, np.int64)
                 for member in range(members):
-                    keys[member] &= 2**20 - 1
-                    position[keys[member]], weights[member] = member + 1, _calls(graph, keys[member], gap)
+                    keys[member] &= 2**_CELL_BITS - 1  # which leaves the cell
+                    position[keys[member]] = member + 1
+                    weights[member] = _carriers(graph, keys[member], gap)
                 for member in range(members):
                     for edge in range(graph.offsets[keys[member]], graph.offsets[keys[member] + 1]):
                         other = position[graph.cells[edge]] - 1
@@ -194,7 +216,9 @@ def best_clique(graph: Graph, centres: Any, highest: Any, bound: int, clique: An
                 size, weight, spent = _heaviest(adjacent, weights, max((bound - own) // gap, 0), found)
                 work += 200 + spent
                 if size:
-                    bound, best_gap, best_guard, best_size = own + gap * weight, gap, guard, size + 1
+                    bound = own + gap * weight
+                    best_gap, best_guard = gap, guard
+                    best_size = size + 1
                     clique[0] = centre
                     for at in range(size):
                         clique[at + 1] = keys[found[at]]

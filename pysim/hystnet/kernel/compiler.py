@@ -1,4 +1,8 @@
-"""Numba's compiler, with its results cached in the user's folder."""
+"""The two decorators that compile our inner loops with Numba, and the cache that keeps the results between runs.
+
+Numba's own cache writes beside the source, and misses changes in inlined functions. Ours is in the user's cache folder,
+under a digest of all the code that gets compiled.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -16,7 +20,7 @@ from ..cache import cache_root, mark_used
 
 @cache
 def source_digest() -> str:
-    """Changes with any code that decides what a run does."""
+    """A digest that changes with any code that decides what a run does."""
     root = Path(__file__).parents[1]
     folders = [root / name for name in ("kernel", "runs", "neurons", "winner")]
     sources = [root / "limits.py", *sorted(path for folder in folders for path in folder.rglob("*.py"))]
@@ -24,7 +28,7 @@ def source_digest() -> str:
 
 
 class _Locator(UserProvidedCacheLocator):
-    """Numba would pass over a folder that is read-only, and write beside the source instead."""
+    """Tells Numba where a function's cache is. Its own locator would fall back on writing beside the source."""
 
     def __init__(self, function: Any, file: str) -> None:
         self._py_file, self._lineno = file, function.__code__.co_firstlineno
@@ -36,11 +40,13 @@ class _Locator(UserProvidedCacheLocator):
 
 
 class _Entries(CompileResultCacheImpl):
+    """Numba's way of storing compiled functions, with our locator."""
+
     _locator_classes = (_Locator,)
 
 
 class _ForgivingCache(FunctionCache):
-    """An entry that cannot be read is compiled again, and one that cannot be written is only slower next time."""
+    """A cache that never fails. What cannot be read is compiled again, and what cannot be written is left out."""
 
     _impl_class = _Entries
 
@@ -66,12 +72,12 @@ def _folder() -> Path:
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """An entry point: cached on disk, and free to run on several threads."""
+    """Compile a function that Python calls. It is cached on disk, and free to run on several threads."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     dispatcher._cache = _ForgivingCache(function)
     return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A piece of an entry point. It may not allocate, and so needs no reference counting."""
+    """Compile a function into those that call it. It may not allocate, and so needs no reference counting."""
     return numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(function)

@@ -1,6 +1,7 @@
-"""First-fit assignment of calls in a given order, and two searches over that order.
+"""First-fit, compiled: take the carriers in some order, and give each the lowest channel that causes no conflict.
 
-A call is one unit of a cell's demand. Channels count from 0 here.
+The order decides how many channels the plan needs, which is its *span*. `justify` and `interleave` are two searches for
+a good order. Channels count from 0 here.
 """
 
 import math
@@ -15,8 +16,10 @@ _GRAIN = 4  # sort keys per channel, which leaves room to break ties at random
 
 
 class CarrierGraph(NamedTuple):
-    cell: Any  # of each call that is not fixed, ascending
-    offsets: Any
+    """A problem as first-fit sees it: the carriers that need a channel, and the separations between their cells."""
+
+    cell: Any  # the cell of each carrier that is not fixed, ascending
+    offsets: Any  # where each cell's entries begin in the next two
     neighbours: Any
     separations: Any
     denied: Any  # cells x words: one bit for each channel that fixed and blocked channels rule out
@@ -25,25 +28,31 @@ class CarrierGraph(NamedTuple):
 
 @inlined
 def deny(denied: Any, cell: int, begin: int, end: int) -> None:
+    """Set the cell's bits for the channels from `begin` up to `end`. Each word of `denied` holds 64 channels."""
     while begin < end:
         word = begin >> 6
         stop = min(end, (word + 1) << 6)
-        denied[cell, word] |= ~(-2 << (stop - begin - 1)) << (begin & 63)
+        ones = ~(-2 << (stop - begin - 1))  # stop - begin of them, made without a shift by 64, which is undefined
+        denied[cell, word] |= ones << (begin & 63)
         begin = stop
 
 
 @compiled
-def first_fit(calls: CarrierGraph, order: Any, limit: int, channel: Any) -> int:
-    """Give each call in `order` its lowest free channel. Returns the span, or `limit` + 1 if it is wider."""
-    words = min((limit >> 6) + 1, calls.denied.shape[1])
-    denied = np.empty((len(calls.denied), words), np.int64)
+def first_fit(graph: CarrierGraph, order: Any, limit: int, channel: Any) -> int:
+    """Give each carrier in `order` its lowest free channel, in `channel`.
+
+    Returns the span, or `limit` + 1 as soon as it would be wider than `limit`.
+    """
+    words = min((limit >> 6) + 1, graph.denied.shape[1])
+    denied = np.empty((len(graph.denied), words), np.int64)
     for cell in range(len(denied)):
         for word in range(words):
-            denied[cell, word] = calls.denied[cell, word]
-    first_open = np.zeros(len(denied), np.int64)
-    span, end = calls.floor, words << 6
-    for call in order:
-        cell = calls.cell[call]
+            denied[cell, word] = graph.denied[cell, word]
+    first_open = np.zeros(len(denied), np.int64)  # each cell's first word that may still have a free channel
+    span = graph.floor
+    end = words << 6
+    for carrier in order:
+        cell = graph.cell[carrier]
         word = first_open[cell]
         while word < words and denied[cell, word] == -1:
             word += 1
@@ -51,10 +60,10 @@ def first_fit(calls: CarrierGraph, order: Any, limit: int, channel: Any) -> int:
         f = (word << 6) + lowest_bit(~denied[cell, word]) if word < words else limit
         if f >= limit:
             return limit + 1
-        channel[call] = f
+        channel[carrier] = f
         span = max(span, f + 1)
-        for edge in range(calls.offsets[cell], calls.offsets[cell + 1]):
-            separation, other = calls.separations[edge], calls.neighbours[edge]
+        for edge in range(graph.offsets[cell], graph.offsets[cell + 1]):
+            separation, other = graph.separations[edge], graph.neighbours[edge]
             if separation == 1:
                 denied[other, f >> 6] |= 1 << (f & 63)
             else:
@@ -79,9 +88,9 @@ def sorted_by(keys: Any, ceiling: int) -> Any:
 
 @inlined
 def _below(random: Any, count: int) -> int:
-    """A draw from a linear congruential generator (Knuth's MMIX) whose state is `random[0]`."""
+    """A random number below `count`, from a linear congruential generator (Knuth's MMIX) with the state `random[0]`."""
     random[0] = random[0] * 6364136223846793005 + 1442695040888963407
-    return int((random[0] >> 33 & 0x7FFFFFFF) * count >> 31)
+    return int((((random[0] >> 33) & 0x7FFFFFFF) * count) >> 31)
 
 
 @inlined
@@ -97,31 +106,31 @@ def _copy(source: Any, target: Any) -> None:
 
 
 @compiled
-def justify(calls: CarrierGraph, current: Any, span: int, best: Any, mirror: bool, random: Any, rounds: int) -> Any:
-    """Reassign the calls of `current` in the order of their channels, with a few moved at random.
+def justify(graph: CarrierGraph, current: Any, span: int, best: Any, mirror: bool, random: Any, tries: int) -> Any:
+    """Run first-fit again and again, with the carriers in the order of their channels in `current` but a few moved.
 
-    Without those moves the plan never gets wider. Packing it against one end of the band and then the
-    other frees the most room, but is only sound when no channel is fixed or blocked. Returns the spans
-    of `current` and `best`.
+    Without those random moves the plan never gets wider. With `mirror`, it is packed against one end of the band and
+    then the other. That frees the most room, but is only sound when no channel is fixed or blocked. Returns the spans
+    of `current` and `best`, which are both changed in place.
     """
     count = len(current)
     keys, trial = np.empty(count, np.int64), np.empty(count, np.int64)
     _copy(current, best)
     best_span = span
-    for _ in range(rounds):
+    for _ in range(tries):
         downward = mirror and _below(random, 2) == 1
-        for call in range(count):
-            place = span - 1 - current[call] if downward else current[call]
-            keys[call] = place * _GRAIN + _below(random, _GRAIN)
+        for carrier in range(count):
+            place = span - 1 - current[carrier] if downward else current[carrier]
+            keys[carrier] = place * _GRAIN + _below(random, _GRAIN)
         for _ in range(1 + _below(random, 3)):
             keys[_below(random, count)] = _below(random, span * _GRAIN)
         limit = span + _tolerance(random, 0.2)
-        loose = limit + limit // 2 + 32 if mirror else limit
-        found = first_fit(calls, sorted_by(keys, span * _GRAIN), loose, trial)
+        loose = limit + limit // 2 + 32 if mirror else limit  # the second packing may win back what the first loses
+        found = first_fit(graph, sorted_by(keys, span * _GRAIN), loose, trial)
         if mirror and found <= loose:
-            for call in range(count):
-                keys[call] = found - 1 - trial[call]
-            found = first_fit(calls, sorted_by(keys, found), limit, trial)
+            for carrier in range(count):
+                keys[carrier] = found - 1 - trial[carrier]
+            found = first_fit(graph, sorted_by(keys, found), limit, trial)
         if found <= limit:
             span = found
             _copy(trial, current)
@@ -133,26 +142,26 @@ def justify(calls: CarrierGraph, current: Any, span: int, best: Any, mirror: boo
 
 @compiled
 def interleave(
-    calls: CarrierGraph, rank: Any, demand: Any, phase: Any, span: int, best: Any, random: Any, rounds: int
+    graph: CarrierGraph, rank: Any, demand: Any, phase: Any, span: int, best: Any, random: Any, tries: int
 ) -> Any:
-    """Spread each cell's calls evenly through the order, and search over the cells' phases.
+    """Spread each cell's carriers evenly through the order, and search for the best offset, or `phase`, of each cell.
 
-    This finds the periodic plans that regular networks have. `rank` numbers each call within its cell.
-    Returns the spans for `phase` and of `best`; the latter is 0 if no plan was kept.
+    This finds the plans with a repeating pattern that regular networks have. `rank` numbers each carrier within its
+    cell. Returns the spans for `phase` and of `best`; the latter is 0 if no plan was kept.
     """
     count = len(rank)
     keys, trial = np.empty(count, np.int64), np.empty(count, np.int64)
     candidate = np.empty(len(phase), np.float64)
     best_span = 0
-    for _ in range(rounds):
+    for _ in range(tries):
         _copy(phase, candidate)
         for _ in range(1 + _below(random, 2)):
             candidate[_below(random, len(phase))] = _below(random, 2**20) / 2**20
-        for call in range(count):
-            cell = calls.cell[call]
-            keys[call] = int((rank[call] + candidate[cell]) / demand[cell] * 2 * count)
+        for carrier in range(count):
+            cell = graph.cell[carrier]
+            keys[carrier] = int((rank[carrier] + candidate[cell]) / demand[cell] * 2 * count)
         limit = span + _tolerance(random, 1.0)
-        found = first_fit(calls, sorted_by(keys, 2 * count + 1), limit, trial)
+        found = first_fit(graph, sorted_by(keys, 2 * count + 1), limit, trial)
         if found <= limit:
             span = found
             _copy(candidate, phase)

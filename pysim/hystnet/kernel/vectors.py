@@ -30,37 +30,43 @@ def in_whole_vectors(count: int, dtype: DTypeLike) -> int:
     return math.ceil(count / elements_per_vector(dtype)) * elements_per_vector(dtype)
 
 
-class Lanes(types.Type):
-    """`count` signed integers of `bits` each, or `real` numbers. Lanes of one bit are the results of comparisons."""
+class Vector(types.Type):
+    """The Numba type of a vector of `count` elements: signed integers of `bits` each, or `real` numbers.
+
+    A comparison gives a vector whose elements have one bit.
+    """
 
     def __init__(self, bits: int, count: int, real: bool = False) -> None:
         self.bits, self.count, self.real = bits, count, real
-        super().__init__(f"Lanes({bits}, {count}, {real})")
+        super().__init__(f"Vector({bits}, {count}, {real})")
 
     @property
     def llvm(self) -> Any:
         return ir.VectorType(ir.DoubleType() if self.real else ir.IntType(self.bits), self.count)
 
 
-@register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, lanes.llvm)
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    """Tells Numba that a `Vector` is held as LLVM's own vector type."""
+
+    def __init__(self, manager: Any, vector_type: Vector) -> None:
+        super().__init__(manager, vector_type, vector_type.llvm)
 
 
-def _lanes_of(array: Any, count: int = 0) -> Lanes:
-    return Lanes(array.dtype.bitwidth, count or 8 * VECTOR_BYTES // array.dtype.bitwidth, array.dtype == types.float64)
+def _vector_of(array: Any, count: int = 0) -> Vector:
+    """The type of `count` of the array's elements, or with a count of 0 of as many as make a whole vector."""
+    return Vector(array.dtype.bitwidth, count or 8 * VECTOR_BYTES // array.dtype.bitwidth, array.dtype == types.float64)
 
 
-def _first_lanes(*kinds: Any) -> Any:
-    return next((kind for kind in kinds if isinstance(kind, Lanes)), None)
+def _first_vector(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, Vector)), None)
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, target: Any) -> Any:
-    """`value` as a `target`, repeated in every lane if it is a scalar."""
-    if not isinstance(target, Lanes):
+    """`value` as a `target`, repeated in every element if it is a scalar."""
+    if not isinstance(target, Vector):
         return context.cast(builder, value, kind, target)
-    if isinstance(kind, Lanes):
+    if isinstance(kind, Vector):
         return value
     element = context.cast(builder, value, kind, types.float64 if target.real else types.int64)
     element = element if target.real else builder.trunc(element, target.llvm.element)
@@ -69,25 +75,28 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, target: Any) -> A
 
 
 def _elementwise(emit: Callable[[Any, Any, Any], Any], *, compares: bool = False) -> Any:
+    """An operation on two vectors, or integers, or one of each. `emit` writes its LLVM instructions."""
+
     @intrinsic
     def operation(_: Any, left: Any, right: Any) -> Any:
-        common = _first_lanes(left, right) or types.int64
+        common = _first_vector(left, right) or types.int64
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             operands = (_spread(context, builder, *pair, common) for pair in zip(values, signature.args, strict=True))
             return emit(builder, *operands)
 
-        return (Lanes(1, common.count) if compares else common)(left, right), generate
+        return (Vector(1, common.count) if compares else common)(left, right), generate
 
     return operation
 
 
 def _define(symbol: Callable[..., Any], emit: Callable[[Any, Any, Any], Any], *, compares: bool = False) -> None:
+    """Make one of Python's operators work on vectors."""
     operation = _elementwise(emit, compares=compares)
 
     @overload(symbol, jit_options={"forceinline": True})
     def implement(left, right):  # type: ignore[no-untyped-def]  # Numba wants the lambda's exact signature
-        return (lambda left, right: operation(left, right)) if _first_lanes(left, right) else None
+        return (lambda left, right: operation(left, right)) if _first_vector(left, right) else None
 
 
 def _is_real(value: Any) -> bool:
@@ -95,7 +104,7 @@ def _is_real(value: Any) -> bool:
 
 
 def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
-    return lambda builder, a, b: getattr(builder, "f" * _is_real(a) + name)(a, b)
+    return lambda builder, a, b: getattr(builder, f"f{name}" if _is_real(a) else name)(a, b)
 
 
 def _comparison(sign: str) -> Callable[[Any, Any, Any], Any]:
@@ -132,7 +141,7 @@ scale = _elementwise(_scale)
 @intrinsic
 def select(_: Any, condition: Any, chosen: Any, otherwise: Any, like: Any) -> Any:
     """`chosen` where `condition` holds, else `otherwise`, with the type of `like`."""
-    result = _first_lanes(like) or types.int64
+    result = _first_vector(like) or types.int64
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         options = (_spread(context, builder, values[k], signature.args[k], result) for k in (1, 2))
@@ -141,37 +150,42 @@ def select(_: Any, condition: Any, chosen: Any, otherwise: Any, like: Any) -> An
     return result(condition, chosen, otherwise, like), generate
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: Lanes) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, vector_type: Vector) -> Any:
     array = signature.args[0]
     data = context.make_array(array)(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), lanes.llvm.as_pointer())
+    return builder.bitcast(builder.gep(data, [values[1]]), vector_type.llvm.as_pointer())
 
 
 @intrinsic
 def vector_length(_: Any, array: Any) -> Any:
     """How many of the array's elements make a vector, as a constant that the compiler can fold."""
-    return types.int64(array), lambda *_: ir.IntType(64)(_lanes_of(array).count)
+    return types.int64(array), lambda *_: ir.IntType(64)(_vector_of(array).count)
 
 
 def _loading(count: int) -> Any:
     @intrinsic
     def load(_: Any, array: Any, index: Any) -> Any:
-        lanes = _lanes_of(array, count)
+        vector_type = _vector_of(array, count)
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.load(_address(context, builder, signature, values, lanes), align=1, typ=lanes.llvm)
+            return builder.load(
+                _address(context, builder, signature, values, vector_type), align=1, typ=vector_type.llvm
+            )
 
-        return lanes(array, types.int64), generate
+        return vector_type(array, types.int64), generate
 
     return load
 
 
 # load(array, index): the vector that starts at `array[index]`. Nothing checks that it ends inside the array.
-load, load_four = _loading(0), _loading(4)
+load = _loading(0)
+load_four = _loading(4)  # the same with four elements, whatever their type
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write a vector from `array[index]` on. Nothing checks that it ends inside the array."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values, vector), align=1)
 
@@ -180,7 +194,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @intrinsic
 def as_bits(_: Any, flags: Any) -> Any:
-    """The result of a comparison as an integer, lane 0 in bit 0."""
+    """The result of a comparison as an integer, with element 0 in bit 0."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(flags.count)), ir.IntType(64))
@@ -190,6 +204,8 @@ def as_bits(_: Any, flags: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is 1."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(0))
 
@@ -198,6 +214,8 @@ def lowest_bit(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def least(_: Any, vector: Any) -> Any:
+    """The least element of a vector."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(vector.llvm.element, [vector.llvm])
         name = f"fmin.v{vector.count}f64" if vector.real else f"smin.v{vector.count}i{vector.bits}"

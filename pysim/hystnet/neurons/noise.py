@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 STATE_BITS = 31
-TAP = 3  # bit k + 31 = bit k ^ bit (k + 3), which has period 2**31 - 1
+TAP = 3  # bit k + 31 = bit k ^ bit (k + 3), which repeats only after 2**31 - 1 bits
 SCRAMBLE_ROUNDS = 16
 SCRAMBLE_CONSTANT = 0x9E37
 
@@ -20,7 +20,7 @@ SCRAMBLE_CONSTANT = 0x9E37
 def stream_states(seed: int) -> tuple[int, int, int]:
     """The first states of R, S and G.
 
-    The generators are linear, so similar seeds would give related streams. A Feistel network with
+    The generators are linear, so similar seeds would give related streams. A Feistel scheme with
     the round function of the Simeck cipher, one LUT per bit, scrambles the seed first.
     """
     left, right = seed >> 16, seed & 0xFFFF
@@ -40,7 +40,7 @@ def advance(state: int) -> int:
 
 
 class Noise:
-    """The draws for a whole array, tick after tick."""
+    """The random bytes of a whole array. There is one tick for the start of a run, and one for each step."""
 
     def __init__(self, seed: int, cells: int, channels: int) -> None:
         self._states = list(stream_states(seed))
@@ -52,6 +52,7 @@ class Noise:
         return state & 0xFF
 
     def draw(self) -> NDArray[np.int64]:
+        """A byte for each neuron, at the next tick."""
         rows, columns, common = (np.array(window, np.int64) for window in self._windows)
         for stream, window in enumerate(self._windows):
             window[:] = [*window[1:], self._take(stream)]

@@ -1,4 +1,11 @@
-"""What the steps ask of a rule's equation. Numba picks the implementation by the type of the coefficients."""
+"""The four functions that a hysteresis rule gives to the compiled steps in steps.py.
+
+They are only declared here. motion/kernel.py and lean/kernel.py each fill them in with `implements`, and when Numba
+compiles the steps it picks the version that goes with the type of `rule`, which holds the rule's coefficients.
+
+U is a neuron's potential, V whether it fires, `k` its count of conflicts and `draw` its random byte. `x` is its cell's
+firing neurons minus its demand.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,16 +28,20 @@ def row_terms(rule: Any, x: int, hunger: int, heat: int, step: int) -> Any:
 
 
 def neuron(rule: Any, terms: Any, u: Any, flags: Any, k: Any, draw: Any) -> Any:
-    """The next U and whether V flips, for one neuron or a vector of them."""
+    """The next U and whether V flips, for one neuron or a vector of them. `terms` is what `row_terms` gave."""
     raise NotImplementedError
 
 
 def next_hunger(rule: Any, hunger: int, x: int) -> int:
+    """A cell's hunger after this step."""
     raise NotImplementedError
 
 
 def implements(stub: Callable[..., Any], coefficients: type) -> Callable[[Callable[..., Any]], None]:
-    """The function becomes part of the compiled steps. It may not allocate, and so needs no reference counting."""
+    """A decorator: the function takes the place of `stub` wherever `rule` is of the type `coefficients`.
+
+    It becomes part of the compiled steps. It may not allocate, and so needs no reference counting.
+    """
 
     def register(function: Callable[..., Any]) -> None:
         options = {"forceinline": True, "error_model": "numpy", "_nrt": False}

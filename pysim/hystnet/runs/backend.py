@@ -1,4 +1,4 @@
-"""Whatever runs jobs: the kernel, a simulation or a board. For the same rule, all give the same outcome."""
+"""The interface of whatever runs jobs: the kernel, a simulation or a board. For one rule, all give the same outcome."""
 
 from abc import ABC, abstractmethod
 from typing import Protocol, Self
@@ -11,7 +11,7 @@ NO_HARDWARE_REPLANS = "only the parallel engine weighs changes to a plan in serv
 
 
 class Engine(Protocol):
-    """The least that `solve` needs of a backend."""
+    """The least that `solve(engine=...)` needs of a backend: its rule, its widest band, and a way to run a job."""
 
     parameters: Rule
     max_channels: int
@@ -20,15 +20,19 @@ class Engine(Protocol):
 
 
 class Backend(ABC):
-    """Attributes:
-    parameters, max_channels: Its rule, and the widest band that it has room for.
-    usual_seconds: The time limit of a search that is given none.
-    dropped_pairs: The pairs of cells whose interference there was no room for, in the last job.
+    """The base class of the things that run jobs. As a context manager, it is closed on leaving.
+
+    Attributes:
+        parameters: The rule that it runs.
+        max_channels: The widest band that it has room for.
+        usual_seconds: The time limit of a search that is given none.
+        dropped_pairs: How many pairs of cells had interference that there was no room for, in the last job.
     """
 
     parameters: Rule
     max_channels: int
-    usual_seconds, dropped_pairs = 10, 0
+    usual_seconds = 10
+    dropped_pairs = 0
 
     def __enter__(self) -> Self:
         return self
@@ -43,10 +47,11 @@ class Backend(ABC):
         """Get ready for jobs on this problem in at least so many channels, or refuse it."""
 
     @abstractmethod
-    def start(self, job: Job) -> Run: ...
+    def start(self, job: Job) -> Run:
+        """Begin a job, which the caller then drives."""
 
     def run(self, job: Job, cancelled: Cancelled = never) -> Outcome:
-        """Until it is over or cancelled. May be called from several threads."""
+        """Run a job until it is over or cancelled. This may be called from several threads."""
         run = self.start(job)
         while not run.is_over and not cancelled():
             run.proceed()

@@ -1,14 +1,16 @@
-"""The kinds of number that a model computes with."""
+"""The kinds of number that a rule's NumPy model can compute with."""
 
 from enum import Enum, auto
 from typing import Any
 
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = NDArray[Any]  # of whole or of real numbers
 
 
 class Numbers(Enum):
-    FIXED = auto()
-    REAL = auto()
-    REAL_WITH_WHOLE_DRAWS = auto()
+    """Whether a model rounds as the hardware does, or is the float reference that the rounding is measured against."""
+
+    FIXED = auto()  # whole numbers, in units of the last fractional bit
+    REAL = auto()  # float64
+    REAL_WITH_WHOLE_DRAWS = auto()  # float64, but random terms take only whole values, as in the paper

@@ -1,4 +1,4 @@
-"""Fixed point against float: one run step by step, and many at each word length."""
+"""Fixed point against float, for `hystnet compare`: one run step by step, and many at each word length."""
 
 import math
 import statistics
@@ -26,10 +26,15 @@ _FOLLOWED_TURNS = 3000
 
 @dataclass(frozen=True)
 class Comparison:
-    """Attributes:
-    trace: The fixed-point run and the float run, step by step.
-    roundings: With `word_lengths`: the error of one step in each format.
-    float_sample, formats: With `runs`: the steps that float took, and those of each word length.
+    """What `compare` found: how far a rule in fixed point differs from the same rule in float.
+
+    U is the neurons' potential.
+
+    Attributes:
+        job: The job that both ran.
+        trace: The fixed-point run and the float run, step by step.
+        roundings: With `word_lengths`: the error of one step in each format.
+        float_sample, formats: With `runs`: the steps that float took, and those of each word length.
         synapse_widths: In their place for a network with interference: what float and each width of synapse reach.
     """
 
@@ -56,6 +61,7 @@ class Comparison:
         return int(self._of_each_step(self.trace.step_decisions).sum())
 
     def _of_each_step(self, values: Array | None) -> Array:
+        """A trace's values for the steps that the fixed-point run took before it ended."""
         assert values is not None  # only an old saved trace lacks them
         solved = self.trace.solved[:, 0]
         ends_when_solved = solved.any() and not _weighs(self.job.problem, self.trace.parameters)
@@ -67,11 +73,17 @@ class Comparison:
         """The shortest word from which all longer ones are as good as float."""
         verdicts = [(width.bits, width.as_good_as_float) for width in self.synapse_widths[1:]]
         verdicts += [(point.parameters.word_bits, point.as_good_as_float) for point in self.formats]
-        return next((bits for at, (bits, _) in enumerate(verdicts) if all(good for _, good in verdicts[at:])), None)
+        narrowest = None
+        for bits, is_good in reversed(verdicts):
+            if not is_good:
+                break
+            narrowest = bits
+        return narrowest
 
 
-def _weighs(problem: Problem, parameters: Rule) -> bool:
-    return parameters.weighs_plans and problem.costs is not None
+def _weighs(problem: Problem, rule: Rule) -> bool:
+    """Whether runs of this rule lower interference, and so go on after the plan is valid."""
+    return rule.weighs_plans and problem.costs is not None
 
 
 def compare(
@@ -89,10 +101,10 @@ def compare(
     dask: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """What `hystnet compare` does.
+    """Run a rule in fixed point and in float, and measure the difference, as `hystnet compare` does.
 
-    `neurons` are (cell, channel) pairs to follow. `word_lengths` adds a shadow run in each format, and `runs` as
-    many whole runs in each.
+    `neurons` are (cell, channel) pairs to follow. `word_lengths` also measures the error of single steps in each
+    number format, and `runs` counts the steps of so many whole runs in each.
 
     The winner rule on a network with interference is followed for only a few thousand turns, as the models are slow.
     Its `runs` are of `max_steps` each, at each width of its synapses.
@@ -103,7 +115,8 @@ def compare(
             raise InputError("the widths of a synapse are swept on this machine's cores; leave --dask out")
         if runs is not None and parameters.only_improves:
             raise InputError("the widths of a synapse are swept only on the sequential schedule; leave --sweep out")
-        short = replace(job, max_steps=min(max(_FOLLOWED_TURNS // max(sum(problem.demand), 1), 2), max_steps))
+        followed_steps = max(_FOLLOWED_TURNS // max(sum(problem.demand), 1), 2)
+        short = replace(job, max_steps=min(followed_steps, max_steps))
         usual = replace(cast(Winner, parameters), frac_bits=0, dt=1)
         sweep_them = partial(sweep_synapse_bits, seed=seed, steps=max_steps, workers=workers, progress=progress)
         widths = [] if runs is None else sweep_them(problem, job.channels, usual, runs=runs)

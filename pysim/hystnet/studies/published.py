@@ -1,4 +1,4 @@
-"""The paper's figures, and what has to be assumed to repeat them."""
+"""The results that Funabiki and Takefuji's paper gives for its eight problems, and what we assume to repeat them."""
 
 # Table II: the mean steps to a solution, and the share of 100 runs that found one.
 TABLE_II = {
@@ -12,5 +12,6 @@ TABLE_II = {
     "paper:8": (305.6, 0.24),
 }
 
-# The paper does not say how many cells it pins. These counts come closest to its table.
+# The paper fixes the channels of some cells before a run, but does not say of how many.
+# These counts come closest to its table.
 PINS = dict(zip(TABLE_II, (1, 1, 1, 1, 2, 3, 3, 3), strict=True))

@@ -1,4 +1,8 @@
-"""The paper's experiments, and the ones that it leaves out."""
+"""The paper's experiments and the ones that it leaves out, for `hystnet reproduce`.
+
+Each of its eight problems is run many times with each *variant*: the paper's rule on each schedule, that rule with one
+part switched off (an *ablation*), the sigmoid neurons that it competes with, and our tuned rule.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -21,9 +25,13 @@ ABLATIONS: dict[str, Rule] = {
 
 @dataclass(frozen=True)
 class Reproduction:
-    """`samples[variant][problem]`, where a variant is a schedule, an ablation, SIGMOID or TUNED_RULE.
+    """The results of those experiments.
 
-    `first_fit_channels` are those of the paper's other rival: first-fit in order of difficulty, with no search.
+    Attributes:
+        samples: For each variant and problem, the steps that its runs took. A variant is named by its schedule, by its
+            key in ABLATIONS, or as SIGMOID or TUNED_RULE.
+        channels: For each problem, the channels that the runs had.
+        first_fit_channels: Those that the paper's other rival needs: first-fit in order of difficulty, with no search.
     """
 
     samples: dict[str, dict[str, Sample]]
@@ -32,6 +40,7 @@ class Reproduction:
 
 
 def reproduce(runs: int, seed: int, sweep: Sweep) -> Reproduction:
+    """Run each variant `runs` times on each problem. `sweep` spreads the runs over cores or a cluster."""
     rules = {schedule: replace(PAPER, schedule=schedule) for schedule in SCHEDULES} | ABLATIONS
     first_fits = {name: FirstFit(built_in(name)) for name in TABLE_II}
     channels = {name: first_fit.problem.channels or 0 for name, first_fit in first_fits.items()}

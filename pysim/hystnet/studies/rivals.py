@@ -1,4 +1,7 @@
-"""The sigmoid network, which the paper sets itself against."""
+"""The rival that the paper sets its hysteresis neurons against: Hopfield's sigmoid neurons.
+
+`hystnet reproduce` runs both on the paper's problems. kernel/sigmoid.py has the equation.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +12,14 @@ from ..runs.job import Job, Outcome, initial_flags
 
 
 class Sigmoid(NamedTuple):
-    """Coefficients of the sigmoid network, with the weight of a conflict as the unit."""
+    """The coefficients of the sigmoid neurons' equation, with the weight of a conflict as the unit.
+
+    Attributes:
+        a: The weight of a cell's having too many or too few channels.
+        bias, decay: A constant push up, and the share of a neuron's potential that leaks away.
+        dt: The Euler step.
+        gain, growth: How steep the sigmoid is at first, and the share by which that grows in each step.
+    """
 
     a: float
     bias: float
@@ -33,8 +43,10 @@ SIGMOID_TUNING = {
 
 
 def run_sigmoid(job: Job, coefficients: Sigmoid) -> Outcome:
+    """One run of the sigmoid neurons, from random potentials."""
     firing, locked = initial_flags(job)
     u = np.random.default_rng(job.seed).uniform(-1, 0, firing.shape)
-    demand, neighbours = np.array(job.problem.demand), tuple(job.problem.neighbours)
+    demand = np.array(job.problem.demand)
+    neighbours = tuple(job.problem.neighbours)
     solved, steps = settle(u, firing, locked, demand, neighbours, tuple(map(float, coefficients)), job.max_steps)
     return Outcome(solved, steps, firing)

@@ -1,4 +1,8 @@
-"""Independent single runs, spread over cores or a cluster, and resumed if they were interrupted."""
+"""Many independent runs of a job, spread over cores or a cluster, and the statistics of their steps.
+
+Runs are done in batches. Each finished batch is noted in a journal in the cache, so a sweep that is interrupted goes on
+from there when it is started again.
+"""
 
 import hashlib
 import io
@@ -24,8 +28,9 @@ from ..problems.checker import check
 from ..runs.job import Job, Outcome, as_plan
 from ..runs.rule import Rule
 
-_MOST_RUNS_PER_BATCH, _MOST_UPDATES_PER_BATCH = 25, 10**8
-_Z95 = 1.96
+_MOST_RUNS_PER_BATCH = 25
+_MOST_UPDATES_PER_BATCH = 10**8
+_Z95 = 1.96  # standard deviations to each side of a 95% confidence interval
 
 Runner = Callable[[Job, Any], Outcome]
 # Told the runs done and the runs in all.
@@ -33,21 +38,25 @@ Progress = Callable[[int, int], None]
 
 
 def seed_of_run(first: int, run: int) -> int:
+    """The seed of run number `run`. The step is 2**32 over the golden ratio, so that nearby sweeps share no seeds."""
     return (first + run * 0x9E3779B9) & MAX_SEED
 
 
-def run_fixed_point(job: Job, parameters: Rule) -> Outcome:
-    return Kernel(parameters).run(job)
+def run_fixed_point(job: Job, rule: Rule) -> Outcome:
+    return Kernel(rule).run(job)
 
 
-def run_float(job: Job, parameters: Rule) -> Outcome:
-    model = FloatModel(job, parameters)
+def run_float(job: Job, rule: Rule) -> Outcome:
+    model = FloatModel(job, rule)
     return Outcome(model.run(), model.steps, model.v)
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """`job`, run `runs` times. The first run has the job's seed, and the others have seeds made from it."""
+    """One job that is to be run `runs` times. The first run has the job's seed, and the others seeds made from it.
+
+    `runner` carries out one run. It is given the job and `settings`, which is usually a rule.
+    """
 
     job: Job
     settings: Any
@@ -59,7 +68,7 @@ class Experiment:
 
     @property
     def batch(self) -> int:
-        """Runs that are handed out, and saved, together. Long runs go one by one."""
+        """How many runs are handed out, and saved, together. Long runs go one by one."""
         updates = self.job.problem.cells * self.job.channels * max(self.job.max_steps, 1)
         return max(1, min(_MOST_UPDATES_PER_BATCH // updates, _MOST_RUNS_PER_BATCH))
 
@@ -67,6 +76,7 @@ class Experiment:
         return seed_of_run(self.job.seed, run)
 
     def identity(self) -> bytes:
+        """All that decides the results, by which a journal is found again."""
         job = self.job
         problem = attrgetter("demand", "pairs", "fixed", "blocked", "allowed", "band", "interference")(job.problem)
         start = None if job.start is None else as_plan(job.start)
@@ -84,17 +94,18 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    """The steps that each run took to a valid plan, or None where it found none."""
+    """The results of an experiment: the steps that each run took to a valid plan, or None where it found none."""
 
     steps: list[int | None]
 
     @property
     def solved(self) -> list[int]:
+        """The steps of the runs that found a valid plan."""
         return [steps for steps in self.steps if steps is not None]
 
     @property
     def share(self) -> Interval:
-        """Wilson's score interval, which stays sensible at 0% and 100%."""
+        """The share of runs that were solved, with Wilson's score interval, which stays sensible at 0% and 100%."""
         runs, solved = len(self.steps), len(self.solved)
         centre = (solved + _Z95**2 / 2) / (runs + _Z95**2)
         half = _Z95 / (runs + _Z95**2) * math.sqrt(solved * (runs - solved) / runs + _Z95**2 / 4)
@@ -102,7 +113,7 @@ class Sample:
 
     @property
     def mean_steps(self) -> Interval | None:
-        """Over the solved runs, as in the paper."""
+        """The mean steps of the solved runs, as in the paper; or None if there are none."""
         if not (solved := self.solved):
             return None
         mean = statistics.fmean(solved)
@@ -126,12 +137,15 @@ def sweep(
     identity = hashlib.sha256(source_digest().encode() + b"".join(each.identity() for each in experiments))
     journal = cache_root() / "sweeps" / f"{identity.hexdigest()[:24]}.jsonl"
     done = _read_journal(journal)
-    total, finished = sum(each.runs for each in experiments), sum(map(len, done.values()))
-    tasks = [joblib.delayed(_run_batch)(experiments[batch[0]], *batch) for batch in batches if batch not in done]
+    total = sum(each.runs for each in experiments)
+    finished = sum(map(len, done.values()))
+    to_do = [batch for batch in batches if batch not in done]
+    tasks = [joblib.delayed(_run_batch)(experiments[index], index, first) for index, first in to_do]
     # Compiled code releases the interpreter's lock, so only the float reference needs processes.
     threads = all(each.runner is not run_float for each in experiments)
-    with _backend(workers, dask, threads), _appending(journal) as file:
+    with _workers(workers, dask, threads), _appending(journal) as file:
         for index, first, steps in joblib.Parallel(return_as="generator_unordered", batch_size=1)(tasks):
+            # The line break comes first, to end any line that a crash cut short.
             print("\n" + json.dumps([index, first, steps]), end="", file=file, flush=True)
             done[index, first] = steps
             finished += len(steps)
@@ -140,12 +154,16 @@ def sweep(
     with suppress(OSError):
         journal.unlink()
     samples = [Sample([]) for _ in experiments]
-    for batch in batches:
-        samples[batch[0]].steps.extend(done[batch])
+    for index, first in batches:
+        samples[index].steps.extend(done[index, first])
     return samples
 
 
 def _run_batch(experiment: Experiment, index: int, first: int) -> tuple[int, int, list[int | None]]:
+    """The steps of the batch that begins with run `first`.
+
+    `index` and `first` are passed back, to say whose they are.
+    """
     steps: list[int | None] = []
     for run in range(first, min(first + experiment.batch, experiment.runs)):
         job = replace(experiment.job, seed=experiment.seed(run))
@@ -158,7 +176,7 @@ def _run_batch(experiment: Experiment, index: int, first: int) -> tuple[int, int
 
 
 def _appending(journal: Path) -> TextIO:
-    """With a read-only cache a sweep still runs, but cannot be resumed."""
+    """The journal, open for adding to. With a read-only cache a sweep still runs, but cannot be resumed."""
     try:
         journal.parent.mkdir(parents=True, exist_ok=True)
         return journal.open("a")
@@ -167,6 +185,7 @@ def _appending(journal: Path) -> TextIO:
 
 
 def _read_journal(journal: Path) -> dict[tuple[int, int], list[int | None]]:
+    """The steps of each finished batch, by its experiment's index and its first run."""
     done = {}
     for line in journal.read_text(errors="replace").splitlines() if journal.exists() else ():
         with suppress(ValueError, TypeError):  # a line that a crash cut short
@@ -176,7 +195,8 @@ def _read_journal(journal: Path) -> dict[tuple[int, int], list[int | None]]:
 
 
 @contextmanager
-def _backend(workers: int | None, dask: str | None, threads: bool) -> Iterator[None]:
+def _workers(workers: int | None, dask: str | None, threads: bool) -> Iterator[None]:
+    """Inside, joblib runs its tasks on threads, on processes or on the Dask cluster."""
     jobs = joblib.cpu_count() if workers is None else whole(workers, "the number of workers", 1, 1024)
     if dask is None:
         with joblib.parallel_config("threading" if threads else "loky", n_jobs=jobs):

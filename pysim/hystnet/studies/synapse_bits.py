@@ -1,4 +1,7 @@
-"""How many bits a synapse needs: the interference that runs reach at each width, against float."""
+"""How many bits a synapse needs: the interference that runs of the winner rule reach at each width, against float.
+
+A *synapse* is an interference cost between two cells, rounded to the whole number that the rule computes with.
+"""
 
 import math
 import statistics
@@ -25,7 +28,14 @@ _CHANCE = 3  # standard errors, which allows for trying so many widths on so few
 
 
 class Width(NamedTuple):
-    """`bits` is None for float. `interference` has that of each run which found a valid plan."""
+    """What the runs at one width of synapse reached.
+
+    Attributes:
+        bits: The width, or None for float.
+        runs: How many runs there were.
+        interference: That of each run which found a valid plan.
+        as_good_as_float: Their mean is no worse than float's, within TOLERANCE or chance.
+    """
 
     bits: int | None
     runs: int
@@ -53,7 +63,7 @@ def sweep_synapse_bits(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> list[Width]:
-    """Float comes first. All runs cool from the temperature that `solve` would find."""
+    """The results for float and then for each of BITS. All runs cool from the temperature that `solve` would find."""
     rows = Rows(problem, channels)
     band = rows.channels or channels
     first = with_cooling(Job(rows.problem, band, seed=seed, max_steps=steps), rule)
@@ -72,7 +82,8 @@ def sweep_synapse_bits(
     pool = ThreadPoolExecutor(threads)
     try:
         for done, ((bits, _), value) in enumerate(zip(tasks, pool.map(score, tasks), strict=True), 1):
-            found[bits] += [] if value is None else [value]
+            if value is not None:
+                found[bits].append(value)
             if progress:
                 progress(done, len(tasks))
     finally:

@@ -1,4 +1,4 @@
-"""Independent single runs of one problem."""
+"""How many steps a rule takes on one problem, over many independent runs. This is `hystnet trials`."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,13 @@ from .sweep import Experiment, Progress, Sample, sweep
 
 @dataclass(frozen=True)
 class Trials(Sample):
-    """Attributes:
-    steps: For each run, its steps to a valid plan, or None. `solved`, `share` and `mean_steps` sum them up.
-    seeds: Each run's seed. The first is that of `job`, which is otherwise the same for all.
+    """What `trials` found: the steps that each of many independent runs took.
+
+    Attributes:
+        steps: For each run, its steps to a valid plan, or None. `solved`, `share` and `mean_steps` sum them up.
+        seeds: Each run's seed.
+        job: The first run's job. The others differ from it only in their seeds.
+        parameters: The rule.
     """
 
     seeds: list[int]

@@ -1,4 +1,4 @@
-"""The calls of the winner rule as one list, in the order in which the kernel and the hardware keep them."""
+"""A job's carriers as one list, in the order in which the winner rule's kernel and hardware keep them."""
 
 from typing import NamedTuple
 
@@ -12,12 +12,15 @@ from .coefficients import WinnerCoefficients
 
 
 class CarrierList(NamedTuple):
-    """Cell i has those from `first[i]` up to `first[i + 1]`, of which the first `movable[i]` can move.
+    """All the carriers of a job, cell after cell, as they are at its start.
 
     Attributes:
-        channel: From 0, or -1 for a call that has yet to land.
+        first: Cell i has the carriers from `first[i]` up to `first[i + 1]`.
+        movable: How many of each cell's carriers can move. They come before those that are fixed.
+        owner: The cell of each carrier.
+        channel: The channel of each carrier, from 0; or -1 if it has none yet.
         locked, closed: The neurons that stay as they are, and those of them that do not fire.
-        holds_demands: Every cell has enough open channels.
+        holds_demands: Every cell has enough open channels for its demand.
     """
 
     first: Array
@@ -30,17 +33,20 @@ class CarrierList(NamedTuple):
 
     @property
     def counts(self) -> Array:
+        """How many carriers each cell has."""
         return np.diff(self.first)
 
 
 def carriers_of(job: Job) -> CarrierList:
     firing, locked, missing = starting_carriers(job)
     counts = firing.sum(axis=1) + missing
-    first, movable = np.concatenate([[0], counts.cumsum()]), counts - (firing & locked).sum(axis=1)
+    first = np.concatenate([[0], counts.cumsum()])
+    movable = counts - (firing & locked).sum(axis=1)
     channel = np.full(first[-1], -1, np.int32)
-    for plane, starts in ((firing & ~locked, first[:-1]), (firing & locked, first[:-1] + movable)):
-        rows, columns = np.nonzero(plane)
-        channel[starts[rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)] = columns
+    for flags, starts in ((firing & ~locked, first[:-1]), (firing & locked, first[:-1] + movable)):
+        rows, columns = np.nonzero(flags)
+        place_in_row = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        channel[starts[rows] + place_in_row] = columns
     owner = np.repeat(np.arange(len(counts)), counts)
     return CarrierList(
         first, movable, owner, channel, locked, locked & ~firing, np.array_equal(counts, job.problem.demand)
@@ -48,9 +54,13 @@ def carriers_of(job: Job) -> CarrierList:
 
 
 def field_bits(problem: Problem, demand: NDArray[np.int64], channels: int, rule: WinnerCoefficients) -> int:
-    """No field can overflow this: it holds every call of every neighbour at its deepest, with the heaviest weights."""
+    """How many bits a field needs so that it can never overflow.
+
+    A field is the penalty for a carrier's conflicts on one channel. At worst, it has as many conflicts with each
+    neighbour as there is room for, each misses by the whole separation, and every weight is at its limit.
+    """
     offsets, neighbours, separations = problem.neighbours
-    calls = demand[neighbours]
     separations = np.minimum(separations, channels, dtype=np.int64)
-    heaviest = np.add.reduceat(np.minimum(calls, 2 * separations - 1) * (rule.base + separations), offsets[:-1]).max()
+    conflicts = np.minimum(demand[neighbours], 2 * separations - 1)
+    heaviest = np.add.reduceat(conflicts * (rule.base + separations), offsets[:-1]).max()
     return (rule.max_weight * int(heaviest)).bit_length()

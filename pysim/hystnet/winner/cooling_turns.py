@@ -1,4 +1,8 @@
-"""The winner rule's turns where there is interference. Most of them change nothing, so those write nothing."""
+"""The winner rule's turns in the compiled kernel, for a run with interference. model.py explains the rule.
+
+Every carrier has a turn in every step, and moves if some other channel has a lower noisy field (penalty) than its own.
+Most turns change nothing, so unlike those of turns.py they write nothing until they know that the carrier moves.
+"""
 
 from typing import Any
 
@@ -26,53 +30,60 @@ from .turns import (
 
 @inlined
 def _lifted(s: State, c: Costs, at: int, shape: int, own_weight: int, draw: int) -> Any:
-    """Some of a row's noisy fields, without the call in hand. The channel that it holds stays closed."""
+    """A vector of a row's noisy fields, as they would be without the carrier. Its own channel stays closed."""
     conflicts = load(s.fields, at) - load(c.own_shapes, shape) * own_weight
     return conflicts * 2**CONFLICT_BITS + load(c.fields, at) - load(s.noise, draw)
 
 
 @inlined
-def take_turn(s: State, c: Costs, cell: Any, call: Any, word: int, band: int, rule: WinnerCoefficients) -> None:
-    held, origin, start = s.channel[call], s.origins[cell], first_noise(s, word)
+def take_turn(s: State, c: Costs, cell: Any, carrier: Any, word: int, band: int, rule: WinnerCoefficients) -> None:
+    """Move a carrier to the best other channel, if that beats its own. If it stays stuck, update the weights."""
+    held, origin, start = s.channel[carrier], s.origins[cell], first_noise(s, word)
     shape, own_weight = c.own_centre[cell] - held, s.weight[s.own_edge[cell]]
-    lowest, at = _lifted(s, c, origin, shape, own_weight, start), vector_length(s.fields)
+    lowest = _lifted(s, c, origin, shape, own_weight, start)
+    at = vector_length(s.fields)
     while at < band:
         lowest = minimum(lowest, _lifted(s, c, origin + at, shape + at, own_weight, start + at))
         at += vector_length(s.fields)
-    rival, here = least(lowest), unsigned(origin + held)
-    before = after = s.fields[here] - calm_field(s, cell, rule)
-    if rival < before * 2**CONFLICT_BITS + c.fields[here] - s.noise[unsigned(start + held)] - c.totals[HYSTERESIS]:
-        at, found = -vector_length(s.fields), 0
+    rival = least(lowest)
+    here = unsigned(origin + held)
+    before = after = s.fields[here] - calm_field(s, cell, rule)  # the penalty for its conflicts
+    staying = before * 2**CONFLICT_BITS + c.fields[here] - s.noise[unsigned(start + held)] - c.totals[HYSTERESIS]
+    if rival < staying:  # only now is it worth finding out which channel the rival is
+        at = -vector_length(s.fields)
+        found = 0
         while not found:
             at += vector_length(s.fields)
             found = as_bits(_lifted(s, c, origin + at, shape + at, own_weight, start + at) == rival)
         winner = at + lowest_bit(found)
         after = s.fields[unsigned(origin + winner)] - c.own_shapes[unsigned(shape + winner)] * own_weight
-        relocate(s, cell, call, winner, rule)
+        relocate(s, cell, carrier, winner, rule)
         shift(c, cell, origin, held, winner)
     if before and after >= before:
-        learn(s, cell, call, rule)
+        learn(s, cell, carrier, rule)
 
 
 @inlined
 def _keep_if_best(s: State, c: Costs) -> None:
     if s.totals[SOLVED] and c.totals[COST] < c.totals[BEST]:
         c.totals[BEST] = c.totals[COST]
-        for call in range(unsigned(len(s.channel))):
-            c.best[call] = s.channel[call]
+        for carrier in range(unsigned(len(s.channel))):
+            c.best[carrier] = s.channel[carrier]
 
 
 @compiled
 def take_turns(s: State, c: Costs, rule: WinnerCoefficients, band: int, until: int, most_work: int) -> None:
+    """Step at one temperature, until the count of steps reaches `until` or that of work `most_work`."""
     _keep_if_best(s, c)
     while s.totals[STEPS] < until and s.totals[WORK] < most_work:
         word = s.totals[WORD]
         for at in range(unsigned(len(c.movable))):
             take_turn(s, c, c.owner[at], c.movable[at], word, band, rule)
             word = next_word(word)
-        for cell in range(unsigned(len(s.origins) * c.totals[TRADES])):
-            offer_a_trade(s, c, cell, word, rule)
-            word = next_word(word)
+        if c.totals[TRADES]:
+            for cell in range(unsigned(len(s.origins))):
+                offer_a_trade(s, c, cell, word, rule)
+                word = next_word(word)
         forget(s, int(c.totals[FADING]), rule)
         s.totals[WORD] = word
         s.totals[MOVES] += len(c.movable)

@@ -1,4 +1,4 @@
-"""The rule of maximum neurons whose synapses learn."""
+"""The settings of the winner rule, and the two sets of them that the search uses: `WINNER` and `GENTLE`."""
 
 from __future__ import annotations
 
@@ -24,20 +24,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Winner(Rule):
-    """docs/algorithm.md gives the rule.
+    """The winner rule, in which each carrier moves to its best channel and conflicts that persist grow heavier.
+
+    A channel's *field* is the penalty that the carrier would pay there, and the lowest wins. Each conflict adds to it
+    in proportion to the *weight* of its pair of cells. model.py and docs/algorithm.md give the rule in full.
 
     Attributes:
-        base: What a conflict weighs, in units of its pair's weight, beyond how deep it is.
+        base: What any conflict costs, in units of its pair's weight, on top of the channels by which it misses.
         rest, weight_bits: The weight with which each pair starts, and the whole bits that it can grow into.
-        lesson: What a pair's weight gains when a call cannot escape it. `dt` multiplies this.
-        forgetting_pairs, forgetting_shift: With each lesson, so many pairs take their turn to lose
+        lesson: What a weight update adds to a pair whose conflict a carrier cannot escape. `dt` multiplies this.
+        forgetting_pairs, forgetting_shift: At each weight update, so many pairs, taken in rotation, lose
             2**-forgetting_shift of what they have gained.
-        idle_share: How often a row without a conflict moves a call all the same.
-        hysteresis: What the channel that a call holds is worth to it, beyond its field.
+        idle_share: How often a row without a conflict moves a carrier all the same.
+        hysteresis: What is taken off the field of the channel that a carrier already has.
         noise: The scale of the Gumbel noise, in the units of the fields.
-        fading: With interference: the share of the pairs that also forget after each step, until the last levels.
-        synapse_bits: Of a pair's co-channel and adjacent-channel interference.
-        frac_bits: Of the weights and the fields.
+        fading: With interference: the share of the pairs that also forget after each step, until the cooling is nearly
+            over.
+        synapse_bits: The width of a pair's co-channel and adjacent-channel interference.
+        frac_bits: The fractional bits of the weights and the fields.
     """
 
     equation: ClassVar[str] = "winner"
@@ -46,7 +50,9 @@ class Winner(Rule):
         "noise": {"noise": 0},
         "hysteresis": {"hysteresis": 0},
     }
-    family, word_name, weighs_plans = "winner", "weights", True
+    family = "winner"
+    word_name = "weights"
+    weighs_plans = True
 
     base: int = 3
     rest: float = 4
@@ -95,7 +101,10 @@ class Winner(Rule):
 
     @property
     def restless(self) -> Self:
-        """Where separations and not interference hold a plan fast, light weights that keep fading let it move on."""
+        """The same rule with light weights that keep fading.
+
+        They free a plan that is held fast by its separations, and not by its interference.
+        """
         return replace(self, rest=max(self.rest / 4, 2.0**-self.frac_bits), forgetting_pairs=0, fading=0.003)
 
     def make_model(self, job: Job, numbers: Numbers) -> RuleModel:
@@ -115,10 +124,11 @@ class Winner(Rule):
         def number(value: float) -> Any:
             return float(value) if real else self._nearest(value)
 
+        weight_limit = 2**self.weight_bits if real else 2**self.word_bits - 1
         return WinnerCoefficients(
             base=int(self.base),
             rest=number(self.rest),
-            max_weight=min(number(2**self.weight_bits - 1), 2**self.weight_bits if real else 2**self.word_bits - 1),
+            max_weight=min(number(2**self.weight_bits - 1), weight_limit),
             weight_gain=number(self.dt * self.lesson),
             forgetting_shift=int(self.forgetting_shift),
             forgetting_pairs=int(self.forgetting_pairs),
@@ -132,5 +142,5 @@ class Winner(Rule):
 
 
 WINNER = Winner()
-# Dense random graphs have no hard core to learn, and there long memories only roughen the landscape.
+# For dense random graphs. No pair in them is much harder than another, so weights that grow far only mislead.
 GENTLE = Winner(frac_bits=2, lesson=0.25, forgetting_pairs=16, forgetting_shift=0, hysteresis=0.25, noise=3)

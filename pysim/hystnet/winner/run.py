@@ -1,4 +1,7 @@
-"""A run of the winner rule: the arrays that turns.py works on."""
+"""A job of the winner rule in the compiled kernel, as the search drives it. model.py explains the rule.
+
+layout.py makes the arrays. turns.py takes the steps on them, or cooling_turns.py where there is interference.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernel.vectors import VECTOR_BYTES
 from ..runs.job import Job, NeuronFlags, Outcome, narrowest_band
 from ..runs.rule import Rule
 from . import cooling_turns, turns
 from .carriers import carriers_of, field_bits
 from .coefficients import CONFLICT_BITS, LEVELS, NOISE_FRAC_BITS, WinnerCoefficients
-from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, TRADES, costs_of
-from .noise import PLACES, TABLE_LENGTH, first_word, noise_table
+from .costs import BEST, COST, FADING, HYSTERESIS, NO_PLAN, TRADES, Costs, costs_of
+from .layout import lay_out
+from .noise import noise_table
 from .regions import RegionCooling
 from .synapses import Synapses, cooling_of, end_of_level, fading_pairs, level_at, noise_setting_at, synapses_of
 
@@ -21,96 +24,57 @@ _WORK_BETWEEN_POLLS = 20_000_000
 
 
 class WinnerRun:
-    """One job, which can be advanced in stretches, inspected and narrowed in between.
+    """A job of the winner rule in progress, which can be advanced in stretches, inspected and narrowed in between.
 
     With `real`, the synapses of interference and the noise are float64. The weights that learn stay whole.
     With `trades`, and interference, cells also trade channels after each step. No model or hardware does that.
     With `journal`, `take_journal` has to be called at first, and after each step and each narrowing.
+
+    Attributes:
+        state: The kernel's arrays.
+        band: The number of channels that are still open.
     """
 
     def __init__(
-        self, job: Job, parameters: Rule, *, real: bool = False, journal: bool = False, trades: bool = False
+        self, job: Job, rule: Rule, *, real: bool = False, journal: bool = False, trades: bool = False
     ) -> None:
-        problem, cells, self._max_steps = job.problem, job.problem.cells, job.max_steps
-        self._rule = rule = WinnerCoefficients(*parameters.coefficients())
+        self._max_steps = job.max_steps
         self.band = self._channels = int(job.channels)
-        calls = carriers_of(job)
-        self._holds_demands, self._owner, self._movable = calls.holds_demands, calls.owner, calls.movable
-        self._noisy = rule._replace(noise=1.0 * rule.noise, hysteresis=1.0 * rule.hysteresis) if real else rule  # type: ignore[arg-type]
+        self._coefficients = c = WinnerCoefficients(*rule.coefficients())
+        # Noise is rounded only where its scale is an int.
+        self._for_noise = c._replace(noise=float(c.noise), hysteresis=float(c.hysteresis)) if real else c  # type: ignore[arg-type]
+        carriers = carriers_of(job)
+        self._holds_demands, self._owner, self._movable = carriers.holds_demands, carriers.owner, carriers.movable
+        self._is_open = ~carriers.locked
+        self._room = self._is_open.sum(axis=1)
+
         cooling = cooling_of(job)
-        rounding = WinnerCoefficients(*parameters.coefficients(real=real))._replace(
-            first_temperature=rule.first_temperature
-        )
-        synapses = cooling and synapses_of(problem, self.band, cooling, rounding, exact=not real)
-        shift = CONFLICT_BITS if synapses else NOISE_FRAC_BITS
-        heat = noise_setting_at(self._noisy, 0 if synapses else None)
-        noise = noise_table(heat.scale)
-        others = 2 * (noise.max() + heat.hysteresis) + (_widest_cost(synapses) if synapses else 0)
-        # It must outweigh the fields, the noise and the hysteresis together. A field can hold it twice.
-        closed = 2 ** field_bits(problem, calls.counts, self.band, rule) + (int(others) >> shift) + 1
-        dtype: Any = np.float64 if real else np.int32 if 4 * closed << shift < 2**31 else np.int64
-        lanes = VECTOR_BYTES // np.dtype(dtype).itemsize
+        for_synapses = WinnerCoefficients(*rule.coefficients(real=real))._replace(first_temperature=c.first_temperature)
+        synapses = cooling and synapses_of(job.problem, self.band, cooling, for_synapses, exact=not real)
+        setting = noise_setting_at(self._for_noise, 0 if synapses else None)
+        noise = noise_table(setting.scale)
 
-        offsets, neighbour, separation = problem.neighbours
-        owner = np.repeat(np.arange(cells), np.diff(offsets))
-        # With each cell's edges in order of separation, the processor foresees how long each window is.
-        order = np.argsort(owner * 2**10 + separation, kind="stable") if separation.max() > 1 else slice(None)
-        neighbour, pairs = neighbour[order], problem.pair_of_edge[order]
-        separation = np.minimum(separation[order], self.band, dtype=np.int32)
-        margin, width = max(int(separation.max()) - 1, bool(synapses)), -(-self.band // lanes) * lanes
-        stride = -(-(width + margin) // lanes) * lanes
-        origins = stride - width + stride * np.arange(cells)
-        fields: NDArray[Any] = np.zeros(stride * (cells + 1) + lanes, dtype)
-        self._fields = fields[origins[0] : origins[0] + stride * cells].reshape(cells, stride)[:, :width]
-        self._fields[:, self.band :] = closed
-        self._fields[:, : self.band][calls.closed] = closed
-        self._is_open, self._room = ~calls.locked, (~calls.locked).sum(axis=1)
+        # The field of a closed channel must outweigh any conflicts, noise, hysteresis and interference together.
+        shift = CONFLICT_BITS if synapses else NOISE_FRAC_BITS  # by which a field is scaled before the rest is added
+        the_rest = 2 * (noise.max() + setting.hysteresis) + (_widest_cost(synapses) if synapses else 0)
+        closed = 2 ** field_bits(job.problem, carriers.counts, self.band, c) + (int(the_rest) >> shift) + 1
+        # A field can hold it twice, beside its conflicts.
+        integers = np.int32 if (4 * closed) << shift < 2**31 else np.int64
+        dtype = np.float64 if real else integers
+        self.state, self._fields = lay_out(
+            job, carriers, c, noise=noise, closed=closed, dtype=dtype, has_synapses=bool(synapses), journal=journal
+        )
 
-        shapes, shape_of = _shapes(separation, rule.base, lanes)
-        forward, backward = np.flatnonzero(neighbour >= owner), np.flatnonzero(neighbour < owner)
-        pair_edge = np.empty_like(forward)
-        pair_edge[pairs[forward]] = forward
-        mirror = pair_edge[pairs]
-        mirror[mirror[backward]] = backward
-        totals = np.zeros(turns.SOLVED + 1, np.int64)
-        totals[turns.WORD] = first_word(int(job.seed))
-        most_notes = calls.counts @ (np.diff(offsets) + rule.forgetting_pairs + 4) + len(forward)
-        self.state = turns.State(
-            closed=closed,
-            fields=fields,
-            origins=origins,
-            first_carrier=calls.first.astype(np.uint32),
-            first_fixed=(calls.first[:-1] + calls.movable).astype(np.uint32),
-            channel=calls.channel,
-            offsets=offsets.astype(np.uint32),
-            own_edge=np.flatnonzero(neighbour == owner).astype(np.uint32),
-            neighbour=neighbour.view(np.uint32),
-            separation=separation,
-            window=(origins[neighbour] - separation + 1).astype(np.int32),
-            shape=shape_of[separation],
-            weight=np.full(len(neighbour), rule.rest, np.int32),
-            mirror=mirror.astype(np.uint32),
-            pair_edge=pair_edge.astype(np.uint32),
-            shapes=shapes.astype(dtype),
-            noise=np.resize(noise, TABLE_LENGTH + width).astype(dtype),
-            places=PLACES,
-            ramp=np.arange(lanes, dtype=dtype),
-            totals=totals,
-            journal=np.empty((most_notes if journal else 0, 3), np.int32),
-        )
-        self._costs = (
-            costs_of(synapses, self.state, rule.base, width, cooling.modulus) if cooling and synapses else None
-        )
+        self._costs: Costs | None = None
         if cooling and synapses:
-            self._bonus, self._unit, self._level = (
-                synapses.bonus,
-                cooling.first_temperature / rule.first_temperature,
-                -1,
-            )
-            self._cool(0)
-        turns.settle_in(self.state, self._costs, rule, self.band, True)
-        if self._costs:
+            self._costs = costs_of(synapses, self.state, c.base, self._fields.shape[1], cooling.modulus)
             self._costs.totals[TRADES] = trades
+            self._saving = synapses.saving
+            self._unit = cooling.first_temperature / c.first_temperature  # the problem's interference in a last bit
+            self._level = -1
+            self._cool(0)
+        turns.settle_in(self.state, self._costs, c, self.band, True)
+        if self._costs:
             self.advance_at(0, 0)  # the first plan may be the best
 
     def advance(self, until: int, work: int = _WORK_BETWEEN_POLLS, *, stop_when_solved: bool = True) -> None:
@@ -120,61 +84,69 @@ class WinnerRun:
         """
         if not self._costs:
             stop = stop_when_solved and self._holds_demands
-            turns.take_turns(self.state, self._rule, self.band, int(until), self.work + work, stop)
+            turns.take_turns(self.state, self._coefficients, self.band, int(until), self.work + work, stop)
             return
-        self._cool(level := level_at(self.steps, self._max_steps))
+        level = level_at(self.steps, self._max_steps)
+        self._cool(level)
         if level < LEVELS - 1:
             until = min(until, end_of_level(level, self._max_steps))
-        cooling_turns.take_turns(self.state, self._costs, self._rule, self.band, int(until), self.work + work)
+        cooling_turns.take_turns(self.state, self._costs, self._coefficients, self.band, int(until), self.work + work)
 
     def advance_at(self, level: int, steps: int) -> None:
         """With interference: so many steps at this level of cooling, whatever the job's own schedule."""
         self._cool(level)
-        cooling_turns.take_turns(self.state, self._costs, self._rule, self.band, self.steps + steps, 2**62)
+        cooling_turns.take_turns(self.state, self._costs, self._coefficients, self.band, self.steps + steps, 2**62)
 
     def _cool(self, level: int) -> None:
+        """Set the noise, the hysteresis and the fading of weights for a level of cooling."""
         assert self._costs
         if level == self._level:
             return
-        self._level, heat = level, noise_setting_at(self._noisy, level)
-        self.state.noise[:] = np.resize(noise_table(heat.scale), len(self.state.noise))
-        self._costs.totals[HYSTERESIS] = heat.hysteresis
-        self._costs.totals[FADING] = fading_pairs(self._rule, len(self.state.pair_edge), level)
+        self._level = level
+        setting = noise_setting_at(self._for_noise, level)
+        self.state.noise[:] = np.resize(noise_table(setting.scale), len(self.state.noise))
+        self._costs.totals[HYSTERESIS] = setting.hysteresis
+        self._costs.totals[FADING] = fading_pairs(self._coefficients, len(self.state.pair_edge), level)
 
     @property
     def arrays(self) -> tuple[Any, ...]:
-        """The first arguments of the kernels in `regions`."""
-        return self.state, self._costs, self._rule
+        """The first three arguments of `regions.reheat` and `regions.adopt`."""
+        return self.state, self._costs, self._coefficients
 
     def region_cooling(self, levels: Sequence[int], steps: int) -> RegionCooling:
-        heats, noise = [noise_setting_at(self._noisy, level) for level in levels], self.state.noise
-        tables = np.array([np.resize(noise_table(heat.scale), len(noise)) for heat in heats], noise.dtype)
-        return RegionCooling(tables, np.array([heat.hysteresis for heat in heats]), steps)
+        """For `regions.reheat`: a cooling through these levels, with so many steps at each."""
+        settings = [noise_setting_at(self._for_noise, level) for level in levels]
+        noise = self.state.noise
+        tables = np.array([np.resize(noise_table(setting.scale), len(noise)) for setting in settings], noise.dtype)
+        return RegionCooling(tables, np.array([setting.hysteresis for setting in settings]), steps)
 
     def take_over(self, other: "WinnerRun") -> None:
         """Go on from the plan and the weights of another run of the same job, with this one's own noise."""
         assert self._costs and other._costs
         for part in ("fields", "channel", "weight"):
             getattr(self.state, part)[:] = getattr(other.state, part)
-        self._costs.fields[:], self._costs.totals[COST] = other._costs.fields, other._costs.totals[COST]
+        self._costs.fields[:] = other._costs.fields
+        self._costs.totals[COST] = other._costs.totals[COST]
         self.state.totals[turns.SOLVED] = other.state.totals[turns.SOLVED]
 
     def take_journal(self) -> list[list[int]]:
+        """The notes since the last time, which turns.py describes. The journal is then empty."""
         notes: list[list[int]] = self.state.journal[: self.state.totals[turns.NOTED]].tolist()
         self.state.totals[turns.NOTED] = 0
         return notes
 
     @property
     def cost(self) -> float:
+        """The plan's interference, less what it saves by avoiding retunes, in the units of the synapses."""
         assert self._costs
         return float(self._costs.totals[COST])
 
     @property
     def carrier_costs(self) -> NDArray[np.float64]:
-        """The interference that each call has a part in, as the synapses have it but in the problem's units."""
+        """The interference that each carrier has a part in: rounded like the synapses, in the problem's units."""
         assert self._costs
         channel = self.state.channel
-        felt = self._costs.fields[self.state.origins[self._owner] + channel] + self._bonus[self._owner, channel]
+        felt = self._costs.fields[self.state.origins[self._owner] + channel] + self._saving[self._owner, channel]
         return np.asarray(felt * self._unit, float)
 
     @property
@@ -182,7 +154,7 @@ class WinnerRun:
         return float(self.carrier_costs.sum() / 2)
 
     def shared_with(self, channel: NDArray[Any]) -> NDArray[np.bool_]:
-        """For each call, whether its cell also has its channel in this other plan."""
+        """For each carrier, whether its cell also has its channel in this other plan."""
         shared: NDArray[np.bool_] = self.flags_of(channel, self._channels)[self._owner, self.state.channel]
         return shared
 
@@ -190,26 +162,29 @@ class WinnerRun:
     def best_cost(self) -> float | None:
         """The least `cost` of a valid plan at the end of a step."""
         assert self._costs
-        return float(best) if (best := self._costs.totals[BEST]) < NO_PLAN and self._holds_demands else None
+        best = self._costs.totals[BEST]
+        return float(best) if best < NO_PLAN and self._holds_demands else None
 
     @property
     def best(self) -> NeuronFlags | None:
+        """The valid plan that has `best_cost`."""
         assert self._costs
         return None if self.best_cost is None else self.flags_of(self._costs.best, self._channels)
 
     def can_narrow(self, channels: int) -> bool:
-        """Whether every cell still has room for its calls, and none that is fixed lies beyond."""
+        """Whether every cell still has room for its carriers, and none that is fixed lies beyond."""
         room = self._room - self._is_open[:, channels : self.band].sum(axis=1)
         beyond = self.state.channel >= channels
         is_fixed = np.flatnonzero(beyond) >= self.state.first_fixed[self._owner[beyond]]
         return bool(channels > 0 and not is_fixed.any() and (room >= self._movable).all())
 
     def narrow(self, channels: int) -> None:
+        """Close the channels from `channels` up, and move their carriers down."""
         closing = self._is_open[:, channels : self.band]
         self._room -= closing.sum(axis=1)
         self._fields[:, channels : self.band][closing] += self.state.closed
         self.band = channels
-        turns.settle_in(self.state, self._costs, self._rule, channels, False)
+        turns.settle_in(self.state, self._costs, self._coefficients, channels, False)
 
     @property
     def steps(self) -> int:
@@ -221,6 +196,7 @@ class WinnerRun:
 
     @property
     def work(self) -> int:
+        """Roughly the nanoseconds that the steps have taken. It is a count, and so the same on every machine."""
         return int(self.state.totals[turns.WORK])
 
     @property
@@ -229,11 +205,13 @@ class WinnerRun:
 
     @property
     def weights(self) -> NDArray[Any]:
+        """That of each pair of cells, in the order of `problem.pairs`."""
         weights: NDArray[Any] = self.state.weight[self.state.pair_edge]
         return weights
 
     @property
     def u(self) -> NDArray[Any]:
+        """The neurons' potentials: the negative of their fields."""
         u: NDArray[Any] = -(self._fields[:, : self._channels] % self.state.closed)
         if self._costs:
             u = u * 2**CONFLICT_BITS - self._costs.fields[self.state.origins[:, None] + np.arange(self._channels)]
@@ -241,22 +219,23 @@ class WinnerRun:
 
     @property
     def v(self) -> NeuronFlags:
+        """Which neurons fire."""
         return self.flags_of(self.state.channel, self._channels)
 
     def flags_of(self, channel: NDArray[Any], channels: int) -> NeuronFlags:
-        """The plan in which the calls have these channels."""
-        plane = np.zeros((len(self._fields), channels), bool)
-        plane[self._owner, channel] = True
-        return plane
+        """Which neurons fire, in a band of `channels`, if each carrier has its entry in `channel`."""
+        flags = np.zeros((len(self._fields), channels), bool)
+        flags[self._owner, channel] = True
+        return flags
 
 
 class WholeRun(WinnerRun):
-    """A job as an engine carries it out: it keeps its best plan, and narrows its band down to its goal."""
+    """A `WinnerRun` that goes on by itself, as on an engine: it keeps its best plan, and narrows to its goal."""
 
-    def __init__(self, job: Job, parameters: Rule) -> None:
-        super().__init__(job, parameters)
+    def __init__(self, job: Job, rule: Rule) -> None:
+        super().__init__(job, rule)
         self._narrowest = narrowest_band(job)
-        self._valid: NDArray[Any] | None = None
+        self._valid: NDArray[Any] | None = None  # the channel of each carrier in the last valid plan
         self._narrow_while_solved()
 
     def proceed(self) -> None:
@@ -275,20 +254,15 @@ class WholeRun(WinnerRun):
         return (self.solved and not self._costs) or self.steps >= self._max_steps
 
     def end(self) -> Outcome:
-        best = self.best if self._costs else None if self._valid is None else self.flags_of(self._valid, self._channels)
-        return Outcome(best is not None, self.steps, self.v if best is None else best)
+        if self._costs and (best := self.best) is not None:
+            return Outcome(True, self.steps, best)
+        if self._valid is not None:
+            return Outcome(True, self.steps, self.flags_of(self._valid, self._channels))
+        return Outcome(False, self.steps, self.v)
 
 
 def _widest_cost(synapses: Synapses) -> float:
-    """How far apart two of a row's costs can be. Of each neighbour, three calls can be near enough to count."""
+    """How far apart two of a row's costs can be. Of each neighbour, three carriers can be near enough to count."""
     before = np.concatenate([[0], (synapses.co + 2 * synapses.adjacent).cumsum()])
-    return float(np.diff(before[synapses.offsets]).max() + synapses.bonus.max() - min(synapses.bonus.min(), 0))
-
-
-def _shapes(separations: NDArray[np.int32], base: int, lanes: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """For each separation in use, what a call adds to the fields around it, padded to whole vectors; and where."""
-    shapes, where, length = [], np.zeros(separations.max() + 1, np.int32), 0
-    for c in np.flatnonzero(np.bincount(separations)).tolist():
-        shapes.append(np.pad(base + c - abs(np.arange(1 - c, c)), (0, (1 - 2 * c) % lanes)))
-        where[c], length = length, length + len(shapes[-1])
-    return np.concatenate(shapes), where
+    most_interference = np.diff(before[synapses.offsets]).max()
+    return float(most_interference + synapses.saving.max() - min(synapses.saving.min(), 0))

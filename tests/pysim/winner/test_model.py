@@ -17,20 +17,20 @@ def model_of(problem, plan, channels, rule=QUIET):
 
 
 def test_a_field_worked_by_hand():
-    # Cell 2's call on channel 3 is 3 deep there, so it weighs 4 x (3 + 3), then 4 x 5 and 4 x 4 to either side.
-    # Cell 1's own call on channel 6 adds 4 x (3 + 2) there and 4 x 4 beside it.
+    # Cell 2's carrier on channel 3 is 3 deep there, so it weighs 4 x (3 + 3), then 4 x 5 and 4 x 4 to either side.
+    # Cell 1's own carrier on channel 6 adds 4 x (3 + 2) there and 4 x 4 beside it.
     model = model_of(Problem([[2, 3], [3, 1]], [1, 1]), [[6], [3]], 7)
     assert model.field(0).tolist() == [16, 20, 24, 20, 16 + 16, 20, 16]
 
 
-def test_a_call_in_conflict_moves_to_the_least_field():
+def test_a_carrier_in_conflict_moves_to_the_least_field():
     model = model_of(Problem([[1, 3], [3, 1]], [1, 1]), [[2], [3]], 7)
     model.step()
     assert (model.assignment, model.moves, model.lessons, model.solved) == ([[6], [3]], 1, 0, True)
 
 
-def test_a_call_that_cannot_escape_teaches_the_pairs_that_it_breaks():
-    # Both channels are taken by fixed calls. The weight to the cell on its own channel grows until the other is the
+def test_a_carrier_that_cannot_escape_adds_weight_to_the_pairs_that_it_breaks():
+    # Both channels are taken by fixed carriers. The weight to the cell on its own channel grows until the other is the
     # lesser evil by more than the hysteresis: 4 x 5 - 1 against 4 x 4.
     problem = Problem({(0, 1): 1, (0, 2): 1}, [1, 1, 1], fixed=[[], [1], [2]])
     model, seen = model_of(problem, [[1], [1], [2]], 2), []

@@ -29,7 +29,7 @@ def test_two_sectors_that_fill_the_band_can_only_trade(trades, expected):
 
 
 @pytest.mark.parametrize(("own", "expected"), [([6], [[3, 6], [1], [1]]), ([5], [[1, 5], [3], [1]])])
-def test_a_cells_own_separation_counts_the_calls_that_stay_and_not_the_one_that_leaves(own, expected):
+def test_a_cells_own_separation_counts_the_carriers_that_stay_and_not_the_one_that_leaves(own, expected):
     costs, blocked = {(0, 2): (0.5, 0)}, [[2], [2, 4, 5, 6], []]
     problem = Problem({(0, 0): 3, (0, 1): 2}, [2, 1, 1], interference=costs, fixed=[own, [], [1]], blocked=blocked)
     assert settled(problem, [[1, *own], [3], [1]], 6, trades=True) == expected

@@ -1,4 +1,4 @@
-"""The rule with a 3-bit neuron, whose hysteresis is its adder's own overflow."""
+"""The settings of the `lean` rule, whose neuron has only 3 bits. model.py gives its equation."""
 
 from __future__ import annotations
 
@@ -18,15 +18,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Lean(HysteresisRule):
-    """docs/algorithm.md gives the equation.
+    """The rule with the smallest neuron, whose hysteresis is its adder's own overflow.
+
+    Each step adds a *term* to a neuron's potential U. The term comes from a table, by the level of its cell's *hunger*,
+    which grows while the cell is short of channels. model.py and docs/algorithm.md give the equation.
 
     Attributes:
-        push: The term of an idle neuron in a row that is short of its demand, at each level of hunger.
-            In any other row it is -1.
-        hold_short, hold, hold_over: That of a firing neuron, in a row that is short, satisfied, or over its demand.
-        b, k_max: The weight of a conflict, and where their count saturates.
-        hunger_rise, hunger_fall, hunger_fall_over: Levels per step, in those three kinds of row.
-        dt, schedule, frac_bits: As in `Parameters`.
+        push: At each level of hunger, the term of an idle neuron in a cell that is short. In any other cell it is -1.
+        hold_short, hold, hold_over: That of a firing neuron, in a cell with too few, enough, or too many channels.
+        b, k_max: The weight of a conflict, and the most that are counted.
+        hunger_rise, hunger_fall, hunger_fall_over: The hunger's change in those three kinds of cell, in levels per
+            step.
+        dt, schedule, frac_bits: The Euler step, the order of the updates, and the fractional bits of U.
     """
 
     equation: ClassVar[str] = "lean"
@@ -49,8 +52,9 @@ class Lean(HysteresisRule):
         self._require_format(fewest_frac_bits=1 - U_BITS)
         whole(self.k_max, "k_max", 1, 15)
         for name in ("push", "hold_short", "hold", "hold_over"):
-            object.__setattr__(self, name, terms := tuple(getattr(self, name)))  # JSON gives lists
-            # With no term of a satisfied row pushing outwards, a valid plan is a resting state.
+            terms = tuple(getattr(self, name))  # a trace file gives lists
+            object.__setattr__(self, name, terms)
+            # A firing neuron in a cell whose demand is met must not be pulled down, so that a valid plan stays.
             low = 0 if name == "hold" else -8
             if len(terms) != LEVELS or not all(low <= term <= 8 for term in terms):
                 raise InputError(f"{name} is {terms}; it must be {LEVELS} terms from {low} to 8")

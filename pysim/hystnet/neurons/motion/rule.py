@@ -1,4 +1,7 @@
-"""The rules that follow the paper's motion equation."""
+"""The settings of the paper's motion equation, and the two rules that follow it: `PAPER` and `TUNED`.
+
+model.py gives the equation, and says what each term is for.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
     from ...runs.model import RuleModel
     from ...runs.numbers import Numbers
 
-UNLIMITED = 2**30
+UNLIMITED = 2**30  # stands for a limit of None
 
 _HUNGER_FRAC_BITS = 7
 _FREE_INT_BITS = 12  # for a U that the input saturation heuristic does not confine
@@ -33,22 +36,23 @@ HEURISTICS = tuple(_HEURISTICS_OFF)
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(HysteresisRule):
-    """The coefficients of the motion equation, its schedule and its number format.
+    """A rule that follows the paper's motion equation: its coefficients, its schedule and its number format.
 
-    The defaults are the paper's. docs/algorithm.md gives the equation.
+    The defaults are the paper's. model.py and docs/algorithm.md give the equation, which changes each neuron's
+    potential U.
 
     Attributes:
-        a, a_max: Weight of a row's excess, and where the excess saturates (None: nowhere).
+        a, a_max: Weight of a cell's excess of channels, and where the excess saturates (None: nowhere).
         b, b_firing: Weight of a conflict for an idle neuron, and for a firing one (None: the same).
         k_max: Where the conflict count saturates (None: nowhere).
         c_low, c_high: Range of the random push on idle neurons of a cell that is short of channels.
         omega, period: Idle neurons ignore conflicts in the first `omega` of every `period` steps.
         shake: Range of the random extra pull on a firing neuron that has a conflict.
-        drift: Speed at which the neurons of a satisfied cell move up to their trip points.
-        hunger_rise, hunger_fall, hunger_max: A row's hunger, which grows while it is short.
+        drift: Speed at which the neurons of a cell whose demand is met move towards their trip points.
+        hunger_rise, hunger_fall, hunger_max: A cell's hunger, which grows while it is short of channels.
         u_min, u_max, u_saturation: The range of U. Without saturation it only sets the initial U.
         u_start: Idle neurons start uniformly between `u_min` and this.
-        ltp, utp: The lower and upper trip points.
+        ltp, utp: The trip points. A neuron stops firing below the lower one, and starts above the upper one.
         dt: The Euler step.
         schedule: "sync", "column" or "sequential".
         frac_bits, int_bits: The format of U. `int_bits` includes the sign (None: as few as needed).
@@ -84,22 +88,23 @@ class Parameters(HysteresisRule):
 
     def __post_init__(self) -> None:
         self._require_format(fewest_frac_bits=-3)
-        whole(self.omega, "omega", 0, whole(self.period, "period", 1, 1024))
+        period = whole(self.period, "period", 1, 1024)
+        whole(self.omega, "omega", 0, period)
         for name, high in (("a_max", 1024), ("k_max", 1024), ("int_bits", 16)):
             if getattr(self, name) is not None:
                 whole(getattr(self, name), name, 1, high)
         for name in ("a", "b", "b_firing", "shake", "drift", "hunger_rise", "hunger_fall", "hunger_max"):
             if not 0 <= (getattr(self, name) or 0) <= 256:
                 raise InputError(f"{name} is {getattr(self, name)}; it must be from 0 to 256")
-        for holds, rule in (
+        for holds, condition in (
             (-256 <= self.c_low <= self.c_high <= 256, "-256 <= c_low <= c_high <= 256"),
             (-2048 <= self.u_min <= self.ltp <= self.utp <= self.u_max <= 2048, "u_min <= ltp <= utp <= u_max"),
-            # These two make a valid plan a resting state, which the folded engine relies on.
+            # These two make a valid plan stay as it is, which the folded engine relies on.
             (self.u_min <= self.u_start <= self.utp, "u_min <= u_start <= utp"),
             (self.drift <= self.b, "drift <= b"),
         ):
             if not holds:
-                raise InputError(f"the parameters must satisfy {rule}")
+                raise InputError(f"the parameters must satisfy {condition}")
         if self.int_bits is not None and self.int_bits < self._int_bits_needed:
             raise InputError(
                 f"U from {self.u_min} to {self.u_max} needs {self._int_bits_needed} integer bits, not {self.int_bits}"
@@ -134,11 +139,13 @@ class Parameters(HysteresisRule):
 
     @property
     def word_bits(self) -> int:
-        free = 0 if self.u_saturation else _FREE_INT_BITS
-        return (self.int_bits or max(self._int_bits_needed, free)) + self.frac_bits
+        fewest = 0 if self.u_saturation else _FREE_INT_BITS
+        int_bits = self.int_bits or max(self._int_bits_needed, fewest)
+        return int_bits + self.frac_bits
 
     @property
     def _int_bits_needed(self) -> int:
+        """The fewest integer bits, sign included, that hold U from `u_min` to `u_max`."""
         scale = 2.0**self.frac_bits
         largest = max(math.floor(self.u_max * scale), -math.ceil(self.u_min * scale) - 1, 1)
         return largest.bit_length() + 1 - self.frac_bits
@@ -155,6 +162,7 @@ class Parameters(HysteresisRule):
 
 
 def _convert(p: Parameters, number: Callable[[float], Any], hunger_shift: int) -> Coefficients:
+    """The rule's coefficients, each made by `number`, which either rounds it to fixed point or leaves it real."""
     hunger_scale = p.dt * 2**hunger_shift
     return Coefficients(
         a=number(p.dt * p.a),

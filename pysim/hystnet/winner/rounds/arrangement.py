@@ -1,4 +1,7 @@
-"""A job as the elements share it out. This needs no kernel, so an engine can be sized from it quickly."""
+"""A job of the winner rule in rounds, shared out among the elements that work side by side.
+
+The kernel and the parallel engine both start from this. It compiles nothing, so an engine can be sized from it quickly.
+"""
 
 import numpy as np
 
@@ -12,39 +15,52 @@ from .synapses import all_synapses_of
 
 
 class Arrangement:
-    """Attributes:
-    line, element: Of each row's seat.
-    rounds: Those of a step.
-    partner: Laid out like `seating.turns`: the element that each may trade with, or itself.
-    words: For each link, its words in hardware: one, and two more for each channel that it closes beyond the next.
-    slots: For each row, the most words that any one element has of its links. Its own has one more, for its neurons.
+    """Which element serves which row of a job, and what that asks of the hardware.
+
+    Attributes:
+        rule: The rule's coefficients.
+        elements, rounds: How many elements there are, and how many rounds make a step.
+        carriers, synapses, seating: The job's carriers; what they add to other rows; and the order of the turns.
+        element, seat: For each row, the element that serves it, and its place among the rows of that element.
+        partner: Laid out like `seating.turns`: the element with which each may trade channels, or else itself.
+        words: For each synapse, the memory words that it takes in hardware: one, and two more for each channel by which
+            its separation exceeds 2.
+        slots: For each row, the most words that any one element has of its synapses. Its own element has one more, for
+            its neurons.
     """
 
-    def __init__(self, job: Job, parameters: RoundsRule) -> None:
-        self.job, self.rule, rows = job, parameters.coefficients(), job.problem.cells
-        self.elements = elements = parameters.elements_for(rows)
-        self.carriers, self.synapses = calls, links = carriers_of(job), all_synapses_of(job, self.rule)
-        self.seating = seating = seating_of(links, calls.movable, elements, self.rule.first_temperature)
+    def __init__(self, job: Job, rule: RoundsRule) -> None:
+        rows = job.problem.cells
+        self.job = job
+        self.rule = rule.coefficients()
+        self.elements = elements = rule.elements_for(rows)
+        self.carriers = carriers_of(job)
+        self.synapses = synapses = all_synapses_of(job, self.rule)
+        self.seating = seating = seating_of(synapses, self.carriers.movable, elements, self.rule.first_temperature)
         self.rounds: int = seating.turns.shape[1]
+        # Empty seats hold -1, so they sort before the rows.
         self.seat, self.element = np.divmod(np.argsort(seating.rows, axis=None)[-rows:], elements)
 
         own = np.arange(elements)
         partner = np.array([[[partner_of(element, step) for element in range(elements)]] for step in range(2)])
-        may_trade = seating.trades[seating.turns, np.minimum(own, partner)]  # -1 is the last, which has no next
+        # A partner of -1 reads the entry of the last element, which has no next and so never trades.
+        may_trade = seating.trades[seating.turns, np.minimum(own, partner)]
         self.partner = np.where(may_trade, partner, own)
 
-        self.words = 1 + 2 * np.maximum(links.separation - 2, 0)
-        heard = np.bincount(links.row * elements + self.element[links.other], self.words, rows * elements)
-        heard = heard.reshape(rows, elements) + (self.element[:, None] == own)
-        self.slots = heard.max(axis=1).astype(np.int64)
+        self.words = 1 + 2 * np.maximum(synapses.separation - 2, 0)
+        words_in_element = np.bincount(
+            synapses.row * elements + self.element[synapses.other], self.words, rows * elements
+        )
+        words_in_element = words_in_element.reshape(rows, elements) + (self.element[:, None] == own)
+        self.slots = words_in_element.max(axis=1).astype(np.int64)
 
     def flags_of(self, channel: Array) -> NeuronFlags:
-        """The plan in which the calls have these channels."""
-        plane = np.zeros_like(self.carriers.locked)
-        plane[self.carriers.owner, channel] = True
-        return plane
+        """Which neurons fire, if each carrier has its entry in `channel`."""
+        flags = np.zeros_like(self.carriers.locked)
+        flags[self.carriers.owner, channel] = True
+        return flags
 
     def outcome(self, channel: Array, steps: int) -> Outcome:
-        """The rule does not know whether a plan is valid, so the checker says."""
+        """That plan as the end of a run. The rule does not know whether it is valid, so the checker says."""
         plan = self.flags_of(channel)
         return Outcome(not check(self.job.problem, as_plan(plan), channels=self.job.channels), steps, plan)

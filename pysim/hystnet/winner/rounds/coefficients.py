@@ -1,21 +1,22 @@
-"""The numbers that the winner rule computes with, in rounds."""
+"""The numbers that the winner rule computes with in rounds. rule.py makes them, and model.py uses them."""
 
 from typing import NamedTuple, Protocol
 
 from ...runs.rule import Rule
 
 HEADROOM_BITS = 5  # a field has room for 2**5 times the heaviest synapse
-HOT_SHIFT = 5  # the first temperature is the heaviest synapse over 2**5
-PICK_BITS = 8
+TEMPERATURE_SHIFT = 5  # the first temperature is the heaviest synapse over 2**5
+PICK_BITS = 8  # of the random number that picks which carrier of a row has the turn
 
 
 class RoundsCoefficients(NamedTuple):
-    """In units of a field's last bit. The float twin fills the same fields with real numbers.
+    """A `Rounds` rule as the arithmetic sees it: in units of a field's last bit, or real for the float model.
 
     Attributes:
-        barrier: The heaviest synapse, which stands for a separation. No call moves to a field this high.
-        modulus: Fields wrap round at this.
-        first_temperature, noise, hysteresis: That, and at it the noise's scale and the hysteresis.
+        barrier: The heaviest synapse, which stands for a separation. No carrier moves to a field this high.
+        modulus: Fields wrap round at this, as the hardware's adders do.
+        first_temperature: That of every cooling. Interference is scaled to suit it.
+        noise, hysteresis: The scale of the noise and the hysteresis, at that temperature.
     """
 
     barrier: int

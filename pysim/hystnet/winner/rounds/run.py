@@ -1,8 +1,11 @@
-"""A run in rounds: the arrays that kernel.py works on."""
+"""A job of the winner rule in rounds, in the compiled kernel. model.py explains the rule.
+
+This file lays out the arrays, and kernel.py does the work on them.
+"""
 
 import numpy as np
 
-from ...kernel.vectors import VECTOR_BYTES
+from ...kernel.vectors import in_whole_vectors
 from ...runs.job import Job, NeuronFlags, Outcome
 from ...runs.numbers import Array
 from ..noise import GUMBEL, first_word
@@ -14,38 +17,41 @@ from .coefficients import RoundsRule
 from .noise import noise_setting_at
 
 _TURNS_BETWEEN_POLLS = 500_000
-_LANES = VECTOR_BYTES // 4
 
 
 class RoundsRun(Arrangement):
-    """One job, from the plan with which the sequential rule would start it."""
+    """A job in rounds that is in progress. It starts from the plan with which the sequential rule would."""
 
-    def __init__(self, job: Job, parameters: RoundsRule) -> None:
-        super().__init__(job, parameters)
-        calls, links, elements, band = self.carriers, self.synapses, self.elements, int(job.channels)
-        stride = -(-(band + links.margin) // _LANES) * _LANES
+    def __init__(self, job: Job, rule: RoundsRule) -> None:
+        super().__init__(job, rule)
+        carriers, synapses = self.carriers, self.synapses
+        elements, band = self.elements, int(job.channels)
+        stride = in_whole_vectors(band + synapses.margin, np.int32)
         origins = stride * np.arange(1, job.problem.cells + 1)
-        self._neurons = origins[:, None] + np.arange(band)
-        fields, crowding = np.array([[0], [1]], np.int32).repeat(origins[-1] + stride, axis=1)
-        fields[self._neurons], crowding[self._neurons] = links.bias, 0
+        self._neurons = origins[:, None] + np.arange(band)  # where each neuron is in the flat arrays
+        fields = np.zeros(origins[-1] + stride, np.int32)
+        fields[self._neurons] = synapses.bias
+        crowding = np.ones_like(fields)  # which closes the padding between the rows
+        crowding[self._neurons] = 0
         rows = self.seating.rows[self.seating.turns, np.arange(elements)].reshape(-1, elements)
-        channel = WinnerRun(job, parameters.from_nothing).state.channel
+        can_move = np.append(carriers.movable, 0)[rows] > 0  # an empty seat, which is -1, reads the 0 at the end
+        channel = WinnerRun(job, rule.from_nothing).state.channel
         self.state = kernel.State(
             fields=fields,
             crowding=crowding,
             origins=origins,
-            first_carrier=calls.first.astype(np.uint32),
-            movable=calls.movable,
-            own_separation=links.own_separation,
+            first_carrier=carriers.first.astype(np.uint32),
+            movable=carriers.movable,
+            own_separation=synapses.own_separation,
             channel=channel,
             best=channel.copy(),
-            offsets=links.offsets.astype(np.uint32),
-            other=links.other.astype(np.uint32),
-            separation=links.separation.astype(np.int32),
-            co=links.co.astype(np.int32),
-            adjacent=links.adjacent.astype(np.int32),
+            offsets=synapses.offsets.astype(np.uint32),
+            other=synapses.other.astype(np.uint32),
+            separation=synapses.separation.astype(np.int32),
+            co=synapses.co.astype(np.int32),
+            adjacent=synapses.adjacent.astype(np.int32),
             slots=self.slots,
-            rows=np.where(np.append(calls.movable, 0)[rows] > 0, rows, -1),
+            rows=np.where(can_move, rows, -1),
             partner=self.partner.reshape(rows.shape),
             gumbel=GUMBEL,
             noise=np.zeros(elements + stride, np.int32),
@@ -57,9 +63,9 @@ class RoundsRun(Arrangement):
         kernel.settle_in(self.state, self.rule)
 
     def take_rounds(self, count: int) -> None:
-        """All at the present step's level of cooling."""
-        heat = noise_setting_at(self.rule, level_at(self.steps, self.job.max_steps))
-        kernel.take_rounds(self.state, self.rule, int(self.job.channels), *heat, int(count))
+        """Take so many rounds, all at the present step's level of cooling."""
+        setting = noise_setting_at(self.rule, level_at(self.steps, self.job.max_steps))
+        kernel.take_rounds(self.state, self.rule, int(self.job.channels), setting.scale, setting.hysteresis, int(count))
 
     def proceed(self) -> None:
         until = end_of_level(level_at(self.steps, self.job.max_steps), self.job.max_steps)
@@ -79,9 +85,11 @@ class RoundsRun(Arrangement):
 
     @property
     def u(self) -> Array:
+        """The neurons' potentials: the negative of their fields."""
         u: Array = -(self.state.fields[self._neurons] % self.rule.modulus)
         return u
 
     @property
     def v(self) -> NeuronFlags:
+        """Which neurons fire."""
         return self.flags_of(self.state.channel)

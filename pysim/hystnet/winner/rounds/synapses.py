@@ -1,4 +1,9 @@
-"""Separations and interference as one kind of synapse."""
+"""Separations and interference as one kind of synapse, for the winner rule in rounds.
+
+A *synapse* is what a carrier adds to the *fields* of another row, which are that row's penalties for using each
+channel. Interference gives light synapses. A separation gives the heaviest there is, the *barrier*, which closes a
+channel.
+"""
 
 from typing import NamedTuple
 
@@ -12,14 +17,16 @@ from .coefficients import RoundsCoefficients
 
 
 class AllSynapses(NamedTuple):
-    """Compressed sparse rows, with each pair of different rows both ways round.
+    """The synapses between a job's rows. Each pair of different rows is listed both ways round.
 
     Attributes:
-        co, adjacent: What a call adds to the other row's field on its own channel, and on the two beside it.
-            Wherever the pair's `separation` reaches, it adds the barrier.
-        bias: Each neuron's field with no call near: the barrier if it is closed, and the price if it is a retune.
-        own_separation: That of each row's calls from each other.
-        unit: The problem's interference in a field's last bit.
+        offsets: The synapses of row i are the entries from `offsets[i]` up to `offsets[i + 1]` of the next five.
+        row, other: The rows at the two ends.
+        separation: Theirs, or 0. As far as it reaches, a carrier adds the barrier.
+        co, adjacent: What a carrier adds to the other row's field on its own channel, and on the two beside it.
+        bias: Each neuron's field with no carrier near: the barrier if it is closed, and the price if it is a retune.
+        own_separation: Each row's co-site separation.
+        unit: What a field's last bit is worth, in the problem's units of interference.
     """
 
     offsets: Array
@@ -33,36 +40,42 @@ class AllSynapses(NamedTuple):
     unit: float
 
     def of(self, row: int) -> slice:
+        """Where a row's synapses are."""
         return slice(*self.offsets[row : row + 2])
 
     @property
     def margin(self) -> int:
-        """How far beyond the band a call can be felt."""
+        """How far beyond the band a carrier can be felt."""
         return max(int(self.separation.max(initial=0)) - 1, int(self.own_separation.max()) - 1, 1)
 
 
 def all_synapses_of(job: Job, rule: RoundsCoefficients) -> AllSynapses:
-    problem, cooling, rows = job.problem, cooling_of(job) or Cooling(1), job.problem.cells
+    problem, rows = job.problem, job.problem.cells
+    cooling = cooling_of(job) or Cooling(1)
     unrounded = WINNER.coefficients(real=True)
-    soft = synapses_of(problem, job.channels, cooling, unrounded, exact=False)
+    interference = synapses_of(problem, job.channels, cooling, unrounded, exact=False)
 
     def in_units(costs: Array) -> Array:
         scaled: Array = costs * (rule.first_temperature / unrounded.first_temperature)
         return (scaled + 0.5).astype(np.int64) if isinstance(rule.first_temperature, int) else scaled
 
-    hard = problem.neighbours
-    soft_keys, hard_keys = (np.repeat(np.arange(rows), np.diff(g.offsets)) * rows + g.cells for g in (soft, hard))
-    keys = np.union1d(soft_keys, hard_keys)
+    # A key is row * rows + other. Each pair that has interference, a separation or both gets one synapse.
+    neighbours = problem.neighbours
+    cost_keys = np.repeat(np.arange(rows), np.diff(interference.offsets)) * rows + interference.cells
+    separation_keys = np.repeat(np.arange(rows), np.diff(neighbours.offsets)) * rows + neighbours.cells
+    keys = np.union1d(cost_keys, separation_keys)
     separation = np.zeros(len(keys), np.int64)
-    separation[keys.searchsorted(hard_keys)] = np.minimum(hard.separations, job.channels)
+    separation[keys.searchsorted(separation_keys)] = np.minimum(neighbours.separations, job.channels)
     co, adjacent = synapses = np.zeros((2, len(keys)), type(rule.first_temperature))
-    synapses[:, keys.searchsorted(soft_keys)] = np.minimum(in_units(np.array([soft.co, soft.adjacent])), rule.barrier)
-    co[separation >= 1] = adjacent[separation >= 2] = rule.barrier
+    costs = in_units(np.array([interference.co, interference.adjacent]))
+    synapses[:, keys.searchsorted(cost_keys)] = np.minimum(costs, rule.barrier)
+    co[separation >= 1] = rule.barrier
+    adjacent[separation >= 2] = rule.barrier
     row, other = np.divmod(keys, rows)
     felt = (row != other) & synapses.any(axis=0)
 
     firing, locked = initial_flags(job)
-    price = np.minimum(in_units(soft.bonus.max(initial=0) - soft.bonus), rule.barrier // 2)
+    price = np.minimum(in_units(interference.saving.max(initial=0) - interference.saving), rule.barrier // 2)
     return AllSynapses(
         np.searchsorted(row[felt], np.arange(rows + 1)),
         row[felt],

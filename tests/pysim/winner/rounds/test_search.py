@@ -42,8 +42,12 @@ def test_replanning_reheats_the_best_plan_so_far_and_ever_hotter():
     solve(VALLEY, engine=Recording(RULE), start=HASTY_PLANS["valley"], change_cost=price, max_steps=6000)
     dearer, *reheats = (job.cooling for job in jobs)
     assert (dearer.change_cost > price, {cooling.change_cost for cooling in reheats}) == (True, {price})
-    heats = [cooling.first_temperature for cooling in reheats]
-    assert (len(heats), sorted(set(heats)), heats[-1]) == (4, heats, dearer.first_temperature)
+    temperatures = [cooling.first_temperature for cooling in reheats]
+    assert (len(temperatures), sorted(set(temperatures)), temperatures[-1]) == (
+        4,
+        temperatures,
+        dearer.first_temperature,
+    )
     costs = [
         interference(job.problem, as_plan(job.start)) + price * (job.cooling.in_service & ~job.start).sum()
         for job in jobs
