@@ -131,7 +131,7 @@ def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
 
 def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict[str, object]:
     """The same steps give the same plan, unless synapses are left out. Copies would not shorten them."""
-    rows, steps, shape = Lowered(problem), _COOLING_STEPS[name], SparseEngine.with_capacity(WINNER).shape
+    rows, steps, geometry = Lowered(problem), _COOLING_STEPS[name], SparseEngine.with_capacity(WINNER).geometry
     assert rows.channels
     job = with_cooling(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
 
@@ -141,7 +141,7 @@ def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict
             return round(mean(interference(job.problem, as_plan(outcome.firing)) for outcome in outcomes), 2)
 
     quality = f"{mean_interference(job)}"
-    thinned, pairs, _ = without_the_faintest(job, shape, skews_of(job.problem, shape.banks))
+    thinned, pairs, _ = without_the_faintest(job, geometry, skews_of(job.problem, geometry.banks))
     if pairs:
         quality += f"; {mean_interference(thinned)} without {pairs} pairs"
     kernel = _timed(partial(Kernel(WINNER).run, job))

@@ -28,7 +28,7 @@ from .capacity import Capacity, Table
 from .geometry import Geometry, synapse_bits
 from .register_map import BEST_BITS, SparseRegister
 from .room import cost_bits, needs_of
-from .slots import hard_edges, possible_synapses, skews_of, slot_counts
+from .slots import possible_synapses, separation_edges, skews_of, slot_counts
 
 if TYPE_CHECKING:
     from ..engine.registers import RegisterPort
@@ -97,13 +97,13 @@ class SparseEngine(Design):
             whole(sizes[name], _title(name), low, high)
             if name in ("width", "banks", "neurons") and sizes[name].bit_count() > 1:
                 raise InputError(f"the sparse engine's {name} must be a power of two, not {sizes[name]}")
-        for depth, bits in self.shape.tables.values():
+        for depth, bits in self.geometry.tables.values():
             whole(depth * words_in(bits), "the number of words in a table of the sparse engine", 1, 2**OFFSET_BITS)
 
     def logic(self) -> Sparse:
         from .logic import Sparse
 
-        return Sparse(self.shape)
+        return Sparse(self.geometry)
 
     def connect_registers(self, port: RegisterPort, logic: Sparse) -> None:
         from .registers import connect
@@ -113,12 +113,12 @@ class SparseEngine(Design):
     def host(self) -> Host:
         from .host import SparseHost
 
-        return SparseHost(self.shape, self.parameters)
+        return SparseHost(self.geometry, self.parameters)
 
     def exercises(self, seed: int) -> Exercises:
         from .exercises import SparseExercises
 
-        return SparseExercises(self.shape, seed)
+        return SparseExercises(self.geometry, seed)
 
     @staticmethod
     def usual_capacity(board: Board | None) -> dict[str, int]:
@@ -155,9 +155,9 @@ class SparseEngine(Design):
         whole(channels, _title("channels"), 1, MAX_CHANNELS)
         coefficients, banks = WinnerCoefficients(*rule.coefficients()), _with_width(width)["banks"]
         needs = needs_of(problem, channels, coefficients, width)
-        skews, soft = skews_of(problem, banks), possible_synapses(problem)
-        slots = sum(int(slot_counts(edges, skews, banks).sum()) for edges in (hard_edges(problem), soft))
-        saturated = np.full(len(soft.row), 2 ** synapse_bits(coefficients) - 1)
+        skews, of_synapses = skews_of(problem, banks), possible_synapses(problem)
+        slots = sum(int(slot_counts(edges, skews, banks).sum()) for edges in (separation_edges(problem), of_synapses))
+        saturated = np.full(len(of_synapses.row), 2 ** synapse_bits(coefficients) - 1)
         return cls.with_capacity(
             rule,
             **{name: _rounded(needs[name]) for name in ("cells", "channels", "calls", "pairs")},
@@ -167,7 +167,7 @@ class SparseEngine(Design):
             neurons=max(needs["neurons"], 2 * width),
             edges=_rounded(slots) * banks,
             conflict_bits=max(needs["conflict_bits"], 1),
-            cost_bits=cost_bits(soft.row, saturated, saturated),
+            cost_bits=cost_bits(of_synapses.row, saturated, saturated),
         )
 
     @classmethod
@@ -210,7 +210,7 @@ class SparseEngine(Design):
         return replace(self, capacity=replace(self.capacity, copies=copies))
 
     @cached_property
-    def shape(self) -> Geometry:
+    def geometry(self) -> Geometry:
         rule = WinnerCoefficients(*self.parameters.coefficients())
         return Geometry(self.cells, self.channels, self.max_separation, self.width, self.capacity, rule)
 
@@ -224,16 +224,16 @@ class SparseEngine(Design):
         return self.width, *astuple(self.capacity)
 
     def size(self, board: Board) -> Size:
-        shape, capacity = self.shape, self.capacity
-        lane = 115 + 8 * capacity.conflict_bits + (160 + 5 * capacity.cost_bits) * shape.weighs
-        lane += 100 * (not board.multipliers)
-        copy = 2400 + self.width * lane + shape.banks * (shape.bank_bits + 2) * bits_of(shape.edge)
+        geometry, capacity = self.geometry, self.capacity
+        position = 115 + 8 * capacity.conflict_bits + (160 + 5 * capacity.cost_bits) * geometry.has_costs
+        position += 100 * (not board.multipliers)
+        copy = 2400 + self.width * position + geometry.banks * (geometry.bank_bits + 2) * bits_of(geometry.edge)
         rams = sum(count for name, count, _ in self._rams(board) if name not in self.single_port_tables(board))
         return Size(1500 + capacity.copies * copy, 1 + capacity.copies * rams)
 
     @property
     def multipliers(self) -> int:
-        return self.capacity.copies * self.width * (1 + self.shape.weighs) + (self.capacity.copies == 1)
+        return self.capacity.copies * self.width * (1 + self.geometry.has_costs) + (self.capacity.copies == 1)
 
     def _leaves_room_on(self, board: Board) -> bool:
         has_room = self.size(board).rams <= board.rams and self.multipliers <= board.multipliers
@@ -241,26 +241,27 @@ class SparseEngine(Design):
 
     def _rams(self, board: Board) -> Iterator[tuple[str, int, int]]:
         """For each memory of a copy, its name, its block RAMs, and the single-port RAMs that could hold it instead."""
-        shape, capacity, tables = self.shape, self.capacity, self.shape.tables
+        geometry, capacity, tables = self.geometry, self.capacity, self.geometry.tables
         loaded = {
             "rows": tables[Table.ROWS],
-            "reaches": (shape.slots, shape.slot["reach"] + shape.slot["soft"]),
-            "edges": (shape.slots, shape.slot["edges"]),
+            "reaches": (geometry.slots, geometry.slot["reach"] + geometry.slot["of_synapses"]),
+            "edges": (geometry.slots, geometry.slot["edges"]),
             "pairs": tables[Table.PAIRS],
             "closed": tables[Table.CLOSED],
         }
-        group = shape.window * (capacity.conflict_bits + capacity.cost_bits + 1)
+        group = geometry.group_size * (capacity.conflict_bits + capacity.cost_bits + 1)
         byte = board.family.ram_byte
-        weights = [(shape.slots, shape.weight_bits)] * shape.banks
+        weights = [(geometry.slots, geometry.weight_bits)] * geometry.banks
         if byte:
-            weights = [(shape.slots, shape.banks * -(-shape.weight_bits // byte) * byte)]
+            weights = [(geometry.slots, geometry.banks * -(-geometry.weight_bits // byte) * byte)]
         changing = [
-            *[("fields", (shape.words, group))] * shape.banks,
+            *[("fields", (geometry.words, group))] * geometry.banks,
             *(("weights", each) for each in weights),
-            ("suspects", (shape.cells, 1 + shape.row["first_slot"])),
-            ("calls", tables[Table.CALLS]),
-            ("plans", (2 * power_of_two(capacity.calls), shape.channel_bits)),
-            *[("levels", (LEVELS, 2 * shape.synapse_bits))] * (shape.weighs and not board.family.roms_in_logic),
+            ("suspects", (geometry.cells, 1 + geometry.row["first_slot"])),
+            ("calls", tables[Table.CARRIERS]),
+            ("plans", (2 * power_of_two(capacity.calls), geometry.channel_bits)),
+            *[("levels", (LEVELS, 2 * geometry.synapse_bits))]
+            * (geometry.has_costs and not board.family.roms_in_logic),
         ]
         for name, (depth, bits) in (*loaded.items(), *changing):
             blocks = [
@@ -300,14 +301,14 @@ class SparseEngine(Design):
 
     @property
     def layout(self) -> str:
-        shape = self.shape
-        records = [shape.row, shape.call, shape.slot, shape.pair, {"closed": self.width}]
+        geometry = self.geometry
+        records = [geometry.row, geometry.carrier, geometry.slot, geometry.pair, {"closed": self.width}]
         titles = [f"Table {table}, {table.name.lower()}" for table in Table]
         lines = (
             f"- {title}: " + ", ".join(f"`{name}` {bits}" for name, bits in record.items() if bits)
             for title, record in (
                 *zip(titles, records, strict=True),
-                (f"Each of a slot's {shape.banks} edges", shape.edge),
+                (f"Each of a slot's {geometry.banks} edges", geometry.edge),
             )
         )
         return "\n".join(
@@ -319,7 +320,7 @@ class SparseEngine(Design):
         capacity = self.capacity
         return (
             f"sparse engine for {self.cells} cells, {self.channels} channels, {capacity.neurons:,} neurons and "
-            f"{capacity.edges:,} edges{', with interference' * self.shape.weighs}; width {self.width}, "
+            f"{capacity.edges:,} edges{', with interference' * self.geometry.has_costs}; width {self.width}, "
             f"{capacity.banks} banks{f', {capacity.copies} copies' * (capacity.copies > 1)}"
         )
 

@@ -1,7 +1,7 @@
 """The cocotb test of the sparse engine, which runs it beside the winner rule.
 
 Each move and each change of a weight is checked in the clock that `Forecast` gives for it. At the end of each step, so
-is every call, weight and field in the engine's memories.
+is every carrier, weight and field in the engine's memories.
 """
 
 from typing import Any, cast
@@ -27,7 +27,7 @@ from .pins import SparsePins
 from .slots import skews_of
 from .timing import Event, Forecast
 
-# The NumPy model takes far longer than the simulator. Once its calls have looked at so many edges, the kernel, which
+# The NumPy model takes far longer than the simulator. Once its carriers have looked at so many edges, the kernel, which
 # equals it, goes on alone.
 _MODEL_EDGES = 1_000_000
 
@@ -36,7 +36,7 @@ _MODEL_EDGES = 1_000_000
 async def sparse_engine_equals_model(dut: Any) -> None:
     scenario = read_scenario()
     design = cast(SparseEngine, scenario.design)
-    pins = SparsePins(dut, design.shape)
+    pins = SparsePins(dut, design.geometry)
     await pins.pulse("rst")
     async with reporting(scenario, pins) as report:
         for run in scenario.runs:
@@ -49,17 +49,17 @@ class Comparison:
     def __init__(self, pins: SparsePins, design: SparseEngine, run: Run, report: RunReport) -> None:
         self._pins, self._run, self._report = pins, run, report
         self._timeline = Timeline(pins, run, report, stops_slowly=False)
-        job, rule, self._shape = run.job, design.parameters, design.shape
-        skews = skews_of(job.problem, self._shape.banks)
-        self._image = image = image_of(job, self._shape, skews)
-        self._forecast, self._model = Forecast(job, rule, self._shape, image), WinnerModel(job, rule)
-        self._model_steps = _MODEL_EDGES // max(int(image.calls.counts[image.edges.row].sum()), 1)
+        job, rule, self._geometry = run.job, design.parameters, design.geometry
+        skews = skews_of(job.problem, self._geometry.banks)
+        self._image = image = image_of(job, self._geometry, skews)
+        self._forecast, self._model = Forecast(job, rule, self._geometry, image), WinnerModel(job, rule)
+        self._model_steps = _MODEL_EDGES // max(int(image.carriers.counts[image.edges.row].sum()), 1)
         if pins.sees_memories:
-            address, lane = neuron_places(self._shape, skews, job.channels)
+            address, position = neuron_places(self._geometry, skews, job.channels)
             words = np.unique(address)
-            self._neuron_at = np.searchsorted(words, address) * self._shape.width + lane
+            self._neuron_at = np.searchsorted(words, address) * self._geometry.width + position
             self._fields, self._weights = pins.fields(words.tolist()), pins.weights(len(image.reaches))
-            self._calls = pins.calls(len(image.calls.owner))
+            self._carriers = pins.carriers(len(image.carriers.owner))
 
     async def follow(self) -> None:
         pins, forecast, report, timeline = self._pins, self._forecast, self._report, self._timeline
@@ -76,9 +76,9 @@ class Comparison:
         solved = solved and not timeline.was_reset
         pins.expect(busy=0, solved=solved)
         report.solved, report.steps = solved, pins.read("steps")
-        if len(forecast.best) == len(self._image.calls.owner) and not timeline.was_reset:
-            plan = self._image.plane(await pins.best(len(self._image.calls.owner)))
-            self._compare("the best plan", plan, self._image.plane(forecast.best))
+        if len(forecast.best) == len(self._image.carriers.owner) and not timeline.was_reset:
+            plan = self._image.firing(await pins.best(len(self._image.carriers.owner)))
+            self._compare("the best plan", plan, self._image.firing(forecast.best))
             report.assignment = as_plan(plan)
 
     async def _check_the_end(self) -> None:
@@ -92,10 +92,10 @@ class Comparison:
         found, kernel, model = self._pins.port(event.port), self._forecast.run, self._model
         if any(found[name] != value for name, value in event.values.items()):
             hardware = {name: found[name] for name in event.values} if found.get("valid", 1) else "idle"
-            call = event.values.get("call")
+            carrier = event.values.get("call")
             raise MismatchError(
                 f"{event.port} is {hardware} in the hardware but {event.values} in the model (step {kernel.steps})",
-                None if call is None else (self._image.calls.owner[call], event.values["channel"]),
+                None if carrier is None else (self._image.carriers.owner[carrier], event.values["channel"]),
             )
         self._report.compared += 1
         if event.port != "stock":
@@ -109,21 +109,21 @@ class Comparison:
         if self._pins.sees_memories:
             self._check_memories(found["troubled"], references)
 
-    def _check_memories(self, troubled: int, references: list[WinnerRun | WinnerModel]) -> None:
-        shape, image, job = self._shape, self._image, self._run.job
-        neurons = {name: part[self._neuron_at] for name, part in contents(self._fields, shape.neuron).items()}
-        weights = contents(self._weights, {"weight": shape.weight_bits})["weight"][image.places]
-        calls = image.plane(contents(self._calls, shape.call)["channel"])
+    def _check_memories(self, in_conflict: int, references: list[WinnerRun | WinnerModel]) -> None:
+        geometry, image, job = self._geometry, self._image, self._run.job
+        neurons = {name: part[self._neuron_at] for name, part in contents(self._fields, geometry.neuron).items()}
+        weights = contents(self._weights, {"weight": geometry.weight_bits})["weight"][image.places]
+        carriers = image.firing(contents(self._carriers, geometry.carrier)["channel"])
         conflict, firing = neurons["conflict"], neurons["firing"]
         own = weights[image.edges.row == image.edges.neighbour] * (
-            shape.rule.base + np.minimum(job.problem.cosite, job.channels)
+            geometry.rule.base + np.minimum(job.problem.cosite, job.channels)
         )
         felt = conflict + firing * own[:, None]
         if image.job["weighted"]:
-            felt = (felt << CONFLICT_BITS) + neurons["cost"] * shape.rule.synapse_step
+            felt = (felt << CONFLICT_BITS) + neurons["cost"] * geometry.rule.synapse_step
         for reference in references:
             self._pins.watch.show(reference.steps, u=(felt, -reference.u), v=(firing, reference.v))
-            self._compare("the call", calls, reference.v)
+            self._compare("the carrier", carriers, reference.v)
             self._compare("V", firing, reference.v)
             expected = reference.weights[job.problem.pair_of_edge]
             for edge in np.flatnonzero(weights != expected)[:1]:
@@ -132,8 +132,10 @@ class Comparison:
                     f"cells {cells}: the weight is {weights[edge]} in the hardware but {expected[edge]} in the model"
                 )
             self._compare("the field", felt, -reference.u)
-        if troubled != (counted := np.count_nonzero(conflict * firing)):
-            raise MismatchError(f"the hardware counts {troubled} calls in conflict, but its fields show {counted}")
+        if in_conflict != (counted := np.count_nonzero(conflict * firing)):
+            raise MismatchError(
+                f"the hardware counts {in_conflict} carriers in conflict, but its fields show {counted}"
+            )
         self._report.compared += felt.size
 
     def _compare(self, name: str, hardware: Array, model: Array) -> None:

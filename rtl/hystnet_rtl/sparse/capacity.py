@@ -30,7 +30,7 @@ class Capacity:
 
 class Table(IntEnum):
     ROWS = 0
-    CALLS = 1
+    CARRIERS = 1
     SLOTS = 2
     PAIRS = 3
     CLOSED = 4

@@ -1,4 +1,8 @@
-"""The level of cooling, which gives each an equal share of the steps without dividing."""
+"""The sparse engine's cooling: it lowers the temperature as a run's steps go by.
+
+The search tells it of each step, and it gives the array the size of the noise for the present level. Each level gets an
+equal share of the steps, which a running remainder finds without a divider.
+"""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
@@ -10,7 +14,7 @@ from hystnet.winner.synapses import FADING_LEVELS
 
 from ..core.arithmetic import below
 from .geometry import Geometry
-from .noise import heats_of
+from .noise import noise_settings_of
 
 
 class Cooler(wiring.Component):
@@ -19,35 +23,39 @@ class Cooler(wiring.Component):
     In a design with no room for interference it is empty: `settled` is 1, and the other outputs are 0.
 
     Ports:
-        restart (in, 1): Go back to the hottest level, in the next clock.
+        restart (in, 1): Go back to the first level, in the next clock.
         step (in, 1): High for one clock at the end of each step.
-        weighted (in, 1): The job weighs interference. If not, `heat` is the rule's constant one, and `settled` is 1.
-            Hold it steady during a run.
+        weighted (in, 1): The job weighs interference. If not, `noise_setting` is the rule's constant one, and `settled`
+            is 1. Hold it steady during a run.
         max_steps (in, 32): The steps that the levels share. Hold it steady from `restart` to the end of the run.
-        heat (out, `Heats.layout`): The size of the noise and of the hysteresis. It follows the level by two clocks.
+        noise_setting (out, `NoiseSettings.layout`): The size of the noise and of the hysteresis. It follows the level
+            by two clocks.
         settled (out, 1): The level is the right one for the next step. From the clock after `step`, it is low for one
             clock for each level that has to be passed.
         fades (out, 1): The level is below `FADING_LEVELS`, so weights still decay after each step. It changes with
             the level, in the same clock.
     """
 
-    def __init__(self, shape: Geometry) -> None:
-        self._heats = heats_of(shape)
+    def __init__(self, geometry: Geometry) -> None:
+        self._settings = noise_settings_of(geometry)
         super().__init__(
             {
                 **dict.fromkeys(("restart", "step", "weighted"), In(1)),
                 "max_steps": In(32),
-                "heat": Out(self._heats.layout),
+                "noise_setting": Out(self._settings.layout),
                 "settled": Out(1, init=1),
                 "fades": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, heats = Module(), self._heats
-        if not heats.levels:
+        m, settings = Module(), self._settings
+        if not settings.levels:
             return m
-        level, ahead = Signal(range(LEVELS), reset_less=True), Signal(signed(34), reset_less=True)
+        # The level should be steps * LEVELS // max_steps. `ahead` is steps * LEVELS - (level + 1) * max_steps, so
+        # the level has to rise for as long as that is not negative.
+        level = Signal(range(LEVELS), reset_less=True)
+        ahead = Signal(signed(34), reset_less=True)
         m.d.comb += self.settled.eq((ahead < 0) | level.all() | ~self.weighted)
         with m.If(self.restart):
             m.d.sync += [level.eq(0), ahead.eq(-self.max_steps)]
@@ -56,9 +64,11 @@ class Cooler(wiring.Component):
         with m.Elif(~self.settled & self.max_steps.any()):
             m.d.sync += [level.eq(level + 1), ahead.eq(ahead - self.max_steps)]
         m.submodules.levels = levels = Memory(
-            shape=heats.layout, depth=LEVELS, init=[h._asdict() for h in heats.levels]
+            shape=settings.layout, depth=LEVELS, init=[each._asdict() for each in settings.levels]
         )
         port = levels.read_port()
         m.d.comb += [port.addr.eq(level), self.fades.eq(below(level, FADING_LEVELS))]
-        m.d.sync += self.heat.eq(Mux(self.weighted, port.data, heats.layout.const(heats.steady._asdict())))
+        m.d.sync += self.noise_setting.eq(
+            Mux(self.weighted, port.data, settings.layout.const(settings.steady._asdict()))
+        )
         return m

@@ -21,29 +21,29 @@ _STEPS, _FEW_CELLS = 4, 6
 class SparseExercises(NetworkExercises):
     """Networks that fill each of the engine's tables in turn."""
 
-    def __init__(self, shape: Geometry, seed: int) -> None:
-        super().__init__(shape.max_separation, seed)
-        self._shape = shape
+    def __init__(self, geometry: Geometry, seed: int) -> None:
+        super().__init__(geometry.max_separation, seed)
+        self._geometry = geometry
 
     def _require_room(self, job: Job) -> None:
-        image_of(job, self._shape, skews_of(job.problem, self._shape.banks))
+        image_of(job, self._geometry, skews_of(job.problem, self._geometry.banks))
 
     def _largest(self) -> tuple[Size, Size]:
-        shape, capacity = self._shape, self._shape.capacity
-        most = min(shape.cells, capacity.pairs, shape.slots)
-        band = min(shape.channels, capacity.neurons // power_of_two(most))
-        fewest = min(most, capacity.neurons // power_of_two(max(shape.channels, shape.width)))
-        return Size(most, band, capacity.calls), Size(fewest, shape.channels, capacity.calls)
+        geometry, capacity = self._geometry, self._geometry.capacity
+        most = min(geometry.cells, capacity.pairs, geometry.slots)
+        band = min(geometry.channels, capacity.neurons // power_of_two(most))
+        fewest = min(most, capacity.neurons // power_of_two(max(geometry.channels, geometry.width)))
+        return Size(most, band, capacity.calls), Size(fewest, geometry.channels, capacity.calls)
 
     def jobs(self) -> Iterator[Job]:
-        """Without interference only calls in conflict move, so a goal narrows the band until there are some."""
+        """Without interference only carriers in conflict move, so a goal narrows the band until there are some."""
         many, wide = self._largest()
-        few = Size(min(_FEW_CELLS, many.cells), min(FEW_CHANNELS, many.channels), min(2 * _FEW_CELLS, many.calls))
-        # With few calls the fields stay small, so more cells can be neighbours, and more weights are in use.
-        cells = min(isqrt(2 * self._shape.capacity.pairs), many.cells)
-        dense = Size(cells, many.channels, min(cells // 2 + 1, many.calls))
+        few = Size(min(_FEW_CELLS, many.cells), min(FEW_CHANNELS, many.channels), min(2 * _FEW_CELLS, many.carriers))
+        # With few carriers the fields stay small, so more cells can be neighbours, and more weights are in use.
+        cells = min(isqrt(2 * self._geometry.capacity.pairs), many.cells)
+        dense = Size(cells, many.channels, min(cells // 2 + 1, many.carriers))
         yield replace(self._fullest(dense, _STEPS, weighs=False), goal=1)
-        for weighs in dict.fromkeys([False, self._shape.weighs]):
+        for weighs in dict.fromkeys([False, self._geometry.has_costs]):
             for size, steps, blocked in ((many, _STEPS, 0.2), (wide, 2 * _STEPS, 0.6), (few, EVERY_LEVEL, 0)):
                 job = self._fullest(size, steps, weighs=weighs, blocked_share=blocked)
                 yield job if weighs else replace(job, goal=1)

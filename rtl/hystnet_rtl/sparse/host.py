@@ -46,26 +46,26 @@ class _Progress(NamedTuple):
 class SparseHost(TableHost):
     """Drives a sparse engine. With several copies of the engine, a job's outcome is that of the best."""
 
-    changing_tables = (Table.CALLS,)
+    changing_tables = (Table.CARRIERS,)
 
-    def __init__(self, shape: Geometry, rule: Rule) -> None:
+    def __init__(self, geometry: Geometry, rule: Rule) -> None:
         super().__init__(rule)
-        self._shape, self.copies = shape, shape.capacity.copies
+        self._geometry, self.copies = geometry, geometry.capacity.copies
         self._problem: Problem | None = None
         self._has_warned = False
 
     def _skews_for(self, problem: Problem) -> Array:
         if problem is not self._problem:
-            self._skews, self._problem, self._has_warned = skews_of(problem, self._shape.banks), problem, False
+            self._skews, self._problem, self._has_warned = skews_of(problem, self._geometry.banks), problem, False
         return self._skews
 
     def widest_band(self, problem: Problem, channels: int) -> int:
-        require_room(self._shape, problem, channels, self._skews_for)
-        return min(self._shape.channels, self._shape.capacity.neurons // power_of_two(problem.cells))
+        require_room(self._geometry, problem, channels, self._skews_for)
+        return min(self._geometry.channels, self._geometry.capacity.neurons // power_of_two(problem.cells))
 
     def writes(self, job: Job) -> list[Block]:
         self.widest_band(job.problem, job.channels)
-        self._job, pairs, share = without_the_faintest(job, self._shape, self._skews)
+        self._job, pairs, share = without_the_faintest(job, self._geometry, self._skews)
         self.dropped_pairs = pairs
         if pairs and not self._has_warned:
             self._has_warned = True
@@ -73,7 +73,7 @@ class SparseHost(TableHost):
                 f"the device has no room for the interference of the {pairs:,} faintest pairs, {share:.1%} of all by "
                 "weight. Its search ignores them, but the plan is scored with them"
             )
-        self._image = image = image_of(self._job, self._shape, self._skews)
+        self._image = image = image_of(self._job, self._geometry, self._skews)
         self._looked, self._shown = time.monotonic(), (True, 0)
         blocks = self._table_writes(image.tables)
         registers = {
@@ -97,7 +97,7 @@ class SparseHost(TableHost):
             return
         best, self._looked = self._best(bus), time.monotonic()
         if best[:2] != self._shown:
-            self._shown, rule = best[:2], self._shape.rule
+            self._shown, rule = best[:2], self._geometry.rule
             found = f"{best.score} channels"
             if cooling := cooling_of(self._job):
                 cost = best.score * rule.synapse_step * cooling.first_temperature / rule.first_temperature
@@ -106,13 +106,13 @@ class SparseHost(TableHost):
 
     def outcome(self, bus: Bus, job: Job, status: int, steps: int) -> Outcome:
         """A run that is stopped before it has a valid plan has kept none."""
-        best, channels = self._best(bus), np.full(len(self._image.calls.owner), job.channels)
+        best, channels = self._best(bus), np.full(len(self._image.carriers.owner), job.channels)
         if not best.has_no_plan or best.steps == job.max_steps:
             channels = np.array(bus.read(SparseRegister.BEST + (best.copy << BEST_BITS), len(channels)), np.int64)
-        return Outcome(not best.has_no_plan, best.steps, self._image.plane(channels))
+        return Outcome(not best.has_no_plan, best.steps, self._image.firing(channels))
 
     def expected(self, job: Job) -> list[Block]:
-        forecast = Forecast(self._job, self.rule, self._shape, self._image)
+        forecast = Forecast(self._job, self.rule, self._geometry, self._image)
         [kept] = deque((event.values for event in forecast.events() if "score" in event.values), maxlen=1)
         status = [protocol.SOLVED * kept["solved"], forecast.run.steps]
         progress = [*status, *reversed(divmod(kept["score"], 2**32))]

@@ -1,4 +1,4 @@
-"""The sparse engine's tables that only the host writes."""
+"""The memory for a table of the sparse engine that the host writes before a run, and the logic only reads."""
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import data
@@ -11,7 +11,7 @@ from .geometry import Geometry
 def loaded_table(
     m: Module,
     name: str,
-    shape: Geometry,
+    geometry: Geometry,
     load: data.View,
     table: Table,
     *,
@@ -19,10 +19,16 @@ def loaded_table(
     enable: Value,
     part: slice = slice(None),
 ) -> Value:
-    """Some bits of a table that only the host writes, a clock after `at`. One port does both, as in single-port RAM."""
-    record, writing = load.record[: shape.tables[table][1]][part], load.tables[table]
-    m.submodules[name] = memory = scratch(len(record), shape.tables[table][0])
-    write, read, address = memory.write_port(), memory.read_port(), Signal(range(memory.depth), name=f"{name}_address")
+    """Make a memory called `name` for a `part` of each record of a table, and return what it reads, a clock after `at`.
+
+    Writing and reading share one address, so that it can be built from single-port RAM.
+    """
+    depth, bits = geometry.tables[table]
+    record = load.record[:bits][part]
+    writing = load.tables[table]
+    m.submodules[name] = memory = scratch(len(record), depth)
+    write, read = memory.write_port(), memory.read_port()
+    address = Signal(range(memory.depth), name=f"{name}_address")
     m.d.comb += address.eq(at)
     with m.If(writing):
         m.d.comb += address.eq(load.address)

@@ -15,34 +15,34 @@ from .logic import probes
 
 
 class SparsePins(TablePins):
-    def __init__(self, dut: Any, shape: Geometry) -> None:
+    def __init__(self, dut: Any, geometry: Geometry) -> None:
         super().__init__(dut)
-        self._shape = shape
-        self._records = probes(self._shape) | {"progress__0": self._shape.progress}
-        self.drive(load=0, call=0, job=0, **{f"seeds__{copy}": 1 for copy in range(shape.capacity.copies)})
+        self._geometry = geometry
+        self._records = probes(self._geometry) | {"progress__0": self._geometry.progress}
+        self.drive(load=0, call=0, job=0, **{f"seeds__{copy}": 1 for copy in range(geometry.capacity.copies)})
 
     async def load(self, image: Image, word: int) -> None:
-        self.drive(job=packed(self._shape.job, **image.job), seeds__0=word)
-        await self.load_tables(self._shape.load, image.tables.items())
+        self.drive(job=packed(self._geometry.job, **image.job), seeds__0=word)
+        await self.load_tables(self._geometry.load, image.tables.items())
 
     def port(self, name: str) -> dict[str, int]:
         return unpacked(self._records[name], self.read(name))
 
-    async def best(self, calls: int) -> Array:
+    async def best(self, carriers: int) -> Array:
         channels = []
-        for call in range(calls):
-            self.drive(call=call)
+        for carrier in range(carriers):
+            self.drive(call=carrier)
             await self.clock(2)
             channels.append(self.read("channels__0"))
         return np.array(channels, np.int64)
 
     def fields(self, addresses: Sequence[int]) -> list[Any]:
         """The handles of these words in each bank, for `contents`."""
-        banks = [getattr(self.dut.copy0.array, f"bank{bank}").fields for bank in range(self._shape.banks)]
+        banks = [getattr(self.dut.copy0.array, f"bank{bank}").fields for bank in range(self._geometry.banks)]
         return [bank[address] for address in addresses for bank in banks]
 
     def weights(self, slots: int) -> list[Any]:
         return [self.dut.copy0.array.weights[slot] for slot in range(slots)]
 
-    def calls(self, count: int) -> list[Any]:
-        return [self.dut.copy0.walker.calls[call] for call in range(count)]
+    def carriers(self, count: int) -> list[Any]:
+        return [self.dut.copy0.walker.calls[carrier] for carrier in range(count)]

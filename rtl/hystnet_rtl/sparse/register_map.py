@@ -14,7 +14,7 @@ class SparseRegister(RegisterMap):
     CAPACITY = (
         protocol.CAPACITY,
         "R",
-        "Nine words: width, banks, neurons, calls, edges, pairs, conflict bits, cost bits, copies",
+        "Nine words: width, banks, neurons, carriers, edges, pairs, conflict bits, cost bits, copies",
     )
     GOAL = 0x20, "W", "The run ends at a valid plan that spans no more. Until then it narrows the band"
     ROWS = 0x21, "W", "The rows in use"
@@ -22,7 +22,7 @@ class SparseRegister(RegisterMap):
     FADING = 0x23, "W", "With interference: the pairs that forget after each step"
     COPIES = 0x24, "W", "The copies that run"
     WEIGHTED = 0x25, "W", "1 weighs interference, and cools over all the steps"
-    SHORT = 0x26, "W", "1 says that some cell lacks calls, so no plan is valid"
+    SHORT = 0x26, "W", "1 says that some cell lacks carriers, so no plan is valid"
     SEEDS = 0x40, "W", "At + k: the first random word of copy k, which must not be 0"
     PROGRESS = (
         0x100,
@@ -32,6 +32,6 @@ class SparseRegister(RegisterMap):
     BEST = (
         BEST_PLAN,
         "R",
-        "At + 32,768 k + c: the channel of call c in copy k's best plan. Without one, in its plan at the step limit",
+        "At + 32,768 k + c: the channel of carrier c in copy k's best plan. Without one, in its plan at the step limit",
     )
     TABLES = FIRST_TABLE, "W", TABLES_MEANING

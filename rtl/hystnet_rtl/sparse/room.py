@@ -17,12 +17,12 @@ from hystnet.winner.synapses import cooling_of, synapses_of
 
 from ..tables.records import power_of_two
 from .geometry import Geometry
-from .slots import Edges, hard_edges, slot_counts
+from .slots import Edges, separation_edges, slot_counts
 
 _MOST_DROPPED = 0.05  # of the synapses' weight
 
 
-class SoftEdges(NamedTuple):
+class SynapseEdges(NamedTuple):
     """A job's synapses, in units of their last bit."""
 
     edges: Edges
@@ -30,15 +30,15 @@ class SoftEdges(NamedTuple):
     adjacent: Array
 
 
-def soft_edges(job: Job, rule: WinnerCoefficients) -> SoftEdges:
+def synapse_edges(job: Job, rule: WinnerCoefficients) -> SynapseEdges:
     if not (cooling := cooling_of(job)):
         nothing = np.zeros(0, np.int64)
-        return SoftEdges(Edges(nothing, nothing), nothing, nothing)
+        return SynapseEdges(Edges(nothing, nothing), nothing, nothing)
     if cooling.in_service is not None:
         raise InputError(NO_HARDWARE_REPLANS)
     offsets, cells, co, adjacent, _ = synapses_of(job.problem, job.channels, cooling, rule, exact=True)
     rows = np.repeat(np.arange(job.problem.cells), np.diff(offsets))
-    return SoftEdges(Edges(rows, cells), co // rule.synapse_step, adjacent // rule.synapse_step)
+    return SynapseEdges(Edges(rows, cells), co // rule.synapse_step, adjacent // rule.synapse_step)
 
 
 def needs_of(problem: Problem, channels: int, rule: WinnerCoefficients, width: int) -> dict[str, int]:
@@ -56,40 +56,43 @@ def needs_of(problem: Problem, channels: int, rule: WinnerCoefficients, width: i
 
 
 def cost_bits(rows: Array, co: Array, adjacent: Array) -> int:
-    """No field of interference can overflow this: of each neighbour, three calls can be near enough to count."""
+    """No field of interference can overflow this: of each neighbour, three carriers can be near enough to count."""
     return int(np.bincount(rows, co + 2 * adjacent).max(initial=0)).bit_length()
 
 
-def require_room(shape: Geometry, problem: Problem, channels: int, skews_of: Callable[[Problem], Array]) -> None:
+def require_room(geometry: Geometry, problem: Problem, channels: int, skews_of: Callable[[Problem], Array]) -> None:
     """For all but the synapses, which depend on the temperature."""
-    needs = needs_of(problem, channels, shape.rule, shape.width)
-    if needs["cells"] <= shape.cells:  # for a far larger problem the skews would take long to choose
-        needs["edges"] = int(slot_counts(hard_edges(problem), skews_of(problem), shape.banks).sum()) * shape.banks
-    require(shape, **needs, cost_bits=int(problem.costs is not None))
+    needs = needs_of(problem, channels, geometry.rule, geometry.width)
+    if needs["cells"] <= geometry.cells:  # for a far larger problem the skews would take long to choose
+        needs["edges"] = (
+            int(slot_counts(separation_edges(problem), skews_of(problem), geometry.banks).sum()) * geometry.banks
+        )
+    require(geometry, **needs, cost_bits=int(problem.costs is not None))
 
 
-def require(shape: Geometry, **needs: int) -> None:
-    room = vars(shape) | vars(shape.capacity)
-    if needs.get("cost_bits") and not shape.weighs:
+def require(geometry: Geometry, **needs: int) -> None:
+    room = vars(geometry) | vars(geometry.capacity)
+    if needs.get("cost_bits") and not geometry.has_costs:
         raise InputError("the problem has interference, but the device was built without fields for it")
     named = {name: f"{need:,} {name.replace('_', ' ')}" for name, need in needs.items()}
+    named["calls"] = f"{needs.get('calls', 0):,} carriers"
     named["max_separation"] = f"a separation of {needs.get('max_separation')}"
     if short := [f"{named[name]} (it has {room[name]:,})" for name, need in needs.items() if need > room[name]]:
         advice = "`hystnet info PROBLEM --rule winner` says which boards hold it, and `hystnet synth` builds for it"
         raise InputError(f"the problem does not fit the device: it needs {', '.join(short)}. {advice}")
 
 
-def without_the_faintest(job: Job, shape: Geometry, skews: Array) -> tuple[Job, int, float]:
+def without_the_faintest(job: Job, geometry: Geometry, skews: Array) -> tuple[Job, int, float]:
     """The job with as many synapses as there is room for; how many pairs it loses, and their share of the weight."""
     if not (cooling := cooling_of(job)):
         return job, 0, 0
-    (rows, neighbours), co, adjacent = soft_edges(job, shape.rule)
-    weight = np.maximum(co, adjacent) * shape.rule.synapse_step
-    room = shape.slots - slot_counts(hard_edges(job.problem), skews, shape.banks).sum()
+    (rows, neighbours), co, adjacent = synapse_edges(job, geometry.rule)
+    weight = np.maximum(co, adjacent) * geometry.rule.synapse_step
+    room = geometry.slots - slot_counts(separation_edges(job.problem), skews, geometry.banks).sum()
     for faintest in np.union1d(weight, [cooling.faintest]).tolist():
         kept = weight > faintest
         if (share := weight[~kept].sum() / max(weight.sum(), 1)) > _MOST_DROPPED:
             break
-        if slot_counts(Edges(rows[kept], neighbours[kept]), skews, shape.banks).sum() <= room:
+        if slot_counts(Edges(rows[kept], neighbours[kept]), skews, geometry.banks).sum() <= room:
             return replace(job, cooling=cooling._replace(faintest=faintest)), int((~kept).sum()) // 2, float(share)
     return job, 0, 0

@@ -18,7 +18,7 @@ class Edges(NamedTuple):
     neighbour: Array
 
 
-def hard_edges(problem: Problem) -> Edges:
+def separation_edges(problem: Problem) -> Edges:
     offsets, neighbours, _ = problem.neighbours
     return Edges(np.repeat(np.arange(problem.cells), np.diff(offsets)), neighbours.astype(np.int64))
 
@@ -32,8 +32,8 @@ def possible_synapses(problem: Problem) -> Edges:
 def skews_of(problem: Problem, banks: int) -> Array:
     """A row needs as many slots as it has neighbours of one skew. So each in turn takes the skew that is rarest
     among its neighbours' neighbours."""
-    cells, hard, soft = problem.cells, hard_edges(problem), possible_synapses(problem)
-    row, neighbour = np.concatenate([hard, (soft.row, soft.neighbour + cells)], axis=1)
+    cells, hard, of_synapses = problem.cells, separation_edges(problem), possible_synapses(problem)
+    row, neighbour = np.concatenate([hard, (of_synapses.row, of_synapses.neighbour + cells)], axis=1)
     order = row.argsort(kind="stable")
     felt_by = np.split(neighbour[order], np.searchsorted(row[order], np.arange(1, cells)))
     skews, load = np.zeros(cells, np.int64), np.zeros((2 * cells, banks), np.int64)

@@ -42,31 +42,34 @@ class Forecast:
     cycle: The clocks so far, and after the last event all for which `busy` is high.
     run: The kernel. At a `stock` event it is where the hardware is.
     is_between_steps: At a `stock` event: the band will not narrow before the next step.
-    best: The channels of the calls in the plan that the hardware has kept, from each `progress` event on.
+    best: The channels of the carriers in the plan that the hardware has kept, from each `progress` event on.
     """
 
-    def __init__(self, job: Job, parameters: Rule, shape: Geometry, image: Image) -> None:
-        self._job, self._shape, self._image, self._calls = job, shape, image, image.calls
+    def __init__(self, job: Job, parameters: Rule, geometry: Geometry, image: Image) -> None:
+        self._job, self._geometry, self._image, self._carriers = job, geometry, image, image.carriers
         self.run = WinnerRun(job, parameters, journal=True)
-        self.cycle, self.is_between_steps = shape.clearing_cycles + 1, False
+        self.cycle, self.is_between_steps = geometry.clearing_cycles + 1, False
         self.best = np.zeros(0, np.int64)
-        self._trip = 15 + shape.crossing_cycles + shape.lane_bits + shape.bank_bits
-        self._channel, self._owner = image.calls.channel.tolist(), image.calls.owner.tolist()
+        self._trip = 15 + geometry.crossing_cycles + geometry.position_bits + geometry.bank_bits
+        self._channel, self._owner = image.carriers.channel.tolist(), image.carriers.owner.tolist()
         self._place = dict(
             zip(zip(*(each.tolist() for each in image.edges), strict=True), image.places.tolist(), strict=True)
         )
-        self._weight = dict.fromkeys(self._place.values(), shape.rule.rest)
+        self._weight = dict.fromkeys(self._place.values(), geometry.rule.rest)
         offsets, neighbours = self.run.state.offsets, self.run.state.neighbour.tolist()
         rows = np.repeat(np.arange(job.problem.cells), np.diff(offsets.astype(np.int64))).tolist()
         self._ends = list(zip(rows, neighbours, strict=True))
         channels, reaches = np.arange(job.channels), np.arange(image.reaches.max() + 1)[:, None]
         low, high = (
-            np.clip(edge, 0, job.channels - 1) >> shape.lane_bits for edge in (channels - reaches, channels + reaches)
+            np.clip(edge, 0, job.channels - 1) >> geometry.position_bits
+            for edge in (channels - reaches, channels + reaches)
         )
         self._groups = high - low + 1  # for each reach and each channel
         before = np.vstack([0 * channels, self._groups[image.reaches].cumsum(axis=0)])
         self._before_slot, first = before, image.rows["first_slot"]
-        self._telling = (before[first + image.rows["hard_slots"] + image.rows["soft_slots"]] - before[first]).tolist()
+        self._telling = (
+            before[first + image.rows["separation_slots"] + image.rows["synapse_slots"]] - before[first]
+        ).tolist()
         self._notes: deque[list[int]] = deque()
         self._swept = 0
         self._suspects: dict[int, int] = {}  # the slot of each
@@ -76,14 +79,14 @@ class Forecast:
         self._tell_the_starting_plan()
         yield from self._land()
         while True:
-            cost = int(run.cost) // self._shape.rule.synapse_step if weighted else 0
+            cost = int(run.cost) // self._geometry.rule.synapse_step if weighted else 0
             span, at_limit = span_of(run.v) if run.solved else 0, run.steps == job.max_steps
             narrows = run.solved and not weighted and span > self._image.job["goal"]
             self.is_between_steps = not narrows
             yield Event(self.cycle + 1, "stock", {"valid": 1, "cost": cost})
             self.cycle += 2
             if (not weighted or cost < least) if run.solved else at_limit and least == np.inf:
-                self._finish_sweep(self._sweep(self._calls.counts, 1)[1])
+                self._finish_sweep(self._sweep(self._carriers.counts, 1)[1])
                 kept = {"solved": int(run.solved), "steps": run.steps, "score": cost if weighted else span_of(run.v)}
                 yield Event(self.cycle, "progress__0", kept)
                 self.best, least = run.state.channel.copy(), cost
@@ -100,7 +103,7 @@ class Forecast:
 
     @property
     def _words(self) -> int:
-        return -(-self.run.band // self._shape.width)
+        return -(-self.run.band // self._geometry.width)
 
     def _sweep(self, counts: Array, each: int) -> tuple[Array, int]:
         """The operations before each row's, and of all rows. A row with nothing to do still takes a clock."""
@@ -111,10 +114,10 @@ class Forecast:
         self.cycle += operations - self._swept
         self._swept = operations
 
-    def _wait_for_call(self, before: Array, call: int, counts: Array, each: int) -> None:
+    def _wait_for_carrier(self, before: Array, carrier: int, counts: Array, each: int) -> None:
         """The sweep then goes on with the rest of the row, which takes a clock if there is none."""
-        row = self._owner[call]
-        done = call - int(self._calls.first[row]) + 1
+        row = self._owner[carrier]
+        done = carrier - int(self._carriers.first[row]) + 1
         self._reach(int(before[row]) + done * each)
         self.cycle += self._trip
         self._swept -= int(done == counts[row])
@@ -124,28 +127,28 @@ class Forecast:
         self.cycle += 1 + self._trip
 
     def _tell_the_starting_plan(self) -> None:
-        before, total = self._sweep(self._calls.counts, 1)
-        for call, channel in enumerate(self._channel):
+        before, total = self._sweep(self._carriers.counts, 1)
+        for carrier, channel in enumerate(self._channel):
             if channel >= 0:
-                self._wait_for_call(before, call, self._calls.counts, 1)
-                self.cycle += self._telling[self._owner[call]][channel]
+                self._wait_for_carrier(before, carrier, self._carriers.counts, 1)
+                self.cycle += self._telling[self._owner[carrier]][channel]
         self._finish_sweep(total)
 
     def _land(self) -> Events:
         self._suspects.clear()
-        before, total = self._sweep(self._calls.counts, 1)
-        for _, call, channel in self.run.take_journal():
-            self._wait_for_call(before, call, self._calls.counts, 1)
+        before, total = self._sweep(self._carriers.counts, 1)
+        for _, carrier, channel in self.run.take_journal():
+            self._wait_for_carrier(before, carrier, self._carriers.counts, 1)
             self.cycle += self._words + self._trip
-            yield self._move(call, channel)
+            yield self._move(carrier, channel)
         self._finish_sweep(total)
 
     def _plain_step(self) -> Events:
-        movable, notes, row = self._calls.movable, self._notes, -1
+        movable, notes, row = self._carriers.movable, self._notes, -1
         before, total = self._sweep(movable, 1)
         while notes:
-            why, call, first = notes.popleft()
-            last, row = row, self._owner[call]
+            why, carrier, first = notes.popleft()
+            last, row = row, self._owner[carrier]
             self._acquit(range(last + 1, row))
             self._reach(int(before[row + 1]))
             checked = self._suspects.get(row)
@@ -155,29 +158,29 @@ class Forecast:
                 self.cycle += self._words - 1
             elif why == IDLE:
                 self.cycle += self._words
-            else:  # the calls after it are not probed
-                self.cycle += int((call - first) % movable[row] + 1 - movable[row]) + self._trip + self._words
+            else:  # the carriers after it are not probed
+                self.cycle += int((carrier - first) % movable[row] + 1 - movable[row]) + self._trip + self._words
             if notes and notes[0][0] in (MOVED, STILL_IN_CONFLICT):
                 self.cycle += self._trip
-                yield from self._take_effect(call, checked)
+                yield from self._take_effect(carrier, checked)
         self._acquit(range(row + 1, len(movable)))
         self._finish_sweep(total)
 
-    def _suspect(self, row: int, slot: int) -> None:
-        if self._calls.movable[row] == 1:
+    def _note_suspect(self, row: int, slot: int) -> None:
+        if self._carriers.movable[row] == 1:
             self._suspects[row] = slot
 
     def _acquit(self, rows: Container[int]) -> None:
         """Those of them that are suspect have a check and a lift in place of their probe."""
         for row in [row for row in self._suspects if row in rows]:
-            reach, channel = self._image.reaches[self._suspects.pop(row)], self._channel[self._calls.first[row]]
+            reach, channel = self._image.reaches[self._suspects.pop(row)], self._channel[self._carriers.first[row]]
             self.cycle += int(self._groups[reach, channel]) + self._words - 1
 
     def _weighted_step(self) -> Events:
-        movable, notes, words, job = self._calls.movable, self._notes, self._words, self._job
+        movable, notes, words, job = self._carriers.movable, self._notes, self._words, self._job
         before, total = self._sweep(movable, words)
         while notes and notes[0][0] in (MOVED, WEIGHT_UPDATE):
-            self._wait_for_call(before, notes[0][1], movable, words)
+            self._wait_for_carrier(before, notes[0][1], movable, words)
             yield from self._take_effect(notes[0][1])
         self._finish_sweep(total)
         yield from self._forget(len(notes))
@@ -185,33 +188,33 @@ class Forecast:
         levels = level_at(self.run.steps, job.max_steps) - level_at(self.run.steps - 1, job.max_steps)
         self.cycle += 1 + self._trip + levels
 
-    def _take_effect(self, call: int, checked: int | None = None) -> Events:
-        notes, row = self._notes, self._owner[call]
+    def _take_effect(self, carrier: int, checked: int | None = None) -> Events:
+        notes, row = self._notes, self._owner[carrier]
         if notes[0][0] == MOVED:
-            yield self._move(call, notes.popleft()[2])
+            yield self._move(carrier, notes.popleft()[2])
             checked = None
         if notes and notes[0][0] == STILL_IN_CONFLICT:
             notes.popleft()
-            self._suspect(row, int(self._image.rows["first_slot"][row]))
-        if notes and notes[0][:2] == [WEIGHT_UPDATE, call]:
+            self._note_suspect(row, int(self._image.rows["first_slot"][row]))
+        if notes and notes[0][:2] == [WEIGHT_UPDATE, carrier]:
             notes.popleft()
-            yield from self._learn(call, checked)
+            yield from self._learn(carrier, checked)
 
-    def _move(self, call: int, channel: int) -> Event:
-        event = Event(self.cycle - 1, "move", {"valid": 1, "call": call, "channel": channel})
-        telling, held = self._telling[self._owner[call]], self._channel[call]
+    def _move(self, carrier: int, channel: int) -> Event:
+        event = Event(self.cycle - 1, "move", {"valid": 1, "call": carrier, "channel": channel})
+        telling, held = self._telling[self._owner[carrier]], self._channel[carrier]
         self.cycle += telling[channel] + telling[held] * (held >= 0)
-        self._channel[call] = channel
+        self._channel[carrier] = channel
         return event
 
-    def _learn(self, call: int, checked: int | None) -> Events:
-        rows, row, banks = self._image.rows, self._owner[call], self._shape.banks
-        forgets = self._shape.rule.forgetting_pairs
+    def _learn(self, carrier: int, checked: int | None) -> Events:
+        rows, row, banks = self._image.rows, self._owner[carrier], self._geometry.banks
+        forgets = self._geometry.rule.forgetting_pairs
         learnt = takewhile(lambda note: note[0] == LEARNT, islice(self._notes, forgets, None))
         broken = sorted((self._place[self._ends[edge]], edge, change) for _, edge, change in learnt)
-        looking, first = self._before_slot[:, self._channel[call]], int(rows["first_slot"][row])
-        end, seen = first + rows["hard_slots"][row], broken[0][0] // banks
-        if not all(place // banks == checked for place, _, _ in broken) or self._share_bits(call, broken):
+        looking, first = self._before_slot[:, self._channel[carrier]], int(rows["first_slot"][row])
+        end, seen = first + rows["separation_slots"][row], broken[0][0] // banks
+        if not all(place // banks == checked for place, _, _ in broken) or self._share_bits(carrier, broken):
             self.cycle += int(looking[end] - looking[first]) + self._trip - 1
         yield from self._forget(forgets)
         for place, edge, change in broken:
@@ -223,14 +226,14 @@ class Forecast:
             yield from self._reweigh(edge, change)
         self.cycle += 1
 
-    def _share_bits(self, call: int, broken: list[tuple[int, int, int]]) -> bool:
-        """Whether the OR of this call's conflicts is less than their sum."""
+    def _share_bits(self, carrier: int, broken: list[tuple[int, int, int]]) -> bool:
+        """Whether the OR of this carrier's conflicts is less than their sum."""
         conflicts = [
-            self._weight[place] * (self._shape.rule.base + depth)
+            self._weight[place] * (self._geometry.rule.base + depth)
             for place, edge, _ in broken
-            for other in range(*self._calls.first[self._ends[edge][1] :][:2])
-            if (depth := int(self.run.state.separation[edge]) - abs(self._channel[other] - self._channel[call])) > 0
-            if other != call
+            for other in range(*self._carriers.first[self._ends[edge][1] :][:2])
+            if (depth := int(self.run.state.separation[edge]) - abs(self._channel[other] - self._channel[carrier])) > 0
+            if other != carrier
         ]
         return bool(reduce(or_, conflicts) < sum(conflicts))
 
@@ -247,10 +250,10 @@ class Forecast:
         first = self.cycle + 1
         for cycle, (row, other) in enumerate(dict.fromkeys([self._ends[edge], self._ends[edge][::-1]]), first):
             place = self._place[row, other]
-            slot = place // self._shape.banks
+            slot = place // self._geometry.banks
             self._weight[place] += change
             if change > 0:
-                self._suspect(row, slot)
+                self._note_suspect(row, slot)
             yield Event(cycle, "reweighing", {"valid": 1, "edge": place, "weight": self._weight[place]})
             groups = self._groups[self._image.reaches[slot]]
-            self.cycle += int(groups[self._channel[slice(*self._calls.first[row : row + 2])]].sum())
+            self.cycle += int(groups[self._channel[slice(*self._carriers.first[row : row + 2])]].sum())

@@ -21,7 +21,7 @@ FEW_CHANNELS = 12
 class Size(NamedTuple):
     cells: int
     channels: int
-    calls: int
+    carriers: int
 
 
 class NetworkExercises(Exercises):
@@ -47,13 +47,13 @@ class NetworkExercises(Exercises):
 
     def _fullest(self, size: Size, steps: int, *, weighs: bool, blocked_share: float = 0) -> Job:
         """Its cells have as many neighbours as there is room for."""
-        seed, hottest = self._seed(), self._random.uniform(0.05, 0.3)
+        seed, temperature = self._seed(), self._random.uniform(0.05, 0.3)
 
         def job(neighbours: int) -> Job:
             network = self._network(size, neighbours, seed, weighs=weighs)
             if blocked_share:
                 network = with_locks(network, size.channels, blocked_share, np.random.default_rng(seed))
-            return Job(network, size.channels, max_steps=steps, cooling=Cooling(hottest) if network.costs else None)
+            return Job(network, size.channels, max_steps=steps, cooling=Cooling(temperature) if network.costs else None)
 
         def is_too_large(neighbours: int) -> bool:
             try:
@@ -69,9 +69,9 @@ class NetworkExercises(Exercises):
 
     def _network(self, size: Size, neighbours: int, seed: int, *, weighs: bool) -> Problem:
         """Cells on a ring, each with so many `neighbours`. If it `weighs`, only a quarter of them must keep apart."""
-        (cells, channels, calls), random = size, np.random.default_rng(seed)
+        (cells, channels, carriers), random = size, np.random.default_rng(seed)
         widest = min(self._max_separation, channels)
-        demand = np.minimum((calls + np.arange(cells)) // cells, max(channels // 2, 1))
+        demand = np.minimum((carriers + np.arange(cells)) // cells, max(channels // 2, 1))
         cosite = random.integers(1, np.clip(channels // np.maximum(2 * demand, 1), 1, widest), endpoint=True)
         pairs, costs = {(cell, cell): int(cosite[cell]) for cell in range(cells)}, {}
         for distance, cell in np.ndindex(neighbours // 2 + neighbours % 2, cells):

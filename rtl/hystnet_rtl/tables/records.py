@@ -1,4 +1,4 @@
-"""The words of the tables that a host loads into an engine."""
+"""Records, which are the entries of the tables that a host loads into an engine: their sizes, and how to pack them."""
 
 from collections.abc import Mapping
 
@@ -6,14 +6,24 @@ import numpy as np
 
 from hystnet.runs.numbers import Array
 
-Record = Mapping[str, int]  # the bits of each part of a word, lowest first
+Record = Mapping[str, int]  # a layout: the name and the width of each part, from the lowest bits up
+
+# The tools know the memory of the carriers' channels by this name, which is that of its size in a design's capacity.
+CARRIER_MEMORY = "calls"
+
+
+def divided_up(number: int, divisor: int) -> int:
+    """The quotient, rounded up."""
+    return (number + divisor - 1) // divisor
 
 
 def index_bits(count: int) -> int:
+    """The bits that number so many things, and at least one."""
     return max((count - 1).bit_length(), 1)
 
 
 def power_of_two(least: int) -> int:
+    """The first power of two that is no less than `least`."""
     return 1 << max(least - 1, 0).bit_length()
 
 
@@ -22,14 +32,17 @@ def bits_of(record: Record) -> int:
 
 
 def words_in(bits: int) -> int:
-    return -(-bits // 32)
+    """How many words of the 32-bit bus a record of so many bits takes."""
+    return divided_up(bits, 32)
 
 
 def packed(record: Record, /, **values: int) -> int:
+    """One record as a number. The value of a part with no bits is left out."""
     word = 0
     for name, bits in reversed(list(record.items())):
-        assert 0 <= values[name] < 1 << bits or not bits, name
-        word = word << bits | int(values[name]) & (1 << bits) - 1
+        if bits:
+            assert 0 <= values[name] < 2**bits, name
+            word = (word << bits) | int(values[name])
     return word
 
 
@@ -41,12 +54,13 @@ def unpacked(record: Record, word: int) -> dict[str, int]:
 
 
 def as_bits(record: Record, /, **columns: Array) -> Array:
-    """Of the parts that are given, in the record's order."""
+    """A row of bits for each record, from a column of values for each part. Parts that are not given are left out."""
     parts = []
-    for name in filter(columns.__contains__, record):
-        column = columns[name].astype(np.int64)[:, None]
-        assert not (column >> record[name]).any(), name
-        parts.append((column >> np.arange(record[name]) & 1).astype(np.uint8))
+    for name, bits in record.items():
+        if name in columns:
+            column = columns[name].astype(np.int64)[:, None]
+            assert not (column >> bits).any(), name
+            parts.append(((column >> np.arange(bits)) & 1).astype(np.uint8))
     return np.hstack(parts)
 
 

@@ -31,15 +31,15 @@ def jobs_that_fit(design):
 @pytest.mark.parametrize("board", BOARD_NAMES)
 def test_they_fill_a_sparse_engine(board):
     design = SparseEngine.sized_for(None, 0, WINNER, Asked(), BOARDS[board])
-    shape, jobs = design.shape, jobs_that_fit(design)
-    images = [image_of(job, shape, skews_of(job.problem, shape.banks)) for job in jobs]
-    assert max(job.problem.cells for job in jobs) == shape.cells
-    assert max(job.channels for job in jobs) == shape.channels
-    assert max(job.problem.cells * job.channels for job in jobs) == shape.capacity.neurons
-    assert max(len(image.calls.owner) for image in images) == shape.capacity.calls
-    assert max(len(image.reaches) for image in images) > 0.85 * shape.slots
-    assert max(image.job["pairs"] for image in images) > 0.7 * shape.capacity.pairs
-    assert {image.job["weighted"] for image in images} == {0, shape.weighs}
+    geometry, jobs = design.geometry, jobs_that_fit(design)
+    images = [image_of(job, geometry, skews_of(job.problem, geometry.banks)) for job in jobs]
+    assert max(job.problem.cells for job in jobs) == geometry.cells
+    assert max(job.channels for job in jobs) == geometry.channels
+    assert max(job.problem.cells * job.channels for job in jobs) == geometry.capacity.neurons
+    assert max(len(image.carriers.owner) for image in images) == geometry.capacity.calls
+    assert max(len(image.reaches) for image in images) > 0.85 * geometry.slots
+    assert max(image.job["pairs"] for image in images) > 0.7 * geometry.capacity.pairs
+    assert {image.job["weighted"] for image in images} == {0, geometry.has_costs}
 
 
 @pytest.mark.parametrize("board", BOARD_NAMES)

@@ -11,7 +11,7 @@ from hystnet_rtl.link.identify import identify
 from hystnet_rtl.sparse import SparseEngine
 from hystnet_rtl.sparse.capacity import Table
 from hystnet_rtl.sparse.image import image_of
-from hystnet_rtl.sparse.slots import hard_edges, skews_of, slot_counts
+from hystnet_rtl.sparse.slots import separation_edges, skews_of, slot_counts
 from hystnet_rtl.tables.records import unpacked
 from tests.support import geometric_network
 
@@ -20,20 +20,20 @@ SMALL = SIZES | {"width": 4, "banks": 2, "conflict_bits": 13}
 
 
 def test_the_tables_of_two_cells_worked_by_hand():
-    shape = Design.sparse(**SMALL, cost_bits=0).shape
+    geometry = Design.sparse(**SMALL, cost_bits=0).geometry
     problem = Problem([[1, 3], [3, 2]], [1, 2], fixed=[[], [6]], blocked=[[2], []])
-    tables = image_of(Job(problem, 6), shape, np.array([0, 1])).tables
+    tables = image_of(Job(problem, 6), geometry, np.array([0, 1])).tables
 
     def records(table, record):
         return [list(unpacked(record, int(words[0])).values()) for words in tables[table]]
 
-    assert records(Table.ROWS, shape.row) == [[0, 0, 1, 1, 0, 1, 0], [1, 1, 1, 2, 1, 1, 0]]
-    assert records(Table.CALLS, shape.call) == [[0, 0], [0, 0], [5, 1]]
+    assert records(Table.ROWS, geometry.row) == [[0, 0, 1, 1, 0, 1, 0], [1, 1, 1, 2, 1, 1, 0]]
+    assert records(Table.CARRIERS, geometry.carrier) == [[0, 0], [0, 0], [5, 1]]
     # Each row has one slot, with cell 0 in column 0 and cell 1 in column 1: the row, the separation and the mirror.
-    two_edges = {f"{name}{column}": bits for column in (0, 1) for name, bits in shape.edge.items()}
+    two_edges = {f"{name}{column}": bits for column in (0, 1) for name, bits in geometry.edge.items()}
     assert records(Table.SLOTS, {"reach": 2, **two_edges}) == [[2, 0, 1, 0, 1, 3, 1], [2, 0, 3, 0, 1, 2, 1]]
-    assert records(Table.PAIRS, shape.pair) == [[0, 1], [1, 0], [3, 1]]
-    # Cell 1's channel 5 is fixed and not closed. Cell 0's channel 1 is lane 1 of its first word.
+    assert records(Table.PAIRS, geometry.pair) == [[0, 1], [1, 0], [3, 1]]
+    # Cell 1's channel 5 is fixed and not closed. Cell 0's channel 1 is position 1 of its first word.
     assert {at: word for at, [word] in enumerate(tables[Table.CLOSED].tolist()) if word} == {0: 0b10}
 
 
@@ -44,7 +44,7 @@ def test_the_tables_of_two_cells_worked_by_hand():
         (Problem({}, [1]), 33, r"33 channels \(it has 32\)"),
         (Problem({}, [1] * 5), 17, r"256 neurons \(it has 128\)"),
         (Problem([[4]], [1]), 9, r"a separation of 4 \(it has 3\)"),
-        (Problem({}, [3] * 3), 9, r"9 calls \(it has 8\)"),
+        (Problem({}, [3] * 3), 9, r"9 carriers \(it has 8\)"),
         (Problem(np.ones((6, 6), int), [1] * 6), 9, r"21 pairs \(it has 16\), 36 edges \(it has 24\)"),
         (Problem(np.full((2, 2), 3), [4] * 2), 9, r"14 conflict bits \(it has 13\)"),
         (Problem({}, [1, 1], interference={(0, 1): 1}), 2, "built without fields for it"),
@@ -77,7 +77,7 @@ def test_impossible_capacities(given, message):
 
 def test_the_skews_fill_the_slots_better_than_counting_does():
     problem = geometric_network(200)
-    edges = hard_edges(problem)
+    edges = separation_edges(problem)
     chosen, counted = (slot_counts(edges, skews, 8).sum() for skews in (skews_of(problem, 8), np.arange(200) % 8))
     assert len(edges.row) / 8 <= chosen < 0.8 * counted
 

@@ -15,7 +15,7 @@ from hystnet_rtl.fpga.synthesis import GATES_FILE, synthesize
 from hystnet_rtl.lockstep.runner import run_lockstep
 from hystnet_rtl.lockstep.scenario import Run, Scenario
 from hystnet_rtl.lockstep.simulators import TOP, compile_engine, compile_with_icarus
-from hystnet_rtl.sparse import array, bank, cooler, keeper, lessons, maximum, search, walker
+from hystnet_rtl.sparse import array, bank, cooler, keeper, maximum, search, walker, weight_updater
 from hystnet_rtl.toolchain.verilog import Netlist
 from tests.rtl.cases import long, long_unless
 from tests.support import (
@@ -122,20 +122,32 @@ FAULTS = {
     "wrong bank": (array.NeuronArray._edges, "early.skew[level] ^ side", "side"),
     "open band": (array.NeuronArray._choose, " | beyond", ""),
     "cost": (array.NeuronArray._count, "self.cost - cost", "self.cost"),
-    "blocked channel": (maximum.Maximum._ranks, "self.closed[bank][lane] | ", ""),
+    "blocked channel": (maximum.Maximum._ranks, "self.closed[bank][position] | ", ""),
     "no hysteresis": (maximum.Maximum._ranks, "Mux(held, hysteresis, 0)", "0"),
     "tie": (maximum._least, "other_key < key", "other_key <= key"),
-    "noise of later words": (walker.Walker._units, "later_draw(op.draw, shape.width)", "op.draw"),
-    "noise not rewound": (walker.Walker._items, "word.eq(self.word)", "word.eq(Mux(word == 0, self.word, word))"),
-    "no lesson on a tie": (search.Search._judge, "report.after >= report.before", "report.after > report.before"),
-    "every check explains": (search.Search._suspect, "(found == report.before)", "1"),
-    "keeps the last plan": (search.Search._proceed, "(self.cost < progress.score)", "1"),
-    "narrows too far": (search.Search._proceed, "self.span - 1", "self.span - 2"),
-    "one slot of lessons": (lessons.Lessons._note_broken, "must_look.eq(1)", "must_look.eq(0)"),
-    "no saturation": (lessons.Lessons._change, "rule.max_weight - weight", "rule.weight_gain"),
-    "forgetting rounds down": (lessons.Lessons._change, "2**rule.forgetting_shift - 1 - rule.rest", "-rule.rest"),
+    "noise of later words": (walker.Walker._units, "later_draw(op.draw, geometry.width)", "op.draw"),
+    "noise not rewound": (
+        walker.Walker._items,
+        "word.eq(self.random_word)",
+        "word.eq(Mux(word == 0, self.random_word, word))",
+    ),
+    "no weight update on a tie": (
+        search.Search._read_report,
+        "report.after >= report.before",
+        "report.after > report.before",
+    ),
+    "every tried slot explains": (search.Search._note_suspect, "(found == report.before)", "1"),
+    "keeps the last plan": (search.Search._state_machine, "(self.cost < progress.score)", "1"),
+    "narrows too far": (search.Search._state_machine, "self.span - 1", "self.span - 2"),
+    "only one slot gains weight": (weight_updater.WeightUpdater._note_broken, "has_more.eq(1)", "has_more.eq(0)"),
+    "no saturation": (weight_updater.WeightUpdater._change, "rule.max_weight - weight", "rule.weight_gain"),
+    "forgetting rounds down": (
+        weight_updater.WeightUpdater._change,
+        "2**rule.forgetting_shift - 1 - rule.rest",
+        "-rule.rest",
+    ),
     "slow cooling": (cooler.Cooler.elaborate, "ahead + LEVELS", "ahead + LEVELS // 2"),
-    "plan read from the draft": (keeper.Keeper.elaborate, "Cat(self.call, kept)", "Cat(self.call, ~kept)"),
+    "plan read from the draft": (keeper.Keeper.elaborate, "Cat(self.carrier, kept)", "Cat(self.carrier, ~kept)"),
 }
 
 
@@ -154,7 +166,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
 @pytest.mark.parametrize("is_broken", [False, True])
 def test_a_suspect_without_a_conflict_stays(quick_simulator, monkeypatch, is_broken):
     if is_broken:
-        plant_fault(monkeypatch, search.Search._judge, "~op.tentative", "1")
+        plant_fault(monkeypatch, search.Search._read_report, "~op.tentative", "1")
     job = Job(Problem(np.full((4, 4), 2), [1] * 4), 6, max_steps=4)
     report = lockstep(tiny(replace(SATURATING, noise=30, idle_share=0), cost_bits=0), [job], quick_simulator)
     assert (report.mismatch is not None) == is_broken

@@ -24,12 +24,12 @@ SIZES = {"cells": 2, "channels": 8, "max_separation": 3, "calls": 4, "edges": 4,
 
 
 def bank_in(m, width, **bits):
-    shape = Design.sparse(
+    geometry = Design.sparse(
         parameters=RULE, **SIZES | {"channels": 2 * width}, width=width, neurons=4 * width, **bits
-    ).shape
+    ).geometry
     m.domains.sync = ClockDomain(reset_less=True)  # after a reset the fields are cleared, and not relied on
-    m.submodules.bank = bank = Bank(shape)
-    return bank, data.ArrayLayout(data.StructLayout(shape.neuron), shape.window)
+    m.submodules.bank = bank = Bank(geometry)
+    return bank, data.ArrayLayout(data.StructLayout(geometry.neuron), geometry.group_size)
 
 
 def stored_at(m, bank, address):
@@ -51,28 +51,39 @@ def no_update_is_lost(folder):
     ideal = group(Value.cast(Array(ideals)[address]))
     offset = Signal.like(bank.offset)
     m.d.comb += bank.offset.eq(Mux(offset < -3, -3, offset))
-    sign, separation = Mux(bank.subtract, -1, 1), Mux(bank.soft, 0, edge.separation_or_co)
-    for lane, (old, new) in enumerate(zip(ideal, after, strict=True)):
-        distance = abs(bank.offset + lane)
+    sign, separation = Mux(bank.subtract, -1, 1), Mux(bank.of_synapses, 0, edge.separation_or_co)
+    for position, (old, new) in enumerate(zip(ideal, after, strict=True)):
+        distance = abs(bank.offset + position)
         own = (distance == 0) & (separation > 0) & (edge.row == bank.row)
         cost = Mux(distance == 0, edge.separation_or_co, Mux(distance == 1, edge.weight_or_adjacent[:2], 0))
         felt = edge.weight_or_adjacent * depth(separation, distance)
         m.d.comb += [
             new.conflict.eq(Mux(bank.alone, 0, old.conflict) + sign * Mux(own, 0, felt)),
-            new.cost.eq(old.cost + sign * Mux(bank.soft, cost, 0)),
+            new.cost.eq(old.cost + sign * Mux(bank.of_synapses, cost, 0)),
             new.firing.eq(Mux(own & bank.toggle, ~bank.subtract, old.firing)),
         ]
     with m.If(bank.write):
         m.d.sync += Array(ideals)[address].eq(after)
     in_memory = Cat(stored_at(m, bank, at) == delayed(m, each, LATENCY - 1) for at, each in enumerate(ideals)).all()
     result = ~delayed(m, Const(1), LATENCY) | (bank.neurons.as_value() == delayed(m, after.as_value(), LATENCY))
-    inputs = [bank.edge, bank.word, offset, bank.row, bank.soft, bank.subtract, bank.write, bank.toggle, bank.alone]
+    inputs = [
+        bank.edge,
+        bank.word,
+        offset,
+        bank.row,
+        bank.of_synapses,
+        bank.subtract,
+        bank.write,
+        bank.toggle,
+        bank.alone,
+    ]
     return verdict(folder, m, list(map(Value.cast, inputs)), in_memory & result, 9)
 
 
 def fields_are_their_true_sums(folder, conflict_short=0, cost_short=0):
-    """Two neighbours' calls come, go and are reweighed at will, and a third neighbour's interfere. With the widths that
-    the host demands for that network, a neuron's fields always equal the sums in whole numbers."""
+    """Two neighbours' carriers come, go and are reweighed at will, and a third neighbour's interfere. With the widths
+    that the host demands for that network, a neuron's fields always equal the sums in whole numbers.
+    """
     m, separations, co, adjacent = Module(), (3, 2), 3, 3
     network = Problem({(0, 1): separations[0], (0, 2): separations[1]}, [0, 1, 1])
     conflict_bits = field_bits(network, np.array(network.demand), 8, RULE.coefficients()) - conflict_short
@@ -87,7 +98,7 @@ def fields_are_their_true_sums(folder, conflict_short=0, cost_short=0):
     m.d.comb += [bank.row.eq(1), bank.write.eq(1)]
     for at, separation in enumerate(separations):
         with m.If((which == at) & (place > -4)):
-            where = Mux(weights[at] == 0, place, places[at])  # only a call that is lifted can move
+            where = Mux(weights[at] == 0, place, places[at])  # only a carrier that is lifted can move
             m.d.sync += [weights[at].eq(wanted), places[at].eq(where)]
             m.d.comb += [bank.edge.separation_or_co.eq(separation), bank.offset.eq(where)]
             m.d.comb += [
@@ -97,7 +108,7 @@ def fields_are_their_true_sums(folder, conflict_short=0, cost_short=0):
     for at in range(3):
         with m.If(which == 4 + at):
             m.d.sync += present[at].eq(~present[at])
-            m.d.comb += [bank.soft.eq(1), bank.offset.eq(at - 1), bank.subtract.eq(present[at])]
+            m.d.comb += [bank.of_synapses.eq(1), bank.offset.eq(at - 1), bank.subtract.eq(present[at])]
             m.d.comb += [bank.edge.separation_or_co.eq(co), bank.edge.weight_or_adjacent.eq(adjacent)]
     conflict = sum(w * depth(c, abs(p)) for w, c, p in zip(weights, separations, places, strict=True))
     cost = co * present[1] + adjacent * (present[0] + present[2])
