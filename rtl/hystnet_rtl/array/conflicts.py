@@ -1,6 +1,10 @@
-"""K for the neurons of one channel, saturated at the rule's limit.
+"""The logic that counts conflicts for the neurons of one channel, where the separations are built into the design.
 
-A window has the outputs of the channels from `reach` below to `reach` above, with a bit per cell.
+A neuron's conflict count K is the number of other firing neurons that are too close to it. If two cells have the
+separation s, their channels are too close when they are fewer than s apart.
+
+The input is a *window*: the outputs of the channels from `design.reach` below this one to as many above, with a bit
+per cell. Nothing further away can conflict.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,11 +16,14 @@ from ..core.arithmetic import Stage, at_most, total, wires
 from .design import ArrayDesign
 from .small_counts import small_counts
 
-_MOST_IN_TABLES = 3
+_MOST_IN_TABLES = 3  # a count of up to two bits is made of plain LUTs, and a larger one of adders
 
 
 def count_conflicts(m: Module, design: ArrayDesign, k_max: int, stage: Stage, window: Sequence[Value]) -> list[Value]:
-    """For separations that are built in. `stage` is passed twice."""
+    """K for each cell's neuron at the window's centre, saturated at `k_max`.
+
+    Each count passes through `stage` twice, so with registers it is two clocks late.
+    """
     centre = design.reach
     if k_max <= _MOST_IN_TABLES:
         return small_counts(list(_conflicting(design, window)), design.cells, k_max, wires(m), stage)
@@ -26,14 +33,16 @@ def count_conflicts(m: Module, design: ArrayDesign, k_max: int, stage: Stage, wi
         return stage(at_most(total(terms), k_max), 0, most, name)
 
     @cache
-    def nearby(cell: int, c: int, own: bool) -> Value:
-        """The firing neurons of `cell` that are closer than `c`. A neuron is no conflict to itself."""
-        channels = [at for at in range(centre - c + 1, centre + c) if not (own and at == centre)]
-        return saturated([window[at][cell] for at in channels], f"nearby_{cell}_{c}")
+    def nearby(cell: int, separation: int, is_own_cell: bool) -> Value:
+        """How many neurons of `cell` fire closer to the centre than `separation`. All who need this sum share it."""
+        channels = list(range(centre - separation + 1, centre + separation))
+        if is_own_cell:
+            channels.remove(centre)  # a neuron is no conflict to itself
+        return saturated([window[at][cell] for at in channels], f"nearby_{cell}_{separation}")
 
     counts = []
     for cell, row in enumerate(design.separations.tolist()):
-        terms = [nearby(other, c, other == cell) for other, c in enumerate(row) if c]
+        terms = [nearby(other, separation, other == cell) for other, separation in enumerate(row) if separation]
         counts.append(saturated(terms, f"k_{cell}"))
     return counts
 
@@ -43,5 +52,9 @@ def _conflicting(design: ArrayDesign, window: Sequence[Value]) -> Iterator[tuple
     for other, column in enumerate(design.separations.tolist()):
         for at, outputs in enumerate(window):
             distance = abs(at - design.reach)
-            cells = (cell for cell, c in enumerate(column) if distance < c and (distance or cell != other))
-            yield outputs[other], sum(1 << cell for cell in cells)
+            mask = 0
+            for cell, separation in enumerate(column):
+                is_itself = distance == 0 and cell == other
+                if distance < separation and not is_itself:
+                    mask |= 1 << cell
+            yield outputs[other], mask

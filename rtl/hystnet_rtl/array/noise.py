@@ -1,4 +1,8 @@
-"""The generators of hystnet.neurons.noise, and the shift registers that they feed."""
+"""The array's random bytes, as hardware. They equal those of pysim/hystnet/neurons/noise.py, which explains the scheme.
+
+Three linear-feedback shift registers make the streams of bytes R, S and G, a byte in each clock. R is shifted along the
+rows and S along the columns, and G is common to all. A neuron's random byte is the XOR of its row's and its column's.
+"""
 
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
@@ -10,14 +14,16 @@ from .design import SEED_CYCLES
 
 
 def unrolled(state: Value, extra_bytes: int) -> Value:
-    """The bits of a state, followed by those that its generator makes next."""
+    """The bits of a generator's state, followed by the next `extra_bytes` that it makes."""
     # Track each bit as a set of state bits, so that the XOR trees stay flat.
     sources = [1 << bit for bit in range(STATE_BITS)]
     for bit in range(8 * extra_bytes):
         sources.append(sources[bit] ^ sources[bit + TAP])
-    return Cat(
-        state, *(Cat(state[b] for b in range(STATE_BITS) if mask >> b & 1).xor() for mask in sources[STATE_BITS:])
-    )
+
+    def parity(mask: int) -> Value:
+        return Cat(state[at] for at in range(STATE_BITS) if mask >> at & 1).xor()
+
+    return Cat(state, *(parity(mask) for mask in sources[STATE_BITS:]))
 
 
 class NoiseSource(wiring.Component):
@@ -37,14 +43,23 @@ class NoiseSource(wiring.Component):
     """
 
     def __init__(self, *, rows: int, columns: int) -> None:
-        self._lengths = (rows, columns, 0)
-        members = {"start": In(1), "seed": In(32), "tick": In(1), "ready": Out(1), "column_state": Out(STATE_BITS)}
+        self._lengths = (rows, columns, 0)  # of the shift registers of R, S and G, in bytes
         super().__init__(
-            members | {"row_bytes": Out(data.ArrayLayout(8, rows)), "column_bytes": Out(data.ArrayLayout(8, columns))}
+            {
+                "start": In(1),
+                "seed": In(32),
+                "tick": In(1),
+                "ready": Out(1),
+                "column_state": Out(STATE_BITS),
+                "row_bytes": Out(data.ArrayLayout(8, rows)),
+                "column_bytes": Out(data.ArrayLayout(8, columns)),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        # After `start`, the seed is scrambled by one round of a Feistel network in each clock, so that similar seeds
+        # give unrelated streams. `clock` counts that and the filling of the shift registers, and then rests.
         last = SEED_CYCLES + max(self._lengths)
         clock = Signal(range(last + 2), init=last + 1)
         left, right = Signal(16, reset_less=True), Signal(16, reset_less=True)
@@ -55,6 +70,7 @@ class NoiseSource(wiring.Component):
             m.d.sync += [Cat(right, left).eq(scrambled), clock.eq(clock + 1)]
         m.d.comb += self.ready.eq(clock == last)
 
+        # Each generator takes its state from the scrambler in turn, and then fills its shift register, or `window`.
         states = [Signal(STATE_BITS, name=f"state_{name}", reset_less=True) for name in "rsg"]
         windows = [Signal(8 * length, name="window", reset_less=True) for length in self._lengths]
         for stream, (state, window) in enumerate(zip(states, windows, strict=True)):
@@ -65,7 +81,7 @@ class NoiseSource(wiring.Component):
                 with m.If((clock == SEED_CYCLES - 1 + len(window) // 8) | self.start):
                     m.d.sync += filling.eq(0)
             with m.If(clock == (stream + 1) * SCRAMBLE_ROUNDS - 1):
-                m.d.sync += state.eq(scrambled | 1)
+                m.d.sync += state.eq(scrambled | 1)  # a state of zero would stay zero
             with m.Elif(filling | self.tick):
                 m.d.sync += state.eq(unrolled(state, 1)[8:])
             with m.If(filling | self.tick):

@@ -1,4 +1,4 @@
-"""The interface of the array engines. Signatures are as the engine sees them."""
+"""The ports that the grid, folded and programmable engines share. Directions are as the engine sees them."""
 
 from amaranth import Signal, signed
 from amaranth.lib import data, wiring
@@ -15,7 +15,7 @@ HEAT = signed(MAX_HEAT.bit_length() + 1)
 
 
 class JobSignature(wiring.Signature):
-    """What to run. Hold every port steady from the clock of `start` until `busy` falls.
+    """The ports that say what to run. Hold every one steady from the clock of `start` until `busy` falls.
 
     Ports:
         seed (in, 32): The seed of the noise. It is sampled in the clock of `start`.
@@ -44,7 +44,7 @@ class JobSignature(wiring.Signature):
 
 
 class AccessSignature(wiring.Signature):
-    """Reads and writes the stored plan and the locks, one channel at a time, while the engine is not `busy`.
+    """The host's ports for the stored plan and the locks, one channel at a time, while the engine is not `busy`.
 
     Hold all inputs from the clock in which `request` rises until `ready`. If `request` falls sooner, the channel is
     either written whole or not at all.
@@ -73,7 +73,7 @@ class AccessSignature(wiring.Signature):
 
 
 class ProbeSignature(wiring.Signature):
-    """Shows the neurons to a test bench. Leave these ports unconnected in a real design.
+    """The ports that show the neurons to a test bench. Leave them unconnected in a real design.
 
     Ports:
         probe (out, `design.probes` ports of `design.tile_width` x `column_state`): Each neuron's potential U
@@ -86,8 +86,10 @@ class ProbeSignature(wiring.Signature):
 
     def __init__(self, design: ArrayDesign) -> None:
         bits = column_state(design, circuit_of(design)).size * design.tile_width
-        written = {"probe_written": Out(design.width), "probe_word": Out(word_address(design))}
-        super().__init__({"probe": Out(bits).array(design.probes), **(written if design.in_sweeps else {})})
+        members = {"probe": Out(bits).array(design.probes)}
+        if design.in_sweeps:
+            members |= {"probe_written": Out(design.width), "probe_word": Out(word_address(design))}
+        super().__init__(members)
 
 
 class ArrayLogic(wiring.Component):
@@ -129,4 +131,5 @@ def column_state(design: ArrayDesign, circuit: Circuit) -> data.StructLayout:
 
 
 def word_address(design: ArrayDesign) -> range:
-    return range(max(-(-design.channels // design.width), 2))
+    """The addresses of a lane's memories, one for each word of `design.width` channels. It has at least one bit."""
+    return range(max(design.words(design.channels), 2))

@@ -1,4 +1,4 @@
-"""The course of a run, which is the same for every array engine."""
+"""The controller that takes an array engine through a run. The grid, folded and programmable engines all use it."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
@@ -15,7 +15,7 @@ from .ports import ArrayLogic
 
 
 class Sequencer(wiring.Component):
-    """Seeds the noise, then counts passes over the array until one finds it solved or the steps run out.
+    """A run's controller: it seeds the noise, then counts passes until one finds a valid plan or the steps run out.
 
     A pass visits every neuron once. The first sets the starting potentials, and each later one is a step.
 
@@ -54,8 +54,8 @@ class Sequencer(wiring.Component):
         m = Module()
         m.submodules.noise = noise = NoiseSource(rows=self._design.cells, columns=self._design.noise_columns)
         control, rule = self.control, self._circuit
-        phase = Signal(range(max(rule.period, 2)))
-        over = self.stepping & (self.valid_plan | self.at_limit)
+        phase = Signal(range(max(rule.period, 2)))  # the steps modulo the period of the paper's omega heuristic
+        is_last_pass = self.stepping & (self.valid_plan | self.at_limit)
         m.d.comb += [
             noise.start.eq(control.start),
             noise.seed.eq(self.seed),
@@ -64,7 +64,7 @@ class Sequencer(wiring.Component):
             self.column_state.eq(noise.column_state),
             noise.tick.eq(self.finished & (self.initialising | self.stepping) & ~control.start),
             self.muted.eq(below(phase, rule.omega)),
-            self.proceed.eq((noise.ready & control.busy) | (noise.tick & ~over)),
+            self.proceed.eq((noise.ready & control.busy) | (noise.tick & ~is_last_pass)),
         ]
 
         with m.If(self.overwritten):
@@ -77,7 +77,7 @@ class Sequencer(wiring.Component):
             m.d.sync += self.initialising.eq(1)
         with m.Elif(self.finished & self.initialising):
             m.d.sync += [self.initialising.eq(0), self.stepping.eq(1), self.at_limit.eq(self.max_steps == 0)]
-        with m.Elif(self.finished & over):
+        with m.Elif(self.finished & is_last_pass):
             m.d.sync += [control.busy.eq(0), self.stepping.eq(0), control.solved.eq(self.valid_plan)]
         with m.Elif(self.finished & self.stepping):
             taken = (control.steps + 1)[:32]
@@ -90,6 +90,7 @@ class Sequencer(wiring.Component):
 
 
 def add_sequencer(m: Module, engine: ArrayLogic) -> Sequencer:
+    """Add a sequencer to the engine's module, wired to the engine's own ports."""
     m.submodules.sequencer = sequencer = Sequencer(engine.design, engine.circuit)
     access = engine.access
     wiring.connect(m, wiring.flipped(engine.control), sequencer.control)

@@ -1,4 +1,4 @@
-"""Each rule's equation as logic, in a module named after it. ../circuit.py has their base class."""
+"""The arithmetic of each hysteresis rule as logic, and which rule gets which. ../circuit.py has their base class."""
 
 from functools import singledispatch
 
@@ -14,6 +14,7 @@ from .motion import MotionCircuit
 
 
 def circuit_of(design: ArrayDesign) -> Circuit:
+    """The circuit for the rule that this design runs."""
     return circuit_for(design.parameters, design)
 
 

@@ -72,6 +72,7 @@ class Lane(wiring.Component):
         )
 
     def _memory(self, m: Module, name: str, width: int, address: Signal, enable: Value, bits: Value) -> Value:
+        """A block RAM that stores `bits` at `write_word` on `enable`. Returns the word at `address`, a clock later."""
         # No word is read in the clock in which it is written, so synthesis need not order the two.
         attrs = {"ram_style": "block", "no_rw_check": 1}
         m.submodules[name] = memory = Memory(shape=width, depth=len(word_address(self._design)), init=[], attrs=attrs)
@@ -80,6 +81,7 @@ class Lane(wiring.Component):
         return read.data
 
     def count_conflicts(self, m: Module) -> list[Value]:
+        """Each cell's K, in clock L - 2. The programmable engine's lane counts in another way."""
         return count_conflicts(m, self._design, self._circuit.k_max, registers(m), list(self.window))
 
     def elaborate(self, platform: object) -> Module:
@@ -88,12 +90,14 @@ class Lane(wiring.Component):
         # Block RAM is slow to give its data, so that gets a register before any arithmetic.
         stored_u, locks = Signal(self.state.u.shape(), reset_less=True), Signal(cells, reset_less=True)
         plan_bits = Mux(self.written, self.state.v, self.bits)
-        plan_enable, u_bits = self.written | self.write_plan, len(stored_u.as_value())
+        plan_enable = self.written | self.write_plan
+        u_bits = len(stored_u.as_value())
         m.d.comb += self.fetched.eq(self._memory(m, "plan", cells, self.fetch_word, plan_enable, plan_bits))
         m.d.sync += stored_u.eq(self._memory(m, "u", u_bits, self.read_word, self.written, self.state.u))
         m.d.sync += locks.eq(self._memory(m, "locks", cells, self.read_word, self.write_locks, self.bits))
 
         counts = self.count_conflicts(m)
+        # The old outputs and `occupied` travel beside the counts: to clock L - 2, and then to clock L - 1.
         early_v = delayed(m, self.window[design.reach], design.lane_latency - 2)
         late_v = delayed(m, early_v, 1)
         arriving = delayed(m, self.occupied, design.lane_latency - 2, reset_less=False)
@@ -106,14 +110,15 @@ class Lane(wiring.Component):
 
         for cell, k in enumerate(counts):
             draw = Draw(self.row_draws[cell], self.column_byte)
-            motion = circuit.motion(
+            change = circuit.change_in_u(
                 m, registers(m), v=early_v[cell], k=k, draw=draw, terms=self.terms[cell], muted=self.muted
             )
             u, v, locked = stored_u[cell], late_v[cell], locks[cell] | self.frozen
-            new_u, new_v = circuit.integrate(m, u=u, v=v, motion=motion)
+            new_u, new_v = circuit.integrate(m, u=u, v=v, change=change)
             if circuit.locks_potential:
                 new_u = Mux(locked, u, new_u)
-            initial_u = circuit.first_potential(v, Draw(delayed(m, draw.byte, 1), Const(0, 8)))
+            late_draw = Draw(delayed(m, draw.byte, 1), Const(0, 8))  # its two parts are already combined
+            initial_u = circuit.first_potential(v, late_draw)
             m.d.sync += [
                 self.state.u[cell].eq(Mux(self.initialise, initial_u, new_u)),
                 self.state.v[cell].eq(Mux(self.initialise | locked, v, new_v) & occupied),

@@ -1,6 +1,20 @@
-"""The sweep of the lanes along the band."""
+"""The folded engine's top level: a few lanes (lane.py) that sweep along the band, and the logic that they share.
+
+A lane is one column of processing elements, which serves many channels one after another. A *word* is a run of
+neighbouring channels, one for each lane. A step is one *sweep*, in which each word of the band in turn is:
+
+    fetched     Its outputs V are read from the lanes' memories.
+    slid        They pass through a window: a shift register that holds all the channels that can conflict with the
+                word at its centre.
+    updated     From the centre, each lane's pipeline works out the new potentials U and outputs, and stores them.
+    counted     The new outputs are added to each row's (cell's) count of firing neurons.
+
+On the `sync` schedule, a whole sweep uses the counts of the sweep before, so the result is the grid's. On `column`,
+there is one lane, and each channel waits for the new outputs and counts of the one before it.
+"""
 
 from collections.abc import Callable, Sequence
+from math import ceil
 
 from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
@@ -17,14 +31,15 @@ from ..ports import ArrayLogic, word_address
 from ..sequencer import Sequencer, add_sequencer
 from .lane import Lane
 
-_ACCESS_CLOCKS = 4  # word, lane and memory, and two for the selection
-_GROUP = 7  # lanes that lie together, and whose count fills three bits
+_ACCESS_CLOCKS = 4  # of the host's read: one to find the word, one for the memory, and two to select the lane
+_LANES_PER_GROUP = 7  # in a wide engine, so many neighbours share registers; a count of them just fills three bits
 
 
 class Folded(ArrayLogic):
-    """A sweep computes step t + 1 while it checks whether step t was solved.
+    """The folded engine as an Amaranth component. `ArrayLogic` describes its ports.
 
-    So the last sweep of a solved run moves U one step further than `steps` says; V rests, because the plan is valid.
+    A sweep computes step t + 1 while it checks whether step t was solved. So the last sweep of a solved run moves U one
+    step further than `steps` says. V stays as it is, because the plan is valid.
     """
 
     probe_written: Signal
@@ -37,7 +52,7 @@ class Folded(ArrayLogic):
         sequencer = add_sequencer(m, self)
         lanes = replicate(m, platform, "lane", lambda: self.lane_type(design, self.circuit), design.width)
         sweeping = sequencer.initialising | sequencer.stepping
-        begin = delayed(m, sequencer.proceed, 1, reset_less=False)
+        begin = delayed(m, sequencer.proceed, 1, reset_less=False)  # the first clock of a sweep
 
         fetch_word, fetching, is_last, advance = self._fetch(m, sequencer)
         window, occupied, last_in_centre = self._slide_window(m, lanes, sweeping, fetching, is_last, advance)
@@ -49,6 +64,7 @@ class Folded(ArrayLogic):
         m.d.sync += read_word.eq(Mux(begin, 0, read_word + reading))
         m.d.comb += self.probe_word.eq(delayed(m, read_word, 3))
 
+        # The channels' random bytes come from a copy of their generator, which leaps a word at a time.
         generator = Signal(STATE_BITS, reset_less=True)
         column_bits = unrolled(generator, design.width)
         drawing = delayed(m, reading, 1, reset_less=False)
@@ -57,7 +73,8 @@ class Folded(ArrayLogic):
         with m.Elif(drawing):
             m.d.sync += generator.eq(column_bits[8 * design.width :])
 
-        counted = delayed(m, begin, design.is_spread_out, reset_less=False)
+        # In a wide engine, the last word's outputs take one more clock to reach the rows' counts.
+        counted = delayed(m, begin, 1 if design.is_spread_out else 0, reset_less=False)
         terms, satisfied = self._count_rows(m, sequencer, lanes, counted)
         conflict, conflicts = Signal(), [lane.conflict for lane in lanes]
         m.d.sync += conflict.eq(~begin & (conflict | Cat(self._gathered(m, conflicts, any_one)).any()))
@@ -86,31 +103,41 @@ class Folded(ArrayLogic):
         return m
 
     def _broadcast(self, m: Module, sequencer: Sequencer, lanes: list[Lane], terms: Value) -> None:
-        """What all lanes are told alike. If they are far apart, each group of them has its own registers for it."""
-        spread = self.design.is_spread_out
+        """Wire up the inputs that all lanes share. In a wide engine, each group of lanes has its own registers."""
         steady = Cat(terms, sequencer.initialising, sequencer.at_limit)  # known well before a sweep needs it
-        late = Cat(self.circuit.used_bits(sequencer.row_bytes), self.access.bits)
-        for group in groups(lanes, _GROUP if spread else len(lanes)):
-            told = registered(m, Cat(steady, late)) if spread else Cat(steady, delayed(m, late, 1))
+        late = Cat(self.circuit.used_bits(sequencer.row_bytes), self.access.bits)  # needed exactly one clock later
+
+        def connect(group: Sequence[Lane], shared: Value) -> None:
             for lane in group:
-                m.d.comb += Cat(lane.terms, lane.initialise, lane.frozen, lane.row_draws, lane.bits).eq(told)
+                m.d.comb += Cat(lane.terms, lane.initialise, lane.frozen, lane.row_draws, lane.bits).eq(shared)
+
+        if self.design.is_spread_out:
+            for group in groups(lanes, _LANES_PER_GROUP):
+                connect(group, registered(m, Cat(steady, late)))
+        else:
+            connect(lanes, Cat(steady, delayed(m, late, 1)))
 
     def _gathered(
         self, m: Module, bits: list[Value], combine: Callable[[Module, Sequence[Value]], Value]
     ) -> list[Value]:
-        """A bit from each lane. If they are far apart, groups of them are combined first, which takes a clock."""
+        """A bit from each lane. In a wide engine, each group's bits are combined first, which takes a clock."""
         if not self.design.is_spread_out:
             return bits
-        return [delayed(m, combine(m, group), 1) for group in groups(bits, _GROUP)]
+        return [delayed(m, combine(m, group), 1) for group in groups(bits, _LANES_PER_GROUP)]
 
     def _fetch(self, m: Module, sequencer: Sequencer) -> tuple[Value, Value, Value, Value]:
-        """The word to read; and a clock later, its lanes within the band, whether it is the last, and a strobe."""
+        """Count through the words of a sweep.
+
+        Returns the address to fetch. Then, a clock later and so beside the fetched data: which of its lanes lie within
+        the job's band, whether it is the last word, and a strobe that advances the window.
+        """
         design = self.design
         word, remaining = Signal(word_address(design)), Signal.like(self.channels)
         pause = Signal(range(max(design.word_interval, 2)))
         in_band = Cat(above(remaining, w) for w in range(design.width))
         more = above(remaining, design.width)
-        due = pause == 0 if (pauses := design.word_interval > 1) else Const(1)
+        has_pauses = design.word_interval > 1
+        due = (pause == 0) if has_pauses else Const(1)
         m.d.sync += pause.eq(Mux(due, design.word_interval - 1, pause - 1))
         with m.If(sequencer.proceed):
             m.d.sync += [word.eq(0), remaining.eq(self.channels), pause.eq(0)]
@@ -118,18 +145,25 @@ class Folded(ArrayLogic):
             m.d.sync += [word.eq(word + 1), remaining.eq(Mux(more, remaining - design.width, 0))]
         with m.If(self.start | self.stop):
             m.d.sync += remaining.eq(0)
-        return word, delayed(m, in_band, 1), delayed(m, in_band[0] & ~more, 1), delayed(m, due, 1) if pauses else due
+        fetching = delayed(m, in_band, 1)
+        is_last = delayed(m, in_band[0] & ~more, 1)
+        advance = delayed(m, due, 1) if has_pauses else due
+        return word, fetching, is_last, advance
 
     def _slide_window(
         self, m: Module, lanes: list[Lane], sweeping: Value, fetching: Value, is_last: Value, advance: Value
     ) -> tuple[list[Signal], Value, Value]:
-        """The outputs around the word in hand; which of its lanes are new; and whether it is the last."""
+        """Shift the fetched outputs through the window.
+
+        Returns the window, with an entry for each channel. Then, in the clock in which a word reaches its centre: which
+        lanes have a channel to update, and whether it is the last word. Those two travel beside it as its *tag*.
+        """
         design, width = self.design, self.design.width
         size = (2 * design.lookahead + 1) * width
         window = [Signal(design.cells, name=f"window_{at}", reset_less=True) for at in range(size)]
         tags = [Signal(width + 1, name=f"tag_{at}") for at in range(design.lookahead + 1)]
         incoming = [Mux(fetching[w], lane.fetched, 0) for w, lane in enumerate(lanes)]
-        if design.parameters.schedule == "column":
+        if design.parameters.schedule == "column":  # later channels see the new outputs of this one
             with m.If(lanes[0].written):
                 m.d.sync += window[design.lookahead].eq(lanes[0].state.v)
         with m.If(advance):
@@ -143,26 +177,30 @@ class Folded(ArrayLogic):
         return window, fresh[:width], fresh[width]
 
     def _count_rows(self, m: Module, sequencer: Sequencer, lanes: list[Lane], begin: Value) -> tuple[Value, Value]:
-        """Each row's terms, and whether all rows were satisfied when the sweep began."""
+        """Keep each row's excess (its firing neurons minus its demand) and its hunger.
+
+        Returns each row's terms, and whether every row had exactly its demand when the sweep began.
+        """
         design, circuit = self.design, self.circuit
-        follows = design.parameters.schedule == "column"
+        by_column = design.parameters.schedule == "column"
         terms = Signal(data.ArrayLayout(circuit.terms, design.cells), reset_less=True)
         satisfied = []
         for cell in range(design.cells):
             excess, hunger = excess_signal(design), Signal(circuit.hunger, name="hunger", reset_less=True)
             gained = total(self._gathered(m, [lane.state.v[cell] for lane in lanes], count_ones))
-            if follows:
+            if by_column:  # the count runs on from sweep to sweep, so the output that is replaced comes off it
                 gained -= lanes[0].previous[cell] & lanes[0].written & sequencer.stepping
             # Under `sync` each sweep counts afresh, while the terms hold the count of the sweep before.
-            recount = begin & sequencer.initialising if follows else begin
-            gained = registers(m)(gained, -follows, design.width, "gained")
+            recount = (begin & sequencer.initialising) if by_column else begin
+            least_gain = -1 if by_column else 0
+            gained = registers(m)(gained, least_gain, design.width, "gained")
             m.d.sync += excess.eq(Mux(recount, -self.demand[cell], excess + gained))
 
             now = circuit.make_row(m, excess, hunger, self.heat)
             at_begin = Signal(circuit.row, reset_less=True)
             with m.If(begin):
                 m.d.sync += at_begin.eq(now)
-            m.d.comb += terms[cell].eq(delayed(m, now.terms.as_value(), 1) if follows else at_begin.terms)
+            m.d.comb += terms[cell].eq(delayed(m, now.terms.as_value(), 1) if by_column else at_begin.terms)
             satisfied.append(at_begin.satisfied)
             with m.If(sequencer.finished):
                 m.d.sync += hunger.eq(
@@ -171,25 +209,32 @@ class Folded(ArrayLogic):
         return terms.as_value(), delayed(m, Cat(satisfied).all(), 1)
 
     def _serve_access(self, m: Module, lanes: list[Lane]) -> tuple[Value, Value, Value]:
-        """The word that the host addresses, and each lane's strobes to write the plan and the locks a clock later."""
+        """Let the host read and write a channel, which is in the word channel // width and the lane channel % width.
+
+        Returns that word's address, and each lane's strobes to write the plan and the locks.
+        """
         design, access, stage = self.design, self.access, registers(m)
         # Multiplying by the reciprocal, rounded up, divides exactly with this many extra bits.
         shift = len(access.channel) + design.width.bit_length()
-        quotient = access.channel * -(-(2**shift) // design.width) >> shift
+        reciprocal = ceil(2**shift / design.width)
+        quotient = (access.channel * reciprocal) >> shift
         word = stage(quotient, 0, word_address(design)[-1], "host_word")
         lane = stage(access.channel - word * design.width, 0, design.width - 1, "host_lane")
         clock = Signal(range(_ACCESS_CLOCKS + 1))
         fetched = [each.fetched for each in lanes]
-        if design.is_spread_out:
+        if design.is_spread_out:  # select within each pair of lanes first, which halves the long wires
             pairs = [delayed(m, Array(fetched[at : at + 2])[lane[0]], 1) for at in range(0, len(lanes), 2)]
+            selected = Array(pairs)[lane[1:]]
+        else:
+            selected = Array(fetched)[lane]
         m.d.sync += [
             clock.eq(Mux(access.request & ~access.ready, clock + 1, 0)),
-            access.plan.eq(Array(pairs)[lane[1:]] if design.is_spread_out else Array(fetched)[lane]),
+            access.plan.eq(selected),
         ]
         m.d.comb += access.ready.eq(clock == _ACCESS_CLOCKS)
         writing = access.request & (clock == _ACCESS_CLOCKS - 2) & ~self.busy
-        plan, locks = (
-            delayed(m, Cat(writing & kind & (lane == w) for w in range(design.width)), 1, reset_less=False)
-            for kind in (access.write_plan, access.write_locks)
-        )
-        return word, plan, locks
+
+        def strobes(asked: Value) -> Value:
+            return delayed(m, Cat(writing & asked & (lane == w) for w in range(design.width)), 1, reset_less=False)
+
+        return word, strobes(access.write_plan), strobes(access.write_locks)

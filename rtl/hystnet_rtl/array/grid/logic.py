@@ -1,4 +1,8 @@
-"""The grid: its tiles side by side, and the logic of its rows."""
+"""The grid's top level: a processing element (../element.py) for every cell and channel, all stepping in each clock.
+
+The elements of one channel are a column, and tile.py gathers neighbouring columns into tiles. This file puts the tiles
+side by side, and adds what spans them: the logic of each row (cell), the sequencer, and the host's access to the plan.
+"""
 
 from functools import partial
 
@@ -14,11 +18,13 @@ from .tile import Tile, broadcast
 
 
 class Grid(ArrayLogic):
+    """The grid engine as an Amaranth component. `ArrayLogic` describes its ports."""
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         design, access, size = self.design, self.access, self.design.tile_width
         sequencer = add_sequencer(m, self)
-        whole, rest = divmod(design.channels, size)
+        whole, rest = divmod(design.channels, size)  # any channels that are left over get one narrower tile
         tiles = replicate(m, platform, "tile", partial(Tile, design, self.circuit, size), whole)
         tiles += replicate(m, platform, "last_tile", partial(Tile, design, self.circuit, rest), int(rest > 0))
 
@@ -27,7 +33,7 @@ class Grid(ArrayLogic):
         satisfied = Cat(row.satisfied for row in rows).all()
         writing = access.request & ~self.busy
         m.d.comb += [
-            sequencer.finished.eq(1),
+            sequencer.finished.eq(1),  # a pass over the array takes one clock
             sequencer.valid_plan.eq(satisfied & ~Cat(tile.conflict for tile in tiles).any()),
             common.initialise.eq(sequencer.initialising),
             common.step.eq(sequencer.stepping & sequencer.proceed),
@@ -36,9 +42,13 @@ class Grid(ArrayLogic):
             common.write_locks.eq(writing & access.write_locks),
             common.row_draws.eq(self.circuit.used_bits(sequencer.row_bytes)),
         ]
-        for told, row, bit in zip(common.terms, rows, access.bits, strict=True):
+        # Outside a run, bit 0 of a row's terms carries the host's data, which saves a wire along every row.
+        for sent, row, host_bit in zip(common.terms, rows, access.bits, strict=True):
             terms = row.terms.as_value()
-            m.d.comb += told.eq(Cat(Mux(sequencer.stepping, terms[0], bit & ~sequencer.initialising), terms[1:]))
+            bit_0 = Mux(sequencer.stepping, terms[0], host_bit & ~sequencer.initialising)
+            m.d.comb += sent.eq(Cat(bit_0, terms[1:]))
+
+        # Each tile sees the outputs of `reach` channels to either side. Beyond the ends of the band, none fire.
 
         margin = Const(0, design.cells * design.reach)
         outputs = Cat(margin, *(tile.outputs for tile in tiles), margin)
@@ -57,11 +67,13 @@ class Grid(ArrayLogic):
         return m
 
     def _count_rows(self, m: Module, tiles: list[Tile], common: data.View) -> list[data.View]:
+        """For each cell: count its firing neurons, keep its hunger, and make the terms that its neurons share."""
         circuit, rows = self.circuit, []
         for cell in range(self.design.cells):
             excess, hunger = excess_signal(self.design), Signal(circuit.hunger, name="hunger", reset_less=True)
             m.d.comb += excess.eq(total([tile.fired[cell] for tile in tiles]) - self.demand[cell])
-            rows.append(row := circuit.make_row(m, excess, hunger, self.heat))
+            row = circuit.make_row(m, excess, hunger, self.heat)
+            rows.append(row)
             with m.If(common.initialise | common.step):
                 m.d.sync += hunger.eq(
                     Mux(common.initialise, circuit.first_hunger(self.heat), circuit.next_hunger(hunger, row))

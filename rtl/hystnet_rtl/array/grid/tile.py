@@ -1,6 +1,7 @@
-"""The grid's processing elements, gathered into columns and those into tiles."""
+"""The grid's processing elements, gathered into a column for each channel, and the columns gathered into tiles."""
 
 from collections.abc import Callable, Sequence
+from math import ceil
 from typing import NamedTuple
 
 from amaranth import Cat, Module, Signal, Value
@@ -16,20 +17,29 @@ from ..design import ArrayDesign
 from ..element import Element
 from ..ports import column_state
 
-_COLUMNS_PER_BUFFER = 8
+_COLUMNS_PER_BUFFER = 8  # at most; in a large grid, so many share a buffered copy of the signals that all columns get
 
 
 class _Trees(NamedTuple):
+    """Three ways to reduce many bits: to how many are set, to whether any is, and to the one that a mask selects."""
+
     count_ones: Callable[[Module, Sequence[Value]], Value]
     any_one: Callable[[Module, Sequence[Value]], Value]
     select_one: Callable[[Module, Sequence[Value], Sequence[Value]], Value]
 
 
 def _trees(design: ArrayDesign) -> _Trees:
-    """In a small grid every wire is short, and synthesis saves LUTs if it may order the bits as it likes."""
+    """A large grid needs trees that combine neighbouring bits first, to keep its wires short.
+
+    In a small one every wire is short, and synthesis saves LUTs if it may order the bits as it likes.
+    """
     if design.is_spread_out:
         return _Trees(count_ones, any_one, select_one)
-    return _Trees(lambda _, bits: total(bits), lambda _, bits: Cat(bits).any(), lambda _, a, b: (Cat(a) & Cat(b)).any())
+    return _Trees(
+        count_ones=lambda m, bits: total(bits),
+        any_one=lambda m, bits: Cat(bits).any(),
+        select_one=lambda m, mask, bits: (Cat(mask) & Cat(bits)).any(),
+    )
 
 
 def broadcast(design: ArrayDesign, circuit: Circuit) -> data.StructLayout:
@@ -87,7 +97,7 @@ class Column(wiring.Component):
         m = Module()
         design, common = self._design, self.common
         locks = Signal(design.cells, reset_less=True)
-        bits = Cat(terms.as_value()[0] for terms in common.terms)
+        bits = Cat(terms.as_value()[0] for terms in common.terms)  # the host's data, outside a run
         with m.If(self.addressed & common.write_locks):
             m.d.sync += locks.eq(bits)
         counts = count_conflicts(m, design, self._circuit.k_max, wires(m), list(self.window))
@@ -95,6 +105,7 @@ class Column(wiring.Component):
             _trees(design).any_one(m, [v & k.any() for v, k in zip(self.state.v, counts, strict=True)])
         )
 
+        # A channel outside the job's band is cleared as a run starts, by loading `bits` while they are all 0.
         loading = (self.addressed & common.write_plan) | (common.initialise & ~self.in_band)
         for cell, k in enumerate(counts):
             m.submodules[f"element{cell}"] = element = Element(self._circuit)
@@ -156,7 +167,8 @@ class Tile(wiring.Component):
         m = Module()
         design = self._design
         columns = replicate(m, platform, "column", lambda: Column(design, self._circuit), self._count)
-        for group in groups(columns, -(-self._count // -(-self._count // _COLUMNS_PER_BUFFER))):
+        buffers = ceil(self._count / _COLUMNS_PER_BUFFER)
+        for group in groups(columns, ceil(self._count / buffers)):
             common = Signal(self.common.shape().size, name="common_nearby")
             m.d.comb += common.eq(buffered(self.common.as_value()) if design.is_spread_out else self.common)
             m.d.comb += [column.common.eq(common) for column in group]
