@@ -34,14 +34,16 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Audit:
-    """Attributes:
-    valid: Every cell has a PCI that it may have, with no collision or confusion.
-    site_conflicts: The pairs of cells on one site and carrier that are equal modulo 3.
-    modulo_conflicts: The pairs of neighbours that are equal modulo the first modulus.
-    conflicts_by_modulus: The same for each modulus.
-    handovers_by_modulus: The handovers between those pairs, or None if the relations have none.
-    shuffles: The cells that take a PCI which a neighbour, or a neighbour's neighbour, has in service.
-    changes: The cells that give up their PCI. A new cell is no change.
+    """What the checker says of a PCI plan, or of the PCIs in service: counts of its faults, and each one by itself.
+
+    Attributes:
+        valid: Every cell has a PCI that it may have, with no collision or confusion.
+        site_conflicts: The pairs of cells on one site and carrier that are equal modulo 3.
+        modulo_conflicts: The pairs of neighbours that are equal modulo the first modulus.
+        conflicts_by_modulus: The same for each modulus.
+        handovers_by_modulus: The handovers between those pairs, or None if the relations have none.
+        shuffles: The cells that take a PCI which a neighbour, or a neighbour's neighbour, has in service.
+        changes: The cells that give up their PCI. A new cell is no change.
     """
 
     valid: bool
@@ -72,13 +74,16 @@ def check(network: Network, pcis: Pcis | None = None, *, only_new: bool = False)
 
 
 def audit(network: Network, plan: Ints) -> Audit:
-    names, old, (first, second) = network.names, network.in_service, network.relations.pairs.T
+    """`check` for a plan that is an array with a PCI, or `NONE`, for each cell."""
+    names, old = network.names, network.in_service
+    first, second = network.relations.pairs.T
     can_clash = (network.carrier[first] == network.carrier[second]) & (plan[first] != NONE) & (plan[second] != NONE)
     gap = plan[first] - plan[second]
     is_top = np.isin(first * network.cells + second, network.top @ [network.cells, 1])
     on_one_site = (network.site[first] == network.site[second]) & (network.site[first] != NONE)
 
     def pairs(kind: str, chosen: Flags, words: str, modulus: int | None = None) -> Iterator[Finding]:
+        """A finding for each of the `chosen` relations whose cells can clash."""
         ends = (end[can_clash & chosen] for end in (first, second, plan[first], plan[second]))
         for a, b, p, q in zip(*(end.tolist() for end in ends), strict=True):
             yield Finding(kind, (names[a], names[b]), f"{words}: {names[a]} has {p} and {names[b]} has {q}", modulus)
@@ -88,12 +93,14 @@ def audit(network: Network, plan: Ints) -> Audit:
     findings += _confusions(network, plan)
     findings += pairs("top", is_top & (gap % k == 0), f"top neighbours equal modulo {k}", k)
     findings += pairs("site", on_one_site & (gap % SITE_MODULUS == 0), "equal modulo 3 on one site", SITE_MODULUS)
-    equal = {m: can_clash & (gap % m == 0) & ~(is_top & (m == k)) for m in network.modulo}
+    equal = {m: can_clash & (gap % m == 0) for m in network.modulo}
+    equal[k] &= ~is_top  # those have been reported as violations
     for m, chosen in equal.items():
         findings += pairs("modulo", chosen, f"equal modulo {m}", m)
     findings += _shuffles(network, plan)
 
-    count, handovers = Counter(finding.kind for finding in findings), network.relations.handovers
+    count = Counter(finding.kind for finding in findings)
+    handovers = network.relations.handovers
     return Audit(
         valid=not any(count[kind] for kind in _INVALID),
         collisions=count["collision"],
@@ -109,7 +116,10 @@ def audit(network: Network, plan: Ints) -> Audit:
 
 
 def _of_single_cells(network: Network, plan: Ints) -> Iterator[Finding]:
-    """A locked cell may stay outside the range, as reserved PCIs are often reserved for just such cells."""
+    """The cells that have no PCI, have one outside the range, or are locked and have changed.
+
+    A locked cell may stay outside the range, as reserved PCIs are often reserved for just such cells.
+    """
     names, old = network.names, network.in_service
     for cell in np.flatnonzero(plan == NONE):
         yield Finding("missing", (names[cell],), f"no PCI: {names[cell]}")
@@ -129,13 +139,14 @@ def _as_seen(network: Network, by: Ints, cell: Ints, pcis: Ints) -> Ints:
 
 
 def _confusions(network: Network, plan: Ints) -> Iterator[Finding]:
-    """Two cells that are neighbours themselves count as a collision only."""
+    """Two neighbours of one cell with the same PCI. If they are neighbours too, that is only a collision."""
     found: dict[tuple[int, ...], str] = {}
     if network.second_level is not None:
         ours, theirs = plan[network.second_level].T
         found = dict.fromkeys(map(tuple, network.second_level[(ours == theirs) & (ours != NONE)].tolist()), "")
     else:
-        by, cell = (seen := _both_ways(network.relations.pairs))[:, plan[seen[1]] != NONE]
+        ends = _both_ways(network.relations.pairs)
+        by, cell = ends[:, plan[ends[1]] != NONE]
         _, group, sizes = np.unique(_as_seen(network, by, cell, plan), return_inverse=True, return_counts=True)
         alike: dict[tuple[int, int], list[int]] = {}
         for key, middle, member in np.stack([group, by, cell], axis=1)[sizes[group] > 1].tolist():
@@ -150,6 +161,7 @@ def _confusions(network: Network, plan: Ints) -> Iterator[Finding]:
 
 
 def _shuffles(network: Network, plan: Ints) -> Iterator[Finding]:
+    """The cells that move to a PCI which a neighbour, or a neighbour's neighbour, has in service."""
     old, pairs = network.in_service, network.relations.pairs
     moves = (plan != old) & (plan != NONE)
     if network.second_level is not None:
@@ -158,12 +170,13 @@ def _shuffles(network: Network, plan: Ints) -> Iterator[Finding]:
         taken_from = dict(zip(cell[takes].tolist(), other[takes].tolist(), strict=True))
     else:  # two cells are near if one is in the list of the other, or both are in the list of a third
         by, cell = np.concatenate([_both_ways(pairs), np.tile(np.arange(network.cells), (2, 1))], axis=1)
-        before, after = (
-            _as_seen(network, by[has], cell[has], pcis) for has, pcis in ((old[cell] != NONE, old), (moves[cell], plan))
-        )
+        had_one, is_moving = old[cell] != NONE, moves[cell]
+        before = _as_seen(network, by[had_one], cell[had_one], old)
+        after = _as_seen(network, by[is_moving], cell[is_moving], plan)
         takes, is_taken = np.isin(after, before), np.isin(before, after)
-        holder = dict(zip(before[is_taken].tolist(), cell[old[cell] != NONE][is_taken].tolist(), strict=True))
-        taken_from = dict(zip(cell[moves[cell]][takes].tolist(), map(holder.__getitem__, after[takes]), strict=True))
+        holder = dict(zip(before[is_taken].tolist(), cell[had_one][is_taken].tolist(), strict=True))
+        movers = cell[is_moving][takes].tolist()
+        taken_from = {mover: holder[key] for mover, key in zip(movers, after[takes].tolist(), strict=True)}
     for mover, giver in sorted(taken_from.items()):
         one, another = network.names[mover], network.names[giver]
         yield Finding("shuffle", (one, another), f"shuffle: {one} takes {plan[mover]}, which {another} has in service")

@@ -23,7 +23,10 @@ MAX_MODULUS = 120
 
 
 class Relations(NamedTuple):
-    """`pairs` are distinct and sorted, with the lower cell first. Without `handovers`, each weighs 1."""
+    """The pairs of neighbours in a network, and perhaps the handovers between each. Without those, each pair weighs 1.
+
+    The `pairs` are distinct and sorted, with the lower cell first.
+    """
 
     pairs: Ints
     handovers: Reals | None = None
@@ -37,6 +40,7 @@ class Relations(NamedTuple):
         return cls(np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1), summed)
 
     def including(self, pairs: Ints) -> "Relations":
+        """These relations and some more `pairs`, which have no handovers."""
         handovers = None if self.handovers is None else np.pad(self.handovers, (0, len(pairs)))
         return self.of(np.concatenate([self.pairs, pairs]), handovers)
 
@@ -90,7 +94,7 @@ class Network:
         return replace(self, locked=self.in_service != NONE)
 
     def as_array(self, pcis: Any) -> Ints:
-        """From a list in the order of the cells, or from a dict by name, in which the rest keep their PCIs."""
+        """A plan as an array, from a list in the cells' order, or from a dict by name of the PCIs that differ."""
         if isinstance(pcis, dict) or (is_series(pcis) and not pcis.index.dtype.kind.startswith("i")):
             roster, given = Roster(self.names), list(self.pcis)
             for name, pci in pcis.items():

@@ -1,4 +1,8 @@
-"""From a network to a checked PCI plan."""
+"""The PCI planner, which takes a network to a checked plan.
+
+For each modulus in order (moduli.py) it chooses the cells' residues (residues.py), and then PCIs that have those
+residues (identities.py). If the range is too tight for that, it chooses both at once (tight_ranges.py).
+"""
 
 import logging
 import math
@@ -24,11 +28,19 @@ from .tight_ranges import in_one_stage
 
 log = logging.getLogger(__name__)
 
-_USUAL_SECONDS, _CELLS_PER_SECOND = 10, 1000
-# Of what is left: for an task that others follow, and for the sites' own.
-_SHARE_OF_AN_AIM, _SHARE_OF_THE_SITES = 0.7, 0.1
-_FIRST_RESIDUES, _FIRST_FILL = 0.02, 0.03
-_RESIDUES, _RESIDUES_IF_SNUG, _LAST_FILL_IF_SNUG = 0.97, 0.5, 0.2
+_USUAL_SECONDS = 10
+_CELLS_PER_SECOND = 1000  # a larger network gets longer by default
+
+# Shares of the budget that is left. First, for a task that others follow:
+_SHARE_OF_A_MODULUS = 0.7
+_SHARE_OF_THE_SITES = 0.1  # if it has no modulo conflicts to lower
+# Within a task, for the two stages of its quick first plan:
+_FIRST_RESIDUES_SHARE = 0.02
+_FIRST_PCIS_SHARE = 0.03
+# Then for its best plan. If the range is nearly tight, enough is held back to choose residues and PCIs together.
+_RESIDUES_SHARE = 0.97
+_RESIDUES_SHARE_IF_NEARLY_TIGHT = 0.5
+_PCIS_SHARE_IF_NEARLY_TIGHT = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,53 +121,61 @@ def plan(
 
 
 class _Search:
-    """`best` is the best plan so far, with its audit. Only locked cells may keep it from being valid."""
+    """One PCI planning in progress, which works through the moduli and keeps the best plan.
+
+    `best` is that plan, with its audit. Only clashes between locked cells may keep it from being valid.
+    """
 
     def __init__(self, network: Network, change_cost: float | None, budget: Budget) -> None:
-        self._network, self._change_cost, self._clock = network, change_cost, budget.clock
-        self._locked = {network.names[cell] for cell in np.flatnonzero(network.locked)}
         self.best: tuple[Ints, Audit] | None = None
         self.has_searched_residues = False
+        self._network = network
+        self._change_cost = change_cost
+        self._clock = budget.clock
+        self._locked = {network.names[cell] for cell in np.flatnonzero(network.locked)}
 
     def run(self, resources: Resources) -> None:
         tasks = tasks_of(self._network)
         self._offer(self._network.in_service)
-        for task in tasks if not self._network.locked.all() else ():
+        if self._network.locked.all():
+            return
+        for task in tasks:
+            is_last = task is tasks[-1]
             if task is not tasks[0]:
                 if self.best is None or self._clock.interrupted:
                     return
                 task = task.after(self.best[0])
-            share = _SHARE_OF_AN_AIM if len(task.pairs) else _SHARE_OF_THE_SITES
-            self._settle(task, resources.share(1 if task.modulus == tasks[-1].modulus else share))
+            share = _SHARE_OF_A_MODULUS if len(task.pairs) else _SHARE_OF_THE_SITES
+            self._settle(task, resources.share(1 if is_last else share))
 
     def _settle(self, task: ModulusTask, resources: Resources) -> None:
-        """A quick first plan shows whether two stages can work, and is there in case of Ctrl-C."""
-        stage = ResidueSearch(task, self._change_cost)
-        residues = stage.near_those_in_service(resources.share(_FIRST_RESIDUES))
+        """Plan for one modulus. A quick first plan shows whether two stages can work, and serves on Ctrl-C."""
+        search = ResidueSearch(task, self._change_cost)
+        residues = search.near_those_in_service(resources.share(_FIRST_RESIDUES_SHARE))
         began = self._clock.seconds
-        first = (
-            None if residues is None else self._offer(pcis_with_residues(task, residues, resources.share(_FIRST_FILL)))
-        )
+        first = None
+        if residues is not None:
+            first = self._offer(pcis_with_residues(task, residues, resources.share(_FIRST_PCIS_SHARE)))
         if self._clock.interrupted:
             return
         if first and residues is not None:
-            early = resources.ending_earlier(self._clock.seconds - began)  # the last fill will take as long
+            early = resources.ending_earlier(self._clock.seconds - began)  # the second stage will take as long again
             if not len(task.pairs) or early.budget.is_spent:
                 return
-            is_snug = first.shuffles > 0  # then the better residues may well have no plan
-            residues = stage.the_best(early.share(_RESIDUES_IF_SNUG if is_snug else _RESIDUES), residues)
+            is_nearly_tight = first.shuffles > 0  # then the better residues may well have no plan
+            residues_share = _RESIDUES_SHARE_IF_NEARLY_TIGHT if is_nearly_tight else _RESIDUES_SHARE
+            pcis_share = _PCIS_SHARE_IF_NEARLY_TIGHT if is_nearly_tight else 1
+            residues = search.the_best(early.share(residues_share), residues)
             self.has_searched_residues = True
-            last = self._offer(
-                pcis_with_residues(task, residues, resources.share(_LAST_FILL_IF_SNUG if is_snug else 1))
-            )
+            last = self._offer(pcis_with_residues(task, residues, resources.share(pcis_share)))
             if last or resources.budget.is_spent:
                 return
         log.info("%6.2f s  the range is tight, so residues and PCIs are now chosen together", self._clock.seconds)
-        for found in in_one_stage(task, stage.problem, resources, self._change_cost):
+        for found in in_one_stage(task, search.problem, resources, self._change_cost):
             self._offer(found)
 
     def _offer(self, pcis: Ints | None) -> Audit | None:
-        """The audit of a plan that could be used, whether or not it is the best."""
+        """Keep a plan if it is the best so far. Returns its audit if it could be used at all, and otherwise None."""
         if pcis is None:
             return None
         found = audit(self._network, pcis)
@@ -176,10 +196,12 @@ class _Search:
         return found
 
     def _cost(self, found: Audit) -> tuple[float, ...]:
+        """The counts by which plans are ranked, the most important first."""
         conflicts = _conflicts(found)
         traded = [] if self._change_cost is None else [sum(conflicts) + self._change_cost * found.changes]
         return found.site_conflicts, *traded, *conflicts, found.shuffles, found.changes
 
 
 def _conflicts(found: Audit) -> list[float]:
+    """For each modulus, the handovers in conflict if those are known, and otherwise the number of conflicts."""
     return list((found.handovers_by_modulus or found.conflicts_by_modulus).values())

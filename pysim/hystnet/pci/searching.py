@@ -1,4 +1,7 @@
-"""How the planner calls on the search: `solve`, and the winner rule's cooling with prices of its own."""
+"""The bridge from the PCI planner to the channel search: to `solve`, and to a cooling with prices of the planner's own.
+
+Here every cell has one carrier, so a plan is an array with one channel (from 0) for each cell.
+"""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -23,16 +26,22 @@ from ..search.solver import run_interruptibly, solve
 from ..winner.rule import WINNER
 from .network import NONE, Flags, Ints, Reals
 
-_SHORTEST_RUN, _SET_UP = 0.05, 5  # seconds, and in addition so many times what a first plan takes
-_IF_IT_NEVER_RAN = (1, 2, 4)  # on a busy machine, setting up can take all of that
-_TURNS_PER_SECOND = 15e6
+# The least time that `solve` is given: so many seconds, plus so many times what a first plan and its check take.
+_LEAST_SECONDS = 0.05
+_SET_UP_FACTOR = 5
+_TIME_FACTORS = (1, 2, 4)  # on a busy machine setting up can take all of its time, and then it gets longer
+_TURNS_PER_SECOND = 15e6  # of the kernel, on one core
 _SEARCH_LOGS = ("hystnet.search.solver", "hystnet.search.record", "hystnet.search.stages")
 
 
 def as_problem(
     apart: Ints, is_open: Flags, pairs: Ints | None = None, weights: Reals | None = None, locked: Flags | None = None
 ) -> Problem:
-    """Each cell needs a channel that is open to it. `pairs` pay their `weights` for sharing one."""
+    """The problem in which each cell needs one of the channels that `is_open` marks for it.
+
+    The pairs that are `apart` may not share a channel, and `pairs` pay their `weights` for sharing one. A `locked` cell
+    has only one channel open, which is then fixed.
+    """
 
     def rows(flags: Flags) -> list[list[int]]:
         return [(np.flatnonzero(row) + 1).tolist() for row in flags] if flags.any() else [[]] * len(flags)
@@ -54,7 +63,7 @@ def as_problem(
 
 @dataclass(frozen=True)
 class Resources:
-    """What a part of the planning may use. `engine` is for the long search for residues."""
+    """What a step of the planning may use: a budget, random numbers, threads, and an engine for the residues."""
 
     budget: Budget
     random: np.random.Generator
@@ -62,17 +71,18 @@ class Resources:
     engine: Engine | None = None
 
     def share(self, share: float) -> "Resources":
+        """The same resources, with only this share of the budget that is left."""
         return replace(self, budget=self.budget.share_of_rest(share))
 
     def ending_earlier(self, seconds: float) -> "Resources":
         return replace(self, budget=replace(self.budget, until=self.budget.until - seconds))
 
     def at_most(self, steps: int) -> "Resources":
-        """So many for each thread."""
+        """The same resources, with at most so many steps for each thread."""
         return replace(self, budget=self.budget.at_most(steps * self.threads))
 
     def steps_for(self, problem: Problem) -> float:
-        """Roughly how many each thread can take, if the problem has few channels."""
+        """Roughly how many steps each thread can take within the budget, if the problem has few channels."""
         if self.budget.last_step is not None:
             return self.budget.steps_left / self.threads
         return (self.budget.until - self.budget.clock.seconds) * _TURNS_PER_SECOND / problem.cells
@@ -83,18 +93,22 @@ class Resources:
     def solve(
         self, problem: Problem, start: Ints | None = None, engine: Engine | None = None, **options: Any
     ) -> Ints | None:
-        """Each cell's channel, from 0 as in `start`. However little is left, it gets enough for a first plan."""
-        budget, clock, effort = self.budget, self.budget.clock, effort_of(problem, problem.channels or 1)
-        least = _SHORTEST_RUN + _SET_UP * (effort.first_plan + effort.checking)
+        """A valid plan from `solve`, or None. However little of the budget is left, it gets enough for a first plan.
+
+        `start` is a plan in service, with `NONE` for a cell that has no channel.
+        """
+        budget, clock = self.budget, self.budget.clock
+        effort = effort_of(problem, problem.channels or 1)
+        least = _LEAST_SECONDS + _SET_UP_FACTOR * (effort.first_plan + effort.checking)
         seconds = least if clock.interrupted else max(budget.until - clock.seconds, least)
         options |= {
             "max_steps": None if budget.last_step is None else max(budget.steps_left, 1),
-            "start": None if start is None else [[f + 1] * (f != NONE) for f in start.tolist()],
+            "start": None if start is None else [[] if f == NONE else [f + 1] for f in start.tolist()],
             "seed": self.seed(),
             "threads": None if engine else self.threads,
             "engine": engine,
         }
-        for longer in _IF_IT_NEVER_RAN:
+        for longer in _TIME_FACTORS:
             began = clock.seconds
             with _without_its_progress():
                 result = solve(problem, problem.channels, time_limit=float(longer * seconds), **options)
@@ -109,7 +123,7 @@ class Resources:
 
 @contextmanager
 def _without_its_progress() -> Iterator[None]:
-    """`solve` speaks of channels and carriers, by a clock of its own."""
+    """Silence `solve`'s lines of progress, which speak of channels and carriers and go by a clock of their own."""
 
     def nothing(_: logging.LogRecord) -> bool:
         return False
@@ -124,9 +138,10 @@ def _without_its_progress() -> Iterator[None]:
 
 
 class PenaltyCooling(LeastCostSearch):
-    """Cooling with a `penalty` on each neuron, and with a `modulus`, synapses that act on residues.
+    """The least-cost search with a `penalty` on each neuron, such as the price of a change or of a shuffle.
 
-    The synapses are rounded, so `exact_cost` gives the exact cost of a plan. Each method returns the best so far.
+    With a `modulus`, two cells pay their interference whenever their channels are equal modulo that. The synapses are
+    rounded, so `exact_cost` decides which plan is best. The methods that search return the best plan so far, if any.
     """
 
     def __init__(
@@ -142,19 +157,17 @@ class PenaltyCooling(LeastCostSearch):
         super().__init__(
             problem, penalty.shape[1], WINNER, resources.budget, record, resources.seed(), resources.threads
         )
-        self.first_temperature, self._penalty, self._modulus, self._exact_cost = (
-            first_temperature,
-            penalty,
-            modulus,
-            exact_cost,
-        )
+        self.first_temperature = first_temperature
+        self._penalty = penalty
+        self._modulus = modulus
+        self._exact_cost = exact_cost
 
     @property
     def least_cost(self) -> float:
         return self._record.cost
 
     def from_cold(self, share: float = 1, rest: float = WINNER.rest) -> Ints | None:
-        """`rest` is the weight with which a separation starts."""
+        """Make one long run, on this share of the budget. `rest` is the weight with which a separation starts."""
 
         def search() -> None:
             self.rule = replace(WINNER, rest=rest)
@@ -164,20 +177,26 @@ class PenaltyCooling(LeastCostSearch):
         return self._best_after(search)
 
     def reheated(self, start: Ints, level: int) -> Ints | None:
+        """Cool again from the plan `start`, beginning at this level of noise."""
         return self._best_after(
             lambda: self._make_runs(RunSettings(self.rule, self.cooling, 1, self._flags(start), level))
         )
 
     def consider(self, plan: Ints | None) -> None:
+        """Keep a valid plan from elsewhere, if it is the best so far."""
         self.offer(None if plan is None else self._flags(plan))
 
     def no_worse_than(self, known: Ints) -> Ints:
+        """Make one long run, and return the better of its plan and the `known` one."""
         self.consider(known)
         return known if (found := self.from_cold()) is None else found
 
     def by_regions(self, start: Ints) -> Ints | None:
+        """Improve the valid plan `start` by reheating one region after another."""
+
         def search() -> None:
-            self.offer(flags := self._flags(start))
+            flags = self._flags(start)
+            self.offer(flags)
             if not self.finished:
                 jobs = [self._job(self.cooling, flags) for _ in range(self._threads)]
                 self.offer(RegionalSearch(jobs, self.rule, self._random).run(self._budget)[0])
@@ -199,9 +218,9 @@ class PenaltyCooling(LeastCostSearch):
 
 
 def temperature_of(problem: Problem, resources: Resources) -> float:
-    """That at which the problem's plans are decided, from pilot runs."""
+    """The temperature at which a cooling of this problem should start, as pilot runs find it."""
     record = Record(resources.budget.clock, WINNER, is_shown=False)
-    pilots = LeastCostSearch(problem, problem.channels or 1, WINNER, resources.budget, record, resources.seed(), 1)
+    search = LeastCostSearch(problem, problem.channels or 1, WINNER, resources.budget, record, resources.seed(), 1)
     if problem.costs:
-        run_interruptibly(resources.budget.clock, pilots.find_the_temperature)
-    return pilots.cooling.first_temperature
+        run_interruptibly(resources.budget.clock, search.find_the_temperature)
+    return search.cooling.first_temperature

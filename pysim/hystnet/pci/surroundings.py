@@ -7,8 +7,13 @@ from scipy.spatial import KDTree  # type: ignore[import-untyped]
 
 from .network import NONE, Ints, Network, Reals, Relations
 
-NEAREST, FURTHEST_KM = 8, 30
-_SITES_AROUND, _SHARE_OF_THE_SPACING = 3, 1 / 3
+# A cell's neighbours are so many of the nearest cells of other sites, within this distance.
+NEAREST = 8
+FURTHEST_KM = 30
+# Distances are between the cells' centres. A centre lies in front of the antenna, by this share of the mean distance to
+# so many of the nearest sites.
+_SHARE_OF_THE_SPACING = 1 / 3
+_SITES_AROUND = 3
 _EARTH_KM = 6371
 
 
@@ -25,6 +30,7 @@ def distances_to(points: Reals, others: Reals, rank: int) -> Reals:
 
 
 def pairs_on_one_site(site: Ints, carrier: Ints) -> Ints:
+    """Every pair of cells that have the same site and the same carrier."""
     groups: dict[tuple[int, int], list[int]] = {}
     for cell, key in enumerate(zip(site.tolist(), carrier.tolist(), strict=True)):
         groups.setdefault(key, []).append(cell)
@@ -33,13 +39,14 @@ def pairs_on_one_site(site: Ints, carrier: Ints) -> Ints:
 
 
 def modelled_relations(network: Network) -> Relations:
-    """Between cells of different sites. Every cell has a position, and so a site."""
+    """The relations between cells of different sites on each carrier. Every cell must have a position and a site."""
     order = np.argsort(network.carrier, kind="stable")
     layers = np.split(order, np.bincount(network.carrier).cumsum()[:-1])
     return Relations.of(np.concatenate([cells[_nearest_pairs(network, cells)] for cells in layers]))
 
 
 def _nearest_pairs(network: Network, cells: Ints) -> Ints:
+    """Each of one carrier's `cells` paired with its nearest on other sites, as indices into `cells`."""
     _, first, site, sizes = np.unique(network.site[cells], return_index=True, return_inverse=True, return_counts=True)
     if len(sizes) < 2:
         return np.zeros((0, 2), np.int64)
@@ -51,14 +58,14 @@ def _nearest_pairs(network: Network, cells: Ints) -> Ints:
     for size in np.unique(sizes):  # a cell's own site may hold its nearest, so it looks at that many more
         own = np.flatnonzero(sizes[site] == size)
         distance, other = tree.query(centres[own], NEAREST + size, distance_upper_bound=FURTHEST_KM)
-        counts = np.isfinite(distance) & (np.append(site, NONE)[other] != site[own, None])
-        rows, columns = np.nonzero(counts & (counts.cumsum(axis=1) <= NEAREST))
+        is_candidate = np.isfinite(distance) & (np.append(site, NONE)[other] != site[own, None])
+        rows, columns = np.nonzero(is_candidate & (is_candidate.cumsum(axis=1) <= NEAREST))
         pairs.append(np.stack([own[rows], other[rows, columns]], axis=1))
     return np.concatenate(pairs)
 
 
 def _headings(network: Network, cells: Ints) -> Reals:
-    """Unit vectors along the ground. A cell without an azimuth has none."""
+    """The direction of each cell's antenna, as a unit vector along the ground, or zeros if it has no azimuth."""
     lat, lon, azimuth = np.radians([network.latitude[cells], network.longitude[cells], network.azimuth[cells]])
     north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
     east = np.stack([-np.sin(lon), np.cos(lon), np.zeros(len(cells))])

@@ -1,4 +1,4 @@
-"""`Problem`: a network's cells with their demands and separations, and perhaps a band and interference."""
+"""A channel assignment problem: cells with their demands and separations, and perhaps a band and interference."""
 
 from __future__ import annotations
 
@@ -137,11 +137,11 @@ class Problem:
     def replace(self, **changes: Any) -> Problem:
         """A copy with other values for some of the arguments, as in `problem.replace(band=range(1, 20))`."""
         same = ("demand", "names", *_LISTS, "channels", "band", "numbering", "roles", "locations")
-        parts = {part: getattr(self, part) for part in same}
-        parts |= {"separation": self.separations, "interference": self._interference}
+        arguments = {name: getattr(self, name) for name in same}
+        arguments |= {"separation": self.separations, "interference": self._interference}
         if changes.get("band") is not None or changes.get("channels") is not None:
-            parts |= {"band": None, "channels": None}  # the one takes the place of the other
-        return Problem(**parts | changes)
+            arguments |= {"band": None, "channels": None}  # the one takes the place of the other
+        return Problem(**arguments | changes)
 
     @cached_property
     def pairs(self) -> Pairs:
@@ -203,10 +203,10 @@ class Problem:
         return f"cell {cell + 1} ({self.names[cell]})" if self.names else f"cell {cell + 1}"
 
     def __eq__(self, other: object) -> bool:
-        parts = ("demand", "names", *_LISTS, "band", "numbering", "roles", "locations", "interference")
+        arguments = ("demand", "names", *_LISTS, "band", "numbering", "roles", "locations", "interference")
         return (
             isinstance(other, Problem)
-            and all(getattr(self, part) == getattr(other, part) for part in parts)
+            and all(getattr(self, name) == getattr(other, name) for name in arguments)
             and all(map(np.array_equal, self.separations, other.separations))
         )
 

@@ -1,4 +1,4 @@
-"""`solve`, which takes a problem to a checked plan: it makes rows, chooses a recipe, runs that, and checks the plan."""
+"""The way from a problem to a checked plan: `solve` makes rows, chooses a recipe, runs it, and checks the plan."""
 
 import logging
 import threading
