@@ -30,8 +30,8 @@ def span(plan: Plan) -> int:
     return max(max(row, default=0) for row in plan)
 
 
-def _first_plan(builder: FirstFit) -> NeuronFlags:
-    if (plan := builder.first_plan()) is None:
+def _first_plan(placer: FirstFit) -> NeuronFlags:
+    if (plan := placer.first_plan()) is None:
         raise ValueError("the baselines start from first-fit, which finds no plan here")
     return plan
 
@@ -61,6 +61,7 @@ def _conflict_cliques(problem: Problem) -> Iterator[list[tuple[int, int]]]:
 
 
 def _boolean_model(problem: Problem, channels: int) -> tuple[Any, list[list[Any]]]:
+    """A CP-SAT model with a Boolean for each cell and channel, and those Booleans."""
     model = cp_model.CpModel()
     uses = [[model.new_bool_var("") for _ in range(channels)] for _ in range(problem.cells)]
     for row, demand in zip(uses, problem.demand, strict=True):
@@ -72,6 +73,7 @@ def _boolean_model(problem: Problem, channels: int) -> tuple[Any, list[list[Any]
 
 
 def solved_model(model: Any, seconds: float, cores: int, seed: int) -> Any:
+    """Run CP-SAT on a model. Returns the solver if it has found a solution, and otherwise None."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, cores
     solver.parameters.random_seed = seed
@@ -92,70 +94,71 @@ def cp_sat_plan(
 def cp_sat_narrowest(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
     """Minimise the band, starting from our first-fit plan and knowing our lower bound.
 
-    With wide separations the Boolean model is too large to get anywhere in seconds, so each call is an
+    With wide separations the Boolean model is too large to get anywhere in seconds, so each carrier is an
     integer there, and each clique a set of intervals that may not overlap.
     """
     first = as_plan(_first_plan(FirstFit(problem)))
     top, model = span(first), cp_model.CpModel()
     band = model.new_int_var(lower_bound(problem).channels, top, "")
-    calls = [[model.new_int_var(1, top, "") for _ in row] for row in first]
-    for cell, (row, hints) in enumerate(zip(calls, first, strict=True)):
-        for call, hint, following in zip(row, hints, [*row[1:], band + problem.pairs[cell, cell]], strict=False):
-            model.add_hint(call, hint)
-            model.add(call + problem.pairs[cell, cell] <= following)
+    carriers = [[model.new_int_var(1, top, "") for _ in row] for row in first]
+    for cell, (row, hints) in enumerate(zip(carriers, first, strict=True)):
+        for carrier, hint, following in zip(row, hints, [*row[1:], band + problem.pairs[cell, cell]], strict=False):
+            model.add_hint(carrier, hint)
+            model.add(carrier + problem.pairs[cell, cell] <= following)
     model.add_hint(band, top)
     for clique in _conflict_cliques(problem):
         cells, width = {cell for cell, _ in clique}, 1 + max(offset for _, offset in clique)
         if len(cells) > 1 and len(clique) == len(cells) * width:
             model.add_no_overlap(
-                model.new_fixed_size_interval_var(call, width, "") for cell in cells for call in calls[cell]
+                model.new_fixed_size_interval_var(carrier, width, "") for cell in cells for carrier in carriers[cell]
             )
         elif len(cells) > 1:
             (i, early), (p, late) = clique
-            for f in calls[i]:
-                for g in calls[p]:
+            for f in carriers[i]:
+                for g in carriers[p]:
                     model.add(f - early != g - late)
     model.minimize(band)
     solver = solved_model(model, seconds, cores, seed)
-    return [[solver.value(call) for call in row] for row in calls] if solver else first
+    return [[solver.value(carrier) for carrier in row] for row in carriers] if solver else first
 
 
 @numba.njit(nogil=True)  # type: ignore[untyped-decorator]
-def _reorder(calls: Any, order: Any, best: Any, best_span: int, widest: int, random: Any, rounds: int) -> int:
+def _reorder(carriers: Any, order: Any, best: Any, best_span: int, widest: int, random: Any, rounds: int) -> int:
+    """Make so many passes of Box's heuristic. Each narrower plan is copied into `best`, whose span is returned."""
     count = len(order)
     channel, keys = np.empty(count, np.int64), np.empty(count, np.int64)
     for _ in range(rounds):
-        found = first_fit(calls, order, widest, channel)
+        found = first_fit(carriers, order, widest, channel)
         if found < best_span:
             best_span = found
             best[:] = channel
-        for position, call in enumerate(order):
-            too_high = channel[call] >= best_span - 1
-            keys[call] = max(position + 1 - int(random.random() * count), 0) if too_high else position + 1
+        for position, carrier in enumerate(order):
+            too_high = channel[carrier] >= best_span - 1
+            keys[carrier] = max(position + 1 - int(random.random() * count), 0) if too_high else position + 1
         order[:] = sorted_by(keys, count + 1)
     return best_span
 
 
 def reordering_first_fit(problem: Problem, *, seconds: float, cores: int, seed: int = 1) -> Plan:
-    """Box's heuristic (1978): calls that land at the top of the band move forward in the order."""
-    builder, bound = FirstFit(problem), lower_bound(problem).channels
-    first = _first_plan(builder)
+    """Box's heuristic (1978): carriers that land at the top of the band move forward in the order."""
+    placer, bound = FirstFit(problem), lower_bound(problem).channels
+    first = _first_plan(placer)
     spans = [first.shape[1]] * cores
-    plans = [builder.channels_in(first) for _ in range(cores)]
+    plans = [placer.channels_in(first) for _ in range(cores)]
 
     def search(core: int, rounds: int, until: float) -> None:
         random = np.random.default_rng([seed, core])
-        order = np.argsort(-builder.difficulty[builder.carriers.cell], kind="stable")
-        spans[core] = _reorder(builder.carriers, order, plans[core], spans[core], builder.widest, random, rounds)
+        order = np.argsort(-placer.difficulty[placer.carriers.cell], kind="stable")
+        spans[core] = _reorder(placer.carriers, order, plans[core], spans[core], placer.widest, random, rounds)
         while time.monotonic() < until and min(spans) > bound:
-            spans[core] = _reorder(builder.carriers, order, plans[core], spans[core], builder.widest, random, 200)
+            spans[core] = _reorder(placer.carriers, order, plans[core], spans[core], placer.widest, random, 200)
 
     search(0, 0, 0)  # compiles, outside the time limit
     deadline = time.monotonic() + seconds
     with ThreadPoolExecutor(cores) as pool:
         list(pool.map(lambda core: search(core, 1, deadline), range(cores)))
     best = spans.index(min(spans))
-    return as_plan(builder.flags_of(plans[best], spans[best]))
+    return as_plan(placer.flags_of(plans[best], spans[best]))
 
 
 def is_colouring(problem: Problem) -> bool:
@@ -163,7 +166,7 @@ def is_colouring(problem: Problem) -> bool:
 
 
 def _partial_col(graph: Any, seconds: float, seed: int) -> Plan:
-    """gcol counts iterations and not time, so short runs, which are not counted, first find its pace."""
+    """One run of about so many seconds. gcol counts iterations, so short runs, not charged, first find its pace."""
 
     def timed(iterations: int) -> tuple[dict[int, int], float]:
         seed_python(seed)

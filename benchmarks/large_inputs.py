@@ -1,4 +1,4 @@
-"""Reading, `info` and the time limit, on files up to the limits on size."""
+"""How long reading and `info` take, and whether the time limit holds, on files up to the limits on size."""
 
 import subprocess
 import sys
@@ -75,12 +75,13 @@ def reading() -> Rows:
 
 
 def limits() -> Rows:
+    """How long `solve` really takes on the largest problems, with limits of 2 and 10 seconds."""
     problems: dict[str, Callable[[], Problem]] = {
         "random graph, 1,000 cells, half of all pairs": lambda: _random_graph(1000, 0.5),
         "random graph, 5,000 cells, half of all pairs": lambda: _random_graph(MAX_TABLE_CELLS, 0.5),
         "path of 200,000 cells": lambda: _path(MAX_CELLS, 1),
         "200,000 hexagons, demands 5 to 25": lambda: random_hexagons(MAX_CELLS, demand=(5, 25), seed=1),
-        "path of 200,000 cells, 10 million calls": lambda: _path(MAX_CELLS, MAX_TOTAL_DEMAND // MAX_CELLS),
+        "path of 200,000 cells, 10 million carriers": lambda: _path(MAX_CELLS, MAX_TOTAL_DEMAND // MAX_CELLS),
     }
     for name, make in problems.items():
         row = {"problem": name}
@@ -91,6 +92,7 @@ def limits() -> Rows:
 
 
 def info() -> Rows:
+    """The time of `hystnet info` against that of a very short `solve`, on ever denser graphs."""
     for density in (0.01, 0.1, 0.5, 0.9):
         with tempfile.TemporaryDirectory() as folder:
             save(_random_graph(500, density), path := Path(folder, "graph.col"))

@@ -19,7 +19,9 @@ from .quality import Budget, Rows
 
 # From FAP web (Zuse Institute Berlin). That of Swisscom is from Montemanni, Moon and Smith (2003).
 _BEST_PUBLISHED = {"Swisscom": 27.211, "siemens1": 2.200, "siemens2": 14.271, "siemens4": 77.246}
-_FEWEST_CELLS, _NEW_CELLS, _CHANGE_COSTS = 20, 5, (0, 0.002, 0.01, 0.05, 0.25)
+_FEWEST_CELLS = 20  # a smaller scenario is only a toy
+_NEW_CELLS = 5
+_CHANGE_COSTS = (0, 0.002, 0.01, 0.05, 0.25)
 # A child's own count of its memory starts afresh, where the one that its parent can read does not.
 _WITH_PEAK = (
     "import sys; from hystnet_cli.main import main; main(sys.argv[1:]); "
@@ -39,11 +41,12 @@ def first_with_locations(folder: Path) -> tuple[Path, Problem]:
 
 
 def scored(problem: Problem, plan: Plan | None) -> float:
+    """The interference of a valid plan, or infinity for an invalid or a missing one."""
     return round(interference(problem, plan), 3) if plan and not check(problem, plan) else math.inf
 
 
 def networks(folder: Path, budget: Budget) -> Rows:
-    """The whole command, with its defaults."""
+    """The interference and the peak memory of `hystnet solve`, with its defaults, on each scenario."""
     for path, problem in scenarios(folder):
         scores, peaks = [], []
         for seed in range(1, budget.seeds + 1):
@@ -63,6 +66,7 @@ def networks(folder: Path, budget: Budget) -> Rows:
 
 
 def peers(folder: Path, budget: Budget) -> Rows:
+    """The median interference, and the worst, that the other methods reach on each scenario."""
     methods: dict[str, Callable[..., Plan]] = {"plain annealer": plain_annealer, "CP-SAT": cp_sat_least}
     for path, problem in scenarios(folder):
         row = {"network": path.stem}
@@ -70,12 +74,12 @@ def peers(folder: Path, budget: Budget) -> Rows:
             seeds = range(1, budget.seeds + 1)
             plans = (method(problem, seconds=budget.seconds, cores=available_cores(), seed=seed) for seed in seeds)
             scores = [scored(problem, plan) for plan in plans]
-            row[name] = f"{median_high(scores)}" + f" ({max(scores)})" * (budget.seeds > 1)
+            row[name] = f"{median_high(scores)} ({max(scores)})" if budget.seeds > 1 else f"{median_high(scores)}"
         yield row
 
 
 def with_new_cells(problem: Problem, twins: list[int]) -> Problem:
-    """Each new cell has the demand, separations and interference of its twin, from which it must be 2 apart."""
+    """The problem with a copy of each of `twins`, which has its demand and relations and must be 2 apart from it."""
     new = {cell: problem.cells + at for at, cell in enumerate(twins)}
 
     def copies(i: int, p: int) -> set[tuple[int, int]]:
@@ -94,6 +98,7 @@ def with_new_cells(problem: Problem, twins: list[int]) -> Problem:
 
 
 def replanning(folder: Path, budget: Budget) -> Rows:
+    """The retunes and the interference at each price of a retune, after a few cells are added to a network."""
     path, problem = first_with_locations(folder)
     in_service = solve(problem, time_limit=budget.seconds)
     grown = with_new_cells(problem, np.random.default_rng(1).choice(problem.cells, _NEW_CELLS, replace=False).tolist())

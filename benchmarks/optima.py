@@ -1,4 +1,4 @@
-"""How close the search comes to known optima, and how fast its calls move."""
+"""How close the search comes to known optima, and how fast its carriers move."""
 
 import math
 import time
@@ -28,7 +28,7 @@ _MOVES_SECONDS = 1
 
 @contextmanager
 def ending_at(channels: int) -> Iterator[None]:
-    """The search is not told the optimum. It is only spared the time that it would spend trying to beat it."""
+    """End each search at so many channels. It is not told the optimum, only spared the time of trying to beat it."""
     finished = vars(BandSearch)["finished"].fget
 
     def or_reached(search: Any) -> bool:
@@ -52,6 +52,7 @@ def _known(folder: Path) -> Iterator[tuple[str, Problem, int]]:
 
 
 def neurons(folder: Path, budget: Budget) -> Rows:
+    """The spans that the neurons reach without first-fit, on the problems whose optima are known."""
     built_in = [(name, load(name), load(name).channels or 0) for name in PHILADELPHIA]
     for name, problem, optimum in (*_known(folder), *built_in):
         spans, seconds = _runs(problem, optimum, budget, network_only=True)
@@ -60,7 +61,7 @@ def neurons(folder: Path, budget: Budget) -> Rows:
 
 
 def moves(folder: Path) -> Rows:
-    """On one core, with one channel too few."""
+    """The winner rule's moves per second on one core, with one channel too few."""
     for name, problem, optimum in _known(folder):
         run = WinnerRun(Job(problem, optimum - 1), WINNER)
         run.advance(1)

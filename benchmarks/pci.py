@@ -28,7 +28,10 @@ from .pci_baseline import cp_sat_pcis
 from .quality import Budget, Rows
 
 TUNED_ON = ("001", "019", "039", "059", "079", "091", "095")  # the other networks' results were not looked at
-_LARGE, _MORE_CHANGES, _MORE_CONFLICTS = 400, 1.02, 1.05
+_LARGE = 400  # cells
+# How much worse than the published plan ours may be and still count as good enough.
+_MORE_CHANGES = 1.02
+_MORE_CONFLICTS = 1.05
 _CHANGE_COSTS = (None, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10)
 _CELLS_OF_THE_CURVE = 500
 _STEPS_ON_THE_CHIP = (300_000, 30_000)
@@ -39,7 +42,7 @@ _NO_PLAN = (sys.maxsize, 0, 0)
 
 
 def _networks(folder: Path, group: str) -> Iterator[tuple[str, pci.Network, Score | None]]:
-    """With the published score from a best.csv beside each. Those that the planner was tuned on come first."""
+    """Each network's name, itself, and its published score from a best.csv. Those that were tuned on come first."""
     for path in sorted(folder.rglob(f"pci_*_{group}.txt"), key=lambda path: (not _was_tuned_on(path.stem), path.name)):
         table = path.with_name("best.csv")
         rows = csv.reader(table.read_text().splitlines() if table.exists() else [])
@@ -60,20 +63,25 @@ def _cp_sat(network: pci.Network, seconds: float, seed: int) -> list[int] | None
 
 
 def _scores(method: Callable[..., list[int] | None], network: pci.Network, budget: Budget) -> list[Score]:
-    """One for each seed, from the stand-alone checker."""
+    """A method's score with each seed, from the stand-alone checker."""
     plans = (method(network, budget.seconds, seed) for seed in range(1, budget.seeds + 1))
     audits = (plan and pci.check(network, plan) for plan in plans)
     return [(a.modulo_conflicts, a.shuffles, a.changes) if a and a.valid else _NO_PLAN for a in audits]
 
 
 def _shown(score: Score | None) -> str:
-    return "" if score is None else "no plan" if score == _NO_PLAN else " / ".join(map(str, score))
+    if score is None:
+        return ""
+    return "no plan" if score == _NO_PLAN else " / ".join(map(str, score))
 
 
 def _against_the_published(folder: Path, budget: Budget, group: str, meets: Callable[..., bool]) -> Rows:
     for name, network, best in _networks(folder, group):
         scores = _scores(_ours, network, budget)
         median = median_high(scores)
+        verdict = ""
+        if best is not None:
+            verdict = "yes" if meets(median, best, network.cells) else "no"
         yield {
             "network": name,
             "tuned on": "yes" if _was_tuned_on(name) else "no",
@@ -81,7 +89,7 @@ def _against_the_published(folder: Path, budget: Budget, group: str, meets: Call
             "median": _shown(median),
             "best": _shown(min(scores)),
             "worst": _shown(max(scores)),
-            "meets the aim": "" if best is None else "yes" if meets(median, best, network.cells) else "no",
+            "meets the aim": verdict,
         }
 
 
@@ -92,10 +100,12 @@ def beats_or_ties(ours: Score, best: Score, cells: int) -> bool:
 
 
 def published(folder: Path, budget: Budget) -> Rows:
+    """Our plans against the best published ones, on the networks with their original ranges."""
     return _against_the_published(folder, budget, "orig", beats_or_ties)
 
 
 def tight(folder: Path, budget: Budget) -> Rows:
+    """Our plans against the best published ones, on the networks whose ranges are squeezed."""
     return _against_the_published(folder, budget, "squz", lambda ours, best, _: ours[0] <= _MORE_CONFLICTS * best[0])
 
 
@@ -108,6 +118,7 @@ def peers(folder: Path, budget: Budget) -> Rows:
 
 
 def curve(folder: Path, budget: Budget) -> Rows:
+    """Conflicts against changes on one network of middle size, as the price of a change rises."""
     name, network, _ = min(_networks(folder, "orig"), key=lambda each: abs(each[1].cells - _CELLS_OF_THE_CURVE))
     for cost in _CHANGE_COSTS:
         scores = _scores(partial(_ours, change_cost=cost), network, budget)
@@ -134,7 +145,8 @@ def scaling(seconds: float | None, sizes: tuple[int, ...] = _SIZES) -> Rows:
         _measured([*command, "--time-limit", "1"])  # compiles the kernel
         for cells in sizes:
             table.write_text(invented_cells(cells))
-            result, taken, megabytes = _measured(command + ["--time-limit", str(seconds)] * bool(seconds))
+            limit = ["--time-limit", str(seconds)] if seconds else []
+            result, taken, megabytes = _measured(command + limit)
             yield {
                 "cells": cells,
                 "valid": "yes" if result["valid"] else "no",

@@ -24,6 +24,7 @@ Rows = Iterator[dict[str, Any]]
 
 
 def paper() -> Rows:
+    """The tuned rule on the paper's problems, against the paper's Table II."""
     for name in PAPER:
         problem = load(name)
         job = pinned_job(FirstFit(problem), problem.channels or 0, "auto", seed=1, max_steps=500)
@@ -41,7 +42,10 @@ def paper() -> Rows:
 
 
 def lean() -> Rows:
-    """With the cells in a new random order for every ten runs, so that no figure rests on the published numbering."""
+    """The lean rule on the paper's problems.
+
+    The cells get a new random order for every ten runs, so that no figure rests on the published numbering.
+    """
     for name in PAPER:
         problem, steps = load(name), []
         for seed in range(20):
@@ -73,6 +77,7 @@ def _median_and_worst(method: Callable[..., Plan], problem: Problem, budget: Bud
 
 
 def _side_by_side(problem: Problem, budget: Budget) -> dict[str, Any]:
+    """The lower bound, and each method's median and worst span, as the columns of one row."""
     methods: dict[str, Callable[..., Plan]] = {
         "hystnet": _ours,
         "network only": partial(_ours, network_only=True),
@@ -84,13 +89,14 @@ def _side_by_side(problem: Problem, budget: Budget) -> dict[str, Any]:
 
 
 def philadelphia(budget: Budget) -> Rows:
+    """Every method on the Philadelphia problems."""
     for name in PHILADELPHIA:
         problem = load(name)
         yield {"problem": name, "optimum": problem.channels, **_side_by_side(problem, budget)}
 
 
 def _problems_in(folder: Path) -> Iterator[tuple[str, Problem]]:
-    """A file with demands counts twice: with them, and with demands of 1."""
+    """The problems in a folder of .col files. A file with demands counts twice: with them, and with demands of 1."""
     for path in sorted(folder.rglob("*.col"), key=lambda path: (path.parent, len(path.stem.rstrip("ab")), path.stem)):
         yield path.stem, (problem := load(path))
         if max(problem.demand) > 1:
@@ -98,13 +104,15 @@ def _problems_in(folder: Path) -> Iterator[tuple[str, Problem]]:
 
 
 def files(folder: Path, budget: Budget) -> Rows:
+    """Every method on a folder of .col files, with gcol's tabu search too on the plain colourings."""
     for name, problem in _problems_in(folder):
         tabu = _median_and_worst(tabu_colouring, problem, budget) if is_colouring(problem) else ""
         yield {"problem": name, **_side_by_side(problem, budget), "gcol": tabu}
 
 
 def ablation(folder: Path, budget: Budget) -> Rows:
-    rules = {"winner": WINNER} | {f"no {part}": WINNER.without(part) for part in WINNER.heuristics}
+    """The winner rule with each of its heuristics switched off, on a folder of .col files."""
+    rules = {"winner": WINNER} | {f"no {heuristic}": WINNER.without(heuristic) for heuristic in WINNER.heuristics}
     for name, problem in _problems_in(folder):
         methods = {label: partial(_ours, network_only=True, parameters=rule) for label, rule in rules.items()}
         yield {"problem": name} | {label: _median_and_worst(each, problem, budget) for label, each in methods.items()}

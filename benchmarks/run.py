@@ -84,13 +84,19 @@ def main() -> None:
         rows: list[object] = []
         table = ""
         for row in suites[name]():
-            lines = ([] if rows else [list(row), ["---"] * len(row)]) + [list(map(str, row.values()))]
+            lines = [list(map(str, row.values()))]
+            if not rows:
+                lines = [list(row), ["---"] * len(row), *lines]  # the table's heading
             text = "".join(f"| {' | '.join(line)} |\n" for line in lines)
             print(text, end="", flush=True)
             rows.append(row)
             table += text
         context = {"version": __version__, "machine": platform.machine(), "cores": available_cores()}
-        used = longer if name.startswith(("network", "race")) else for_pcis if name.startswith("pci") else budget
+        used = budget
+        if name.startswith(("network", "race")):
+            used = longer
+        elif name.startswith("pci"):
+            used = for_pcis
         write_atomically(
             options.output / f"{name}.json", json.dumps(context | used._asdict() | {"rows": rows}, indent=1)
         )

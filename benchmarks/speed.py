@@ -28,7 +28,7 @@ _CP_SAT_SECONDS = 30
 
 
 def seconds(task: Callable[..., object], *arguments: Any, repeats: int = 5, **options: Any) -> float:
-    """The median, after one call to warm up."""
+    """The median time that `task` takes with these arguments, after one call to warm up."""
     times = []
     for _ in range(repeats + 1):
         began = time.perf_counter()
@@ -38,6 +38,7 @@ def seconds(task: Callable[..., object], *arguments: Any, repeats: int = 5, **op
 
 
 def kernel() -> Rows:
+    """The speed of the kernel against the NumPy model, and the time of two whole commands."""
     # One channel too few and nothing pinned, so that every run takes all its steps on all its neurons.
     job = Job(load("paper:5"), 532, max_steps=2000)
     updates = job.problem.cells * job.channels * job.max_steps
@@ -55,7 +56,10 @@ def kernel() -> Rows:
 
 
 def time_to_plan() -> Rows:
-    """Pins are placed by first-fit, which CP-SAT does not get, so the neurons also race without them."""
+    """The time to a valid plan on the paper's problems, against CP-SAT.
+
+    Pins are placed by first-fit, which CP-SAT does not get, so the neurons also race without them.
+    """
     ratios: dict[Pin, list[float]] = {"auto": [], 0: []}
     for name in PAPER[2:]:
         problem = load(name)
@@ -97,7 +101,8 @@ def _scale(cells: int) -> dict[str, Any]:
         began = time.perf_counter()
         run.advance(5000)
         per_step.append((time.perf_counter() - began) / run.steps)
-        steps += [run.steps] * run.solved
+        if run.solved:
+            steps.append(run.steps)
     return {
         "cells": cells,
         "ms per step": round(1000 * median(per_step), 3),
@@ -110,6 +115,7 @@ def _scale(cells: int) -> dict[str, Any]:
 
 
 def scaling() -> Rows:
+    """The tuned rule's time per step and memory, on networks of up to 20,000 cells."""
     return _in_a_fresh_process(_scale)
 
 
@@ -117,7 +123,7 @@ def _scale_winner(cells: int) -> dict[str, Any]:
     Kernel(WINNER).run(Job(load("paper:5"), 300, max_steps=1))
     before = _peak_mb()
     problem = random_hexagons(cells, demand=(5, 25), seed=cells)
-    run = WinnerRun(Job(problem, 150), WINNER)  # too few channels, so that calls keep moving and pairs keep learning
+    run = WinnerRun(Job(problem, 150), WINNER)  # too few channels, so that moves and weight updates never stop
     began = time.perf_counter()
     run.advance(2_000_000 // cells, 2**60)
     return {
@@ -129,4 +135,5 @@ def _scale_winner(cells: int) -> dict[str, Any]:
 
 
 def winner() -> Rows:
+    """The winner rule's time per move and memory, on networks of up to 20,000 cells."""
     return _in_a_fresh_process(_scale_winner)

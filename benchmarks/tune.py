@@ -29,7 +29,7 @@ FIRST_SEED = 10**6
 Point = np.typing.NDArray[np.float64]
 Cost = Callable[[Parameters, int], float]
 
-# Each knob's first spread, and its unit.
+# The coefficients that are tuned, each with its first spread and the unit in which it moves.
 KNOBS = {
     "b": (0.3, 1),
     "b_firing": (1, 1),
@@ -44,29 +44,32 @@ SEARCHED = {"GEOM40a": 213, "GEOM60b": 115}  # with the narrowest band seen, whi
 COLOURED = {"queen8_8": 9, "DSJC125.1": 5, "DSJC125.5": 18, "le450_15a": 15, "le450_5a": 5}
 
 
-def paper_cost(name: str, parameters: Parameters, seed: int) -> float:
+def paper_cost(name: str, rule: Parameters, seed: int) -> float:
     """Steps against Table II, with a failure costing double and no credit for being far ahead."""
     problem = load(name)
     job = pinned_job(FirstFit(problem), problem.channels or 0, "auto", seed=0, max_steps=500)
-    outcomes = [Kernel(parameters).run(replace(job, seed=seed + run)) for run in range(24)]
+    outcomes = [Kernel(rule).run(replace(job, seed=seed + run)) for run in range(24)]
     steps = fmean(outcome.steps if outcome.solved else 1000 for outcome in outcomes)
     return math.log(max(steps / TABLE_II[name][0], 0.8))
 
 
-def band_cost(problem: Problem, narrowest: int, parameters: Parameters, seed: int) -> float:
-    result = solve(problem, max_steps=25_000, seed=seed, network_only=True, parameters=parameters, threads=1)
+def band_cost(problem: Problem, narrowest: int, rule: Parameters, seed: int) -> float:
+    """How much wider than the `narrowest` band the rule's plan is, after a fixed number of steps."""
+    result = solve(problem, max_steps=25_000, seed=seed, network_only=True, parameters=rule, threads=1)
     return 4 * min((result.channels or math.inf) / narrowest - 1, 0.5)
 
 
-def colouring_cost(problem: Problem, colours: int, parameters: Parameters, seed: int) -> float:
+def colouring_cost(problem: Problem, colours: int, rule: Parameters, seed: int) -> float:
+    """The violations that are left and the steps taken in so many `colours`, at the better of two heats."""
     costs = []
     for heat in (0, 2):
-        outcome = Kernel(parameters).run(Job(problem, colours, seed=seed, max_steps=8000, heat=heat))
+        outcome = Kernel(rule).run(Job(problem, colours, seed=seed, max_steps=8000, heat=heat))
         costs.append(math.log1p(len(check(problem, as_plan(outcome.firing)))) + math.log1p(outcome.steps) / 3)
     return min(costs) / 10
 
 
 def suite(folder: Path | None) -> list[Cost]:
+    """The costs whose sum is to be lowered, one for each problem."""
     costs: list[Cost] = [partial(paper_cost, name) for name in TABLE_II]
     banded = [load(f"philadelphia:{number}") for number in (1, 3, 6)]
     costs += [partial(band_cost, problem, problem.channels or 0) for problem in banded]
@@ -80,16 +83,17 @@ def suite(folder: Path | None) -> list[Cost]:
 
 
 def settings(point: Point) -> dict[str, float]:
+    """The rule's coefficients at a point of the search."""
     changes = {name: round(value) * unit for (name, (_, unit)), value in zip(KNOBS.items(), point, strict=True)}
     return changes | {"c_high": changes["c_low"] + TUNED.c_high - TUNED.c_low}
 
 
 def total_cost(costs: list[Cost], changes: dict[str, float], seed: int) -> float:
     try:
-        parameters = replace(TUNED, **changes)  # type: ignore[arg-type]
+        rule = replace(TUNED, **changes)  # type: ignore[arg-type]
     except InputError:
         return math.inf
-    return sum(cost(parameters, seed) for cost in costs)
+    return sum(cost(rule, seed) for cost in costs)
 
 
 def cross_entropy(

@@ -1,4 +1,4 @@
-"""Tune the sigmoid network for each of the paper's problems, and print the table for studies/rivals.py."""
+"""Tune the sigmoid neurons for each of the paper's problems, and print the table for studies/rivals.py."""
 
 import argparse
 import math

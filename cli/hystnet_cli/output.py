@@ -12,10 +12,13 @@ from typing import Any
 
 from tqdm import tqdm
 
-_MOST_LINES, _FIRST_LINES = 40, 11
+# On a terminal, a text of more than so many lines is cut down to its first few.
+_MOST_LINES = 40
+_FIRST_LINES = 11
 
 
 def show(options: Namespace, result: Mapping[str, Any], text: str) -> None:
+    """Print a command's `result` as JSON if --json is given, and otherwise its `text`."""
     encoding = sys.stdout.encoding or "utf-8"
     shown = json.dumps(result, default=str) if options.json else text.rstrip("\n")
     try:
@@ -37,6 +40,7 @@ def abridged(text: str, rest: str, *, keep_last: int = 0) -> str:
 
 
 def plan_text(table: str, saved: Path | None) -> str:
+    """A plan's table as it is to be printed. `saved` is the file that has all of it, if there is one."""
     rest = f"all of it is in {saved}" if saved else "-o FILE saves all of it, and a pipe gets all of it"
     return abridged(table, rest)
 

@@ -5,7 +5,10 @@ from typing import Any
 
 
 class AnyOrderParser(argparse.ArgumentParser):
-    """argparse gives up on a second file that is optional, once an option has come after the first."""
+    """A parser that, if it `takes_any_order`, accepts options between a command's files.
+
+    argparse itself gives up on a second file that is optional, once an option has come after the first.
+    """
 
     takes_any_order = False
 

@@ -112,6 +112,7 @@ def _plan(parser: Parser) -> None:
 
 
 def add_pci_commands(parser: Parser, add_command: Callable[..., None]) -> None:
+    """Add `check` and `plan`. `add_command` takes each one's name and help from the function that adds its options."""
     commands = parser.add_subparsers(dest="pci_command", metavar="COMMAND", required=True)
     for add_arguments in (_check, _plan):
         add_command(commands, add_arguments)

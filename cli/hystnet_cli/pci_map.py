@@ -23,7 +23,7 @@ Pcis = Sequence[int | None]
 
 
 def pci_page(title: str, network: Network, states: Mapping[str, tuple[Pcis, Audit]]) -> str:
-    """Each of the `states` is a view. The first is that of the PCIs in service."""
+    """The HTML page, with a view for each of the `states`. The first state is that of the PCIs in service."""
     views = [_view(name, network, *state, is_a_plan=at > 0) for at, (name, state) in enumerate(states.items())]
     modulo = [f"equal modulo {k}" for k in network.modulo]
     found = {conflict.kind for view in views for conflict in view.conflicts} | {"collision", "confusion"}
@@ -45,12 +45,19 @@ def _sectors(network: Network) -> list[Sector]:
 
 
 def _view(name: str, network: Network, pcis: Pcis, audit: Audit, *, is_a_plan: bool) -> View:
-    k, index = network.modulo[0], {name: cell for cell, name in enumerate(network.names)}
+    k = network.modulo[0]
+    index = {name: cell for cell, name in enumerate(network.names)}
 
     def text(pci: int | None, old: int | None, carrier: int, is_locked: bool) -> str:
         words = ["no PCI" if pci is None else f"PCI {pci}"]
-        words += ["new" if old is None else f"was {old}"] * (pci != old) + ["locked"] * is_locked
-        return ", ".join(words) + (f"\ncarrier {label}" if (label := network.carrier_names[carrier]) else "")
+        if pci != old:
+            words.append("new" if old is None else f"was {old}")
+        if is_locked:
+            words.append("locked")
+        lines = [", ".join(words)]
+        if label := network.carrier_names[carrier]:
+            lines.append(f"carrier {label}")
+        return "\n".join(lines)
 
     def conflict(finding: Finding) -> Conflict:
         kind = _KINDS.get(finding.kind, f"equal modulo {finding.modulus}")

@@ -1,6 +1,7 @@
 """Reading the problem, and a plan for it, as the options ask."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from hystnet.errors import warn, warnings_about
@@ -17,6 +18,7 @@ def _read(options: Namespace, source: str, plan: Path | None = None) -> Reading:
 
 
 def chosen_reading(options: Namespace, source: str | None = None) -> Reading:
+    """Read `source`, or else the options' problem, and warn of whatever had to be guessed about its file."""
     reading = _read(options, source or options.problem)
     warn_of_doubts(source or options.problem, reading)
     return reading
@@ -27,12 +29,13 @@ def chosen_problem(options: Namespace, source: str | None = None) -> Problem:
 
 
 def reading_options(options: Namespace) -> list[str]:
-    """Those that were given, as they are typed."""
+    """The options for reading a problem that were given, as they are typed."""
     given = {f"--{name.replace('_', '-')}": getattr(options, name) for name in Options._fields}
-    return [flag + f"={value}" * (value is not True) for flag, value in given.items() if value not in (None, False)]
+    return [flag if value is True else f"{flag}={value}" for flag, value in given.items() if value not in (None, False)]
 
 
 def optional_problem(options: Namespace) -> Problem | None:
+    """The problem, for a command that can do without one."""
     if options.problem:
         return chosen_problem(options)
     for given in reading_options(options):
@@ -41,7 +44,10 @@ def optional_problem(options: Namespace) -> Problem | None:
 
 
 def reading_and_plan(options: Namespace, path: Path, *, is_in_service: bool) -> tuple[Reading, SavedPlan]:
-    """The problem takes the band and the numbering that the plan records, unless the options give others."""
+    """Read the problem, and the plan at `path`.
+
+    The problem takes the band and the numbering that the plan records, unless the options give others.
+    """
     reading = _read(options, options.problem, path)
     problem = reading.problem
     plan = plans.read(path, problem, encoding=options.encoding, older=is_in_service, title=reading.title)
@@ -51,17 +57,24 @@ def reading_and_plan(options: Namespace, path: Path, *, is_in_service: bool) -> 
         if plan.numbering not in (PLAIN, problem.numbering) and reading.has_a_numbering:
             warn(f"the plan was made with --numbering {plan.numbering}, but the numbering here is {problem.numbering}")
         elif plan.numbering != PLAIN:
-            problem, reading = problem.replace(numbering=plan.numbering), reading._replace(has_a_numbering=True)
+            problem = problem.replace(numbering=plan.numbering)
+            reading = reading._replace(has_a_numbering=True)
     reading = reading._replace(problem=problem)
     warn_of_doubts(options.problem, reading)
     return reading, plan
 
 
 def _takes_the_band(problem: Problem, band: tuple[int, ...], channels: int | None, is_in_service: bool) -> bool:
-    """A plan's band can narrow the problem's own, but never widens it."""
-    own = problem.band or (range(1, (problem.stated_channels or 0) + 1) if is_in_service else ())
-    if is_in_service and not own and (channels or 0) > band[-1]:
-        own, takes = range(1, (channels or 0) + 1), False
+    """Whether the problem is to take the `band` that a plan records. That can narrow its own, but never widens it.
+
+    For a plan in service, there is a warning if the two differ.
+    """
+    own: Sequence[int] = problem.band or ()
+    if is_in_service and not own and problem.stated_channels:
+        own = range(1, problem.stated_channels + 1)
+    if is_in_service and not own and channels and channels > band[-1]:  # --channels asks for a wider one
+        own = range(1, channels + 1)
+        takes = False
     else:
         takes = not own or set(band) < set(own)
     if is_in_service and own and tuple(own) != band:

@@ -6,35 +6,57 @@ from hystnet.rules import RULES
 
 
 def summary_of(result: Result, problem: Problem) -> str:
-    effort = f"{result.steps} steps, {result.seconds:.2f} s{', interrupted' * result.interrupted}, seed {result.seed}"
+    """One line that says what the search found, how good that is, and what it took."""
+    effort = f"{result.steps} steps, {effort_in_words(result.seconds, result.interrupted, result.seed)}"
     band = f"the band {as_stepped_runs(result.band)}" if result.band else f"{result.channels} channels"
-    if result.status == "infeasible":
-        failure = _why_there_is_none(result, band)
-    else:
-        failure = f"no plan found{f' in {band}' if result.channels else ''}"
-        failure += f"; the lower bound is {result.lower_bound}" * (not result.band)
     if result.span is None:
+        failure = _failure(result, band)
         return failure if result.status == "infeasible" else f"{failure} ({effort})"
-    scores = [f"interference {result.interference:.6g}"] * bool(problem.interference)
+    scores = []
+    if problem.interference:
+        scores.append(f"interference {result.interference:.6g}")
     if result.changes is not None:
         scores.append(counted(sum(change.is_retune for change in result.changes), "carrier") + " retuned")
     if not result.solved:
         best = ", ".join([counted(len(result.violations), "violation"), *scores])
-        return f"INVALID, a best effort with {best}; {failure} ({effort})"
+        return f"INVALID, a best effort with {best}; {_failure(result, band)} ({effort})"
     if scores or result.band:
         verdict = ", ".join([f"valid in {band}", *scores])
     else:
-        gap = result.span - result.lower_bound
-        verdict = f"gap {gap} to the lower bound of {result.lower_bound}" if gap else "optimal"
-        if result.span != result.channels:
-            band, verdict = f"spans {result.span} of the {band}", verdict if gap else "which is the lower bound"
-        verdict = f"{band}, {verdict}"
+        verdict = _against_the_bound(result, result.span)
+    return f"{verdict}, found by {_finder(result)} ({effort})"
+
+
+def effort_in_words(seconds: float, interrupted: bool, seed: int) -> str:
+    return f"{seconds:.2f} s, interrupted, seed {seed}" if interrupted else f"{seconds:.2f} s, seed {seed}"
+
+
+def _against_the_bound(result: Result, span: int) -> str:
+    """How many channels a valid plan uses, and how far that is from the lower bound."""
+    gap = span - result.lower_bound
+    fills_the_band = span == result.channels
+    width = f"{span} channels" if fills_the_band else f"spans {span} of the {result.channels} channels"
+    if gap:
+        return f"{width}, gap {gap} to the lower bound of {result.lower_bound}"
+    return f"{width}, optimal" if fills_the_band else f"{width}, which is the lower bound"
+
+
+def _finder(result: Result) -> str:
+    """What found the plan."""
     finder = f"the {result.found_by} {'rule' if result.found_by in RULES else 'step'}"
     if result.finished_by_host:
-        finder += " on the host"
-    elif result.dropped_pairs:
-        finder += f", which had no room for {counted(result.dropped_pairs, 'faint pair')}"
-    return f"{verdict}, found by {finder} ({effort})"
+        return f"{finder} on the host"
+    if result.dropped_pairs:
+        return f"{finder}, which had no room for {counted(result.dropped_pairs, 'faint pair')}"
+    return finder
+
+
+def _failure(result: Result, band: str) -> str:
+    """Why the result has no valid plan."""
+    if result.status == "infeasible":
+        return _why_there_is_none(result, band)
+    failure = f"no plan found in {band}" if result.channels else "no plan found"
+    return failure if result.band else f"{failure}; the lower bound is {result.lower_bound}"
 
 
 def _why_there_is_none(result: Result, band: str) -> str:
@@ -45,10 +67,12 @@ def _why_there_is_none(result: Result, band: str) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
+    """A count with its noun, as in "1 carrier" or "2 carriers"."""
+    return f"1 {thing}" if count == 1 else f"{count} {thing}s"
 
 
 def describe(change: Change, problem: Problem) -> str:
+    """A change in words, as in "cell 3 retunes from 7 to 9"."""
     if change.is_retune:
         return f"{problem.label(change.cell - 1)} retunes from {change.old} to {change.new}"
     what = f"gives up {change.old}" if change.new is None else f"gains {change.new}"

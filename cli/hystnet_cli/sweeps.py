@@ -14,12 +14,13 @@ SAMPLE_COLUMNS = ("runs", "solved", "share_low", "share_high", "mean_steps", "st
 
 @contextmanager
 def sweep_options(options: Namespace) -> Iterator[dict[str, Any]]:
+    """The keyword arguments that say where a sweep runs, with a progress bar that lasts as long as the context."""
     with progress_bar(options, "running", "runs") as progress:
         yield {"workers": options.jobs, "dask": options.dask, "progress": progress}
 
 
 def sample_fields(sample: Sample) -> dict[str, float | None]:
-    """Low and high are the ends of 95% confidence intervals."""
+    """A sample as a row of a table. Low and high are the ends of 95% confidence intervals."""
     steps = [round(value, 1) for value in sample.mean_steps] if sample.mean_steps else [None] * 3
     values = [len(sample.steps), len(sample.solved), round(sample.share.low, 3), round(sample.share.high, 3), *steps]
     return dict(zip(SAMPLE_COLUMNS, values, strict=True))

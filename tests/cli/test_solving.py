@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from hystnet import WINNER, Problem, load, load_trace, save
+from hystnet_cli.arguments import make_parser
+from hystnet_cli.main import _command
 from tests.support import EXAMPLES
 
 TOWN = EXAMPLES / "town.json"
@@ -160,3 +162,10 @@ def test_the_recipe_is_shown_and_naming_the_default_backend_keeps_it(hystnet):
 def test_options_that_cannot_apply(hystnet, arguments):
     done = hystnet(*arguments)
     assert (done.status, f"{arguments[2]} has no effect" in done.err) == (0, True)
+
+
+def test_each_command_of_the_parser_runs_its_own_module():
+    [commands] = [action.choices for action in make_parser()._actions if isinstance(action.choices, dict)]
+    assert {name: _command(name).__module__ for name in commands} == {
+        name: f"hystnet_cli.commands.{name.replace('-', '_')}" for name in commands
+    }

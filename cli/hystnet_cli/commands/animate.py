@@ -1,3 +1,5 @@
+"""The command `hystnet animate`, which makes a GIF of the neurons as they settle into a plan."""
+
 from argparse import Namespace
 
 from hystnet import InputError, Model
@@ -15,9 +17,6 @@ def run(options: Namespace) -> bool:
     model = Model(job, chosen_parameters(options))
     write_atomically(options.output, film(model))
     result = {"file": options.output, "solved": model.solved, "steps": model.steps, **provenance(job, model.parameters)}
-    show(
-        options,
-        result,
-        f"wrote {options.output}: {'solved' if model.solved else 'not solved'} after {model.steps} steps",
-    )
+    outcome = "solved" if model.solved else "not solved"
+    show(options, result, f"wrote {options.output}: {outcome} after {model.steps} steps")
     return True

@@ -1,3 +1,5 @@
+"""The command `hystnet cache`, which shows what is kept in the cache, and prunes it if asked to."""
+
 from argparse import Namespace
 
 from hystnet import InputError, cache
@@ -11,7 +13,8 @@ def run(options: Namespace) -> bool:
     removed = [] if options.prune is None else cache.prune(options.prune)
     entries = list(cache.entries())
     kinds = {kind: [entry.size for entry in entries if entry.kind == kind] for kind in cache.KINDS}
-    total, freed = (sum(entry.size for entry in each) for each in (entries, removed))
+    total = sum(entry.size for entry in entries)
+    freed = sum(entry.size for entry in removed)
     rows = [[f"{kind}: {cache.KINDS[kind]}", len(sizes), f"{sum(sizes) / 1e6:.1f}"] for kind, sizes in kinds.items()]
     lines = [
         str(cache.cache_root()),

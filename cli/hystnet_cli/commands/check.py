@@ -1,3 +1,5 @@
+"""The command `hystnet check`, which lists each requirement that a plan breaks, and adds up its interference."""
+
 import logging
 from argparse import Namespace
 
@@ -14,15 +16,15 @@ log = logging.getLogger(__name__)
 
 
 def run(options: Namespace) -> bool:
-    (problem, *_), plan = reading_and_plan(options, options.plan, is_in_service=False)
-    stated = [band for band in (None if options.band else plan.channels, problem.stated_channels) if band is not None]
-    band = (
-        min(stated, default=None)
-        if options.channels is None
-        else whole(options.channels, "--channels", 1, MAX_CHANNEL_NUMBER)
-    )
+    reading, plan = reading_and_plan(options, options.plan, is_in_service=False)
+    problem = reading.problem
+    if options.channels is not None:
+        highest: int | None = whole(options.channels, "--channels", 1, MAX_CHANNEL_NUMBER)
+    else:  # the narrower of the bands that the plan and the problem state
+        stated = (None if options.band else plan.channels, problem.stated_channels)
+        highest = min((channels for channels in stated if channels is not None), default=None)
     with_roles = {cell for pair in problem.roles for cell in pair}
-    violations = check_carriers(problem, plan.assignment, band, plan.without_control & with_roles)
+    violations = check_carriers(problem, plan.assignment, highest, plan.without_control & with_roles)
     if options.plot:
         from ..pictures import plan_chart, style
 
@@ -31,7 +33,8 @@ def run(options: Namespace) -> bool:
     suffered = interference(problem, plan.assignment)
     within = f"the band {as_stepped_runs(problem.band)}" if problem.band else f"{span} channels"
     verdict = f"invalid: {counted(len(violations), 'violation')}" if violations else f"valid, in {within}"
-    verdict += f"; interference {suffered:.4f}" * bool(problem.interference)
+    if problem.interference:
+        verdict += f"; interference {suffered:.4f}"
     result = {"valid": not violations, "violations": list(map(vars, violations)), "channels": span}
     result["interference"] = suffered
     text = "\n".join([*(violation.message for violation in violations), verdict])

@@ -1,3 +1,5 @@
+"""The command `hystnet compare`, which runs the neurons in fixed point and in floating point, side by side."""
+
 import logging
 from argparse import Namespace
 from dataclasses import replace
@@ -20,8 +22,9 @@ from ..sweeps import brief, sample_fields, sweep_options
 
 log = logging.getLogger(__name__)
 
-Rows = list[dict[str, Any]]
+Rows = list[dict[str, Any]]  # of a table, each keyed by the titles of the columns
 
+# The defaults of --runs and --max-steps.
 _USUAL = {"runs": 400, "max_steps": 500}
 _USUAL_WITH_INTERFERENCE = {"runs": 12, "max_steps": 10_000}
 
@@ -34,14 +37,20 @@ def run(options: Namespace) -> bool:
     for name, usual in (_USUAL_WITH_INTERFERENCE if problem.interference else _USUAL).items():
         if getattr(options, name) is None:
             setattr(options, name, usual)
-    if options.output or options.report:
+    writes_files = bool(options.output or options.report)
+    if writes_files:
         from ..pictures import comparison, interference, reports, style  # before the runs, in case the extra is missing
 
-    with sweep_options(options) as spread:
+    with sweep_options(options) as how_to_run:
         runs = options.runs if options.sweep else None
-        more = bool(options.sweep or options.output or options.report)
+        is_detailed = options.sweep or writes_files
         found = compare(
-            problem, neurons=options.neuron, word_lengths=more, runs=runs, **run_options(options, usual_rule), **spread
+            problem,
+            neurons=options.neuron,
+            word_lengths=is_detailed,
+            runs=runs,
+            **run_options(options, usual_rule),
+            **how_to_run,
         )
     trace = found.trace
     result, lines = _summarise(found)
@@ -52,8 +61,9 @@ def run(options: Namespace) -> bool:
                 "bits": each.parameters.word_bits,
                 "frac_bits": each.parameters.frac_bits,
                 "step_rms_error": each.step_rms_error,
+                "expected": each.expected,
+                "share_of_decisions": each.decisions,
             }
-            | {"expected": each.expected, "share_of_decisions": each.decisions}
             for each in found.roundings
         ]
     if found.float_sample:
@@ -65,7 +75,7 @@ def run(options: Namespace) -> bool:
         verdict = f"{result['narrowest_bits']} bits" if result["narrowest_bits"] else "none shown by these runs"
         table += f"\nthe narrowest format that is as good as float: {verdict}"
     files = []
-    if options.output or options.report:
+    if writes_files:
         figures = {"trajectories": comparison.draw_trace(trace)}
         if found.roundings:
             figures["rounding"] = comparison.draw_rounding(result["rounding"])
@@ -81,30 +91,33 @@ def run(options: Namespace) -> bool:
             files += [style.save(figure, options.output / f"{name}.png") for name, figure in figures.items()]
         page = reports.compare_page(options.problem, lines, table, figures)
         files.append(write_atomically(options.report or options.output / "report.html", page))
-    text = "\n".join([*lines, *([f"\n{table}\n"] if table else []), *(f"wrote {file}" for file in files)])
+    if table:
+        lines.append(f"\n{table}\n")
+    text = "\n".join([*lines, *(f"wrote {file}" for file in files)])
     show(options, {**result, "files": files, **provenance(found.job, trace.parameters)}, text)
     return True
 
 
 def _summarise(found: Comparison) -> tuple[dict[str, Any], list[str]]:
+    """The comparison of one pair of runs, as entries for the JSON and as lines of text."""
     trace = found.trace
-    parameters, parted, error = trace.parameters, trace.first_divergence, found.max_error
-    result: dict[str, Any] = {"first_divergence": parted, "max_error": error, "word_bits": parameters.word_bits}
-    usual = replace(parameters.with_format(0), dt=1)
+    rule, first_divergence, error = trace.parameters, trace.first_divergence, found.max_error
+    result: dict[str, Any] = {"first_divergence": first_divergence, "max_error": error, "word_bits": rule.word_bits}
+    usual = replace(rule.with_format(0), dt=1)
     result |= {"step_rms_error": found.step_rms_error, "step_decisions": found.step_decisions}
     result["hardware_word_bits"] = usual.word_bits
-    word, user = parameters.word_name, "the hardware"
     lines = [
-        f"{parameters.word_bits}-bit {word} with {parameters.frac_bits} fractional bits against float64; "
-        f"Euler step {parameters.dt}, seed {trace.seed}",
-        f"by default {user} has {usual.word_bits} bits, none fractional, and an Euler step of 1",
+        f"{rule.word_bits}-bit {rule.word_name} with {rule.frac_bits} fractional bits against float64; "
+        f"Euler step {rule.dt}, seed {trace.seed}",
+        f"by default the hardware has {usual.word_bits} bits, none fractional, and an Euler step of 1",
         f"one step's rounding: RMS error {found.step_rms_error:.4g} in U; {found.step_decisions:,} decisions differ",
-        "V never differs" if parted is None else f"V first differs at step {parted}",
+        "V never differs" if first_divergence is None else f"V first differs at step {first_divergence}",
         f"largest error in U until then: {error:.4g}",
     ]
     for column, name in enumerate(("fixed", "float")):
         solved = trace.solved[:, column]
-        steps, saturations = int(solved.argmax()) if solved.any() else None, int(trace.saturations[-1, column])
+        steps = int(solved.argmax()) if solved.any() else None
+        saturations = int(trace.saturations[-1, column])
         result[name] = {"solved": steps is not None, "steps": steps, "saturations": saturations}
         outcome = "not solved" if steps is None else f"solved at step {steps}"
         lines.append(f"{name}: {outcome}; {saturations:,} saturated updates in {len(solved) - 1} steps")
@@ -112,6 +125,7 @@ def _summarise(found: Comparison) -> tuple[dict[str, Any], list[str]]:
 
 
 def _sweep(real: Sample, points: list[Point]) -> tuple[Rows, str]:
+    """How each number format did against float, `real`, as rows for the JSON and as a table of text."""
     rows: Rows = [{"bits": "float", "frac_bits": None, **sample_fields(real), "luts": None, "as_good": None}]
     table: list[list[object]] = [["bits", "fractional", "steps / solved", "LUTs per PE", "as good"]]
     table.append(["float", None, brief(real), None, None])
@@ -125,18 +139,25 @@ def _sweep(real: Sample, points: list[Point]) -> tuple[Rows, str]:
 
 
 def _synapse_sweep(widths: list[Width]) -> tuple[Rows, str]:
+    """How each width of a synapse did against float, as rows for the JSON and as a table of text."""
     rows: Rows = []
     table: list[list[object]] = [["bits of a synapse", "valid", "interference", "standard error", "as good"]]
     for width in widths:
-        bits, valid, good = width.bits or "float", len(width.interference), width.bits and width.as_good_as_float
+        bits = width.bits or "float"
+        valid = len(width.interference)
+        good = verdict = None  # float is not compared with itself
+        if width.bits:
+            good = width.as_good_as_float
+            verdict = "yes" if good else "no"
         scores = {"interference": width.mean, "standard_error": width.standard_error}
         rows.append({"bits": bits, "runs": width.runs, "solved": valid, **scores, "as_good": good})
         shown = (None if value is None else f"{value:.4g}" for value in scores.values())
-        table.append([bits, f"{valid} of {width.runs}", *shown, width.bits and ("yes" if good else "no")])
+        table.append([bits, f"{valid} of {width.runs}", *shown, verdict])
     return rows, aligned(table)
 
 
 def _element_luts(points: list[Point]) -> list[int | None]:
+    """The LUTs of a processing element in each format, or None for each if the synthesis tools are missing."""
     try:
         require_extra("synth", "amaranth")
         from hystnet_rtl.array.element_cost import element_luts
@@ -148,6 +169,7 @@ def _element_luts(points: list[Point]) -> list[int | None]:
 
 
 def _tables(trace: Trace, result: dict[str, Any]) -> list[tuple[str, Rows]]:
+    """The name and the rows of each CSV file that --output gets."""
     columns = {"step": range(len(trace.hamming))}
     columns |= {
         name: getattr(trace, name).tolist()

@@ -1,3 +1,5 @@
+"""The command `hystnet convert`, which saves a problem in another format."""
+
 from argparse import Namespace
 
 from hystnet import save

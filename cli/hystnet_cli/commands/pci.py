@@ -1,3 +1,5 @@
+"""The commands `hystnet pci check` and `hystnet pci plan`, which audit or plan the PCIs of an LTE or 5G network."""
+
 import logging
 from argparse import Namespace
 from dataclasses import fields
@@ -12,6 +14,7 @@ from hystnet.storage import write_atomically
 from ..backends import chosen_engine
 from ..output import abridged, aligned, plan_text, show
 from ..pci_words import verdict
+from ..summaries import effort_in_words
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +41,7 @@ def run(options: Namespace) -> bool:
         plans.require_plan_fits(network, output)
     if options.save_neighbours:
         log.info("wrote %s", pci.save_neighbours(network, options.save_neighbours))
-    return {"check": _check, "plan": _plan}[options.pci_command](options, network)
+    return _plan(options, network) if options.pci_command == "plan" else _check(options, network)
 
 
 def _check(options: Namespace, network: pci.Network) -> bool:
@@ -65,21 +68,25 @@ def _plan(options: Namespace, network: pci.Network) -> bool:
             threads=options.jobs,
             engine=engine,
         )
-    effort = f"{result.seconds:.2f} s{', interrupted' * result.interrupted}, seed {result.seed}"
+    effort = effort_in_words(result.seconds, result.interrupted, result.seed)
     document = _counts(result.audit) | {key: value for key, value in vars(result).items() if key != "audit"}
     document |= {"names": network.names, "old_pcis": network.pcis, "in_service": _counts(before)}
     document["violations"] = _as_json(result.audit.violations if result.audit else [])
     if result.pcis is None or result.audit is None:
-        size, pool = len(network.pci_range), as_stepped_runs(network.pci_range)
-        cause = f": the range {pool:.80}, with {size} PCIs, may not suffice; widen it, or give a longer --time-limit"
-        log.warning("hystnet: no valid plan found (%s)%s", effort, cause * (not result.interrupted))
+        message = f"no valid plan found ({effort})"
+        if not result.interrupted:
+            pcis = f"{as_stepped_runs(network.pci_range):.80}, with {len(network.pci_range)} PCIs"
+            message += f": the range {pcis}, may not suffice; widen it, or give a longer --time-limit"
+        log.warning("hystnet: %s", message)
         if options.json:
             show(options, document, "")
         return False
-    summary, saved = f"{verdict(result.audit, is_a_plan=True)} ({effort})", None
+    summary = f"{verdict(result.audit, is_a_plan=True)} ({effort})"
+    saved = None
     try:
         if options.output:
-            log.info("wrote %s", saved := pci.save_plan(network, result.pcis, options.output))
+            saved = pci.save_plan(network, result.pcis, options.output)
+            log.info("wrote %s", saved)
         _report(options, network, result.pcis, result.audit)
     finally:  # a full disk must not cost the user the plan
         table = aligned([("cell", "pci", "old pci"), *zip(network.names, result.pcis, network.pcis, strict=True)])
@@ -92,7 +99,8 @@ def _plan(options: Namespace, network: pci.Network) -> bool:
 
 
 def _counts(audit: pci.Audit | None) -> dict[str, Any]:
-    return {key: audit and getattr(audit, key) for key in _COUNTS}
+    """An audit's counts for the JSON. Without an audit, each is None."""
+    return {key: None if audit is None else getattr(audit, key) for key in _COUNTS}
 
 
 def _as_json(findings: list[pci.Finding]) -> list[dict[str, Any]]:
@@ -101,6 +109,7 @@ def _as_json(findings: list[pci.Finding]) -> list[dict[str, Any]]:
 
 
 def _report(options: Namespace, network: pci.Network, pcis: list[Any] | None, audit: pci.Audit) -> None:
+    """Write the map, if --report asks for one. `audit` is that of `pcis`, or without those, of the PCIs in service."""
     if options.report:
         from ..pci_map import pci_page
 

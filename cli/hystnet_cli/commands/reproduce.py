@@ -1,3 +1,5 @@
+"""The command `hystnet reproduce`, which repeats the experiments of Funabiki and Takefuji's paper."""
+
 from argparse import Namespace
 from collections.abc import Iterable
 from functools import partial
@@ -16,8 +18,8 @@ from ..sweeps import brief, sample_fields, sweep_options
 
 
 def run(options: Namespace) -> bool:
-    with sweep_options(options) as spread:
-        found = reproduce(options.runs, options.seed, partial(sweep, **spread))
+    with sweep_options(options) as how_to_run:
+        found = reproduce(options.runs, options.seed, partial(sweep, **how_to_run))
     rows = [
         {"variant": variant, "problem": name, **sample_fields(sample)}
         for variant, samples in found.samples.items()
@@ -38,6 +40,8 @@ def run(options: Namespace) -> bool:
 
 
 def _table(found: Reproduction) -> str:
+    """The paper's Table II, with a row of our own for each variant of its rule."""
+
     def rows(variants: Iterable[str]) -> list[list[object]]:
         return [[variant, *map(brief, found.samples[variant].values())] for variant in variants]
 

@@ -1,3 +1,5 @@
+"""The command `hystnet solve`, which finds a checked plan with the fewest channels or the least interference."""
+
 import logging
 from argparse import Namespace
 from dataclasses import asdict
@@ -21,11 +23,11 @@ log = logging.getLogger(__name__)
 def run(options: Namespace) -> bool:
     if options.output:
         plans.require_suffix(options.output)
-    reading, start = (
-        reading_and_plan(options, options.start, is_in_service=True)
-        if options.start
-        else (chosen_reading(options), None)
-    )
+    start = None
+    if options.start:
+        reading, start = reading_and_plan(options, options.start, is_in_service=True)
+    else:
+        reading = chosen_reading(options)
     problem = reading.problem
     if options.output:
         plans.require_suffix(options.output, problem)
@@ -37,9 +39,9 @@ def run(options: Namespace) -> bool:
     if options.report:
         from ..pictures import reports  # before the search, in case the extra is missing
     weighs_plans = bool(problem.costs or start)
-    parameters = _named_rule(options, weighs_plans)
+    rule = _named_rule(options, weighs_plans)
 
-    with chosen_engine(options, parameters) as engine, warnings_about(options.problem):
+    with chosen_engine(options, rule) as engine, warnings_about(options.problem):
         result = solve(
             problem,
             options.channels,
@@ -47,7 +49,7 @@ def run(options: Namespace) -> bool:
             max_steps=options.max_steps,
             seed=options.seed,
             network_only=options.network_only or (engine is not None and not start),
-            parameters=None if engine else parameters,
+            parameters=None if engine else rule,
             pin=options.pin,
             threads=options.jobs,
             engine=engine,
@@ -85,19 +87,18 @@ def run(options: Namespace) -> bool:
             page = reports.solve_page(options.problem, problem, result, summary, start)
             log.info("wrote %s", write_atomically(options.report, page))
     finally:  # a full disk must not cost the user the plan
-        table = (
-            ""
-            if options.json
-            else plans.as_table(problem, result.assignment, summary, details) + notes(result, problem)
-        )
-        show(options, plans.as_document(details), plan_text(table, saved) if saved or not options.output else table)
+        text = ""
+        if not options.json:
+            text = plans.as_table(problem, result.assignment, summary, details) + notes(result, problem)
+        could_not_be_saved = options.output and not saved
+        show(options, plans.as_document(details), text if could_not_be_saved else plan_text(text, saved))
     if not result.solved:
         log.warning("hystnet: %s", summary)
     return result.solved
 
 
 def _named_rule(options: Namespace, weighs_plans: bool) -> Rule | None:
-    """None leaves the choice to the recipe, or to the device."""
+    """The rule that the options name or imply. None leaves the choice to the recipe, or to the device."""
     if options.start and options.backend == "rtl":
         options.schedule = options.schedule or ROUNDS.schedule  # only the parallel engine replans
     if names_a_rule(options) or (options.dt != 1 and options.backend != "board"):

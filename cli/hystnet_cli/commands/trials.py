@@ -1,3 +1,5 @@
+"""The command `hystnet trials`, which makes many independent runs, and counts how many find a plan."""
+
 from argparse import Namespace
 
 from hystnet import trials
@@ -11,16 +13,17 @@ from ..sweeps import sample_fields, sweep_options
 
 
 def run(options: Namespace) -> bool:
-    with sweep_options(options) as spread:
-        sample = trials(chosen_problem(options), runs=options.runs, **run_options(options), **spread)
+    with sweep_options(options) as how_to_run:
+        sample = trials(chosen_problem(options), runs=options.runs, **run_options(options), **how_to_run)
     job = sample.job
     share, steps = sample.share, sample.mean_steps
     lines = [
         f"{len(sample.solved)} of {options.runs} runs solved in {job.channels} channels within {job.max_steps} steps "
         f"(95% interval {share.low:.0%} to {share.high:.0%})",
-        *([f"mean steps when solved: {steps.value:.1f} ({steps.low:.1f} to {steps.high:.1f})"] if steps else []),
-        f"pinned cells: {', '.join(map(str, job.pinned)) or 'none'}",
     ]
+    if steps:
+        lines.append(f"mean steps when solved: {steps.value:.1f} ({steps.low:.1f} to {steps.high:.1f})")
+    lines.append(f"pinned cells: {', '.join(map(str, job.pinned)) or 'none'}")
     if options.output:
         rows = [(seed, int(taken is not None), taken) for seed, taken in zip(sample.seeds, sample.steps, strict=True)]
         write_atomically(options.output, write_delimited([("seed", "solved", "steps"), *rows]))

@@ -5,23 +5,25 @@ from typing import NamedTuple
 
 
 class LatLon(NamedTuple):
-    """In degrees."""
+    """A position on the Earth, in degrees."""
 
     latitude: float
     longitude: float
 
 
 class XY(NamedTuple):
-    """In any one unit, with x to the right and y upwards."""
+    """A position on a flat map, in any one unit, with x to the right and y upwards."""
 
     x: float
     y: float
 
 
 class Sector(NamedTuple):
-    """Attributes:
-    position: All of a map's positions are of one type. A sector without one is not drawn, but can be searched for.
-    azimuth: In degrees, clockwise from north. The sectors at one position that have none share a disc, in order.
+    """One cell on the map, which is drawn as a wedge at its site.
+
+    Attributes:
+        position: All of a map's positions are of one type. A sector without one is not drawn, but can be searched for.
+        azimuth: In degrees, clockwise from north. The sectors at one position that have none share a disc, in order.
     """
 
     name: str
@@ -31,11 +33,13 @@ class Sector(NamedTuple):
 
 
 class Legend(NamedTuple):
-    """Attributes:
-    labels: One for each class.
-    ordered: The classes run from low to high, so their colours run from light to dark. So do those of more than
-        seven classes, as no more colours than that can be told apart by everyone.
-    unclassed: The label of the sectors that have no class, which are grey.
+    """The classes by which a view colours its sectors.
+
+    Attributes:
+        labels: One for each class.
+        ordered: The classes run from low to high, so their colours run from light to dark. So do those of more than
+            seven classes, as no more colours than that can be told apart by everyone.
+        unclassed: The label of the sectors that have no class, which are grey.
     """
 
     title: str

@@ -18,7 +18,7 @@ _UNCLASSED = "#b8bcc2"
 
 
 def as_json(sectors: Sequence[Sector], views: Sequence[View], kinds: Sequence[str], hidden: Collection[str]) -> str:
-    """It has no "<", so nothing in it can end the script element that holds it."""
+    """The map's content as JSON without any "<", so that nothing in it can end the script element that holds it."""
     if not views:
         raise InputError("a map needs at least one view")
     kinds = list(dict.fromkeys([*kinds, *(conflict.kind for view in views for conflict in view.conflicts)]))
@@ -27,7 +27,7 @@ def as_json(sectors: Sequence[Sector], views: Sequence[View], kinds: Sequence[st
         "names": [sector.name for sector in sectors],
         "sites": [sector.site for sector in sectors],
         "azimuths": [None if sector.azimuth is None else float(sector.azimuth) for sector in sectors],
-        "wedges": [wedge and _shortened(wedge) for wedge in wedges(sectors)],
+        "wedges": [None if wedge is None else _shortened(wedge) for wedge in wedges(sectors)],
         "kinds": [{"name": kind, "shown": kind not in hidden} for kind in kinds],
         "views": [_view(view, len(sectors), kinds) for view in views],
     }
@@ -35,6 +35,7 @@ def as_json(sectors: Sequence[Sector], views: Sequence[View], kinds: Sequence[st
 
 
 def _shortened(wedge: Wedge) -> list[float]:
+    """A wedge with its shape rounded to four digits, which keeps the page small."""
     return [wedge.x, wedge.y, *(float(f"{value:.4g}") for value in wedge[2:])]
 
 
@@ -63,6 +64,7 @@ def _view(view: View, sectors: int, kinds: Sequence[str]) -> dict[str, Any]:
 
 
 def _colours(legend: Legend) -> list[str]:
+    """A colour for each class: distinct ones if there are enough, and otherwise even steps along the ramp."""
     count = len(legend.labels)
     if count <= len(_DISTINCT) and not legend.ordered:
         return list(_DISTINCT[:count])

@@ -14,10 +14,12 @@ from .content import XY, LatLon, Sector
 
 EARTH_RADIUS = 6_371_000
 _HIGHEST_LATITUDE = 85  # Mercator's projection has no poles
-_BEAM = 64  # degrees
-_SAME_DIRECTION = 30
+_BEAM = 64  # degrees: the width of a sector that has an azimuth
+_SAME_DIRECTION = 30  # degrees: sectors whose azimuths differ by less are stacked
+# The radius of the disc that the sectors without an azimuth share, as a share of the whole.
+_DISC_ALONE = 0.8
 _DISC_AMONG_BEAMS = 0.4
-_PLACES_COMPARED = 200
+_PLACES_COMPARED = 200  # the nearest site is sought among so many on each side, along the map's longer axis
 
 
 class Wedge(NamedTuple):
@@ -39,6 +41,7 @@ class Wedge(NamedTuple):
 
 
 def is_geographic(sectors: Sequence[Sector]) -> bool:
+    """Whether the positions are latitudes and longitudes. It is an error if they are mixed, or there are none."""
     kinds = {type(sector.position) for sector in sectors if sector.position is not None}
     if not kinds:
         raise InputError("a map needs at least one cell with a position")
@@ -48,7 +51,10 @@ def is_geographic(sectors: Sequence[Sector]) -> bool:
 
 
 def wedges(sectors: Sequence[Sector]) -> list[Wedge | None]:
-    """Latitude and longitude become metres on Mercator's projection, which keeps azimuths true."""
+    """The wedge of each sector that has a position.
+
+    Latitude and longitude become metres on Mercator's projection, which keeps azimuths true.
+    """
     at_position = defaultdict(list)
     for index, sector in enumerate(sectors):
         _require_sound_numbers(sector)
@@ -80,7 +86,7 @@ def _mercator(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _rooms(points: NDArray[np.float64], sites: Sequence[str | None]) -> NDArray[np.float64]:
-    """Nearly half the way to the nearest other site, so that a town's sectors are smaller than the country's."""
+    """The radius at each point: nearly half the way to the nearest other site, so that a town's sectors are small."""
     numbers: dict[object, int] = {}
     site = np.array([numbers.setdefault(name or place, len(numbers)) for place, name in enumerate(sites)])
     nearest = np.full(len(points), np.inf)
@@ -97,14 +103,19 @@ def _rooms(points: NDArray[np.float64], sites: Sequence[str | None]) -> NDArray[
 
 
 def _shapes(azimuths: dict[int, float | None]) -> Iterator[tuple[int, tuple[float, float, float, float]]]:
-    """For the sectors at one position. Those that point one way, as on several carriers, lie one behind another."""
+    """The direction, width, and inner and outer radius of each of the sectors at one position, with its index.
+
+    Those that point one way, as on several carriers, lie one behind another.
+    """
     slices = [index for index, azimuth in azimuths.items() if azimuth is None]
     beams: dict[float, list[tuple[int, float]]] = {}
     for index, azimuth in azimuths.items():
         if azimuth is not None:
             near = (way for way in beams if abs((way - azimuth + 180) % 360 - 180) < _SAME_DIRECTION)
             beams.setdefault(next(near, azimuth), []).append((index, azimuth))
-    disc = (_DISC_AMONG_BEAMS if beams else 0.8) * bool(slices)
+    disc = 0.0
+    if slices:
+        disc = _DISC_AMONG_BEAMS if beams else _DISC_ALONE
     for order, index in enumerate(slices):
         yield index, (360 * order / len(slices), 360 / len(slices), 0, disc)
     for stack in beams.values():

@@ -35,7 +35,8 @@ def map_page(
         summary, footer: Text above and below the map.
     """
     section = map_section(sectors, views, kinds=kinds, hidden=hidden, opens_on=opens_on)
-    return html_page(title, [f"<p>{escape(summary)}</p>" * bool(summary), section], footer)
+    paragraph = f"<p>{escape(summary)}</p>" if summary else ""
+    return html_page(title, [paragraph, section], footer)
 
 
 def map_section(
@@ -49,15 +50,16 @@ def map_section(
     """The map of `map_page` as a part for `html_page`. A page can hold one."""
     data = as_json(sectors, views, kinds, hidden)
     scripts = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    first_view = range(len(views))[opens_on]  # a negative index counts from the end
     return (
         f"<style>{_asset('map.css')}</style>\n{_asset('map.html')}"
-        f'<script type="application/json" id="map-data" data-opens-on="{range(len(views))[opens_on]}">{data}</script>\n'
+        f'<script type="application/json" id="map-data" data-opens-on="{first_view}">{data}</script>\n'
         f'<script type="module">\n{scripts}</script>'
     )
 
 
 def html_page(title: str, parts: Iterable[str], footer: str = "") -> str:
-    """`parts` are HTML. The title and the footer are text."""
+    """A whole page that needs no other file. `parts` are HTML. The title and the footer are text."""
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

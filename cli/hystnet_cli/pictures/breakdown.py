@@ -12,9 +12,11 @@ from hystnet.problems.scoring import relation_costs
 
 
 class InterferenceBreakdown:
-    """Attributes:
-    suffered, caused: For each cell.
-    pairs: The pairs of cells that interfere, each with its sum both ways. The worst comes first.
+    """Who suffers and who causes the interference of one plan.
+
+    Attributes:
+        suffered, caused: The sums for each cell.
+        pairs: The pairs of cells that interfere, each with its sum both ways. The worst comes first.
     """
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
@@ -32,6 +34,7 @@ class InterferenceBreakdown:
         return ", ".join(str(f) for f, _ in self._apart(first, second, 0))
 
     def adjacent(self, first: int, second: int) -> str:
+        """The pairs of channels, one of each cell, that are next to each other."""
         return ", ".join(f"{f} and {g}" for f, g in self._apart(first, second, 1))
 
     def _apart(self, first: int, second: int, distance: int) -> list[tuple[int, int]]:

@@ -17,11 +17,17 @@ from ..maps import XY, Conflict, Legend, Sector, View, map_section
 from ..summaries import counted, describe
 from .breakdown import InterferenceBreakdown
 
-_BROKEN, _WEAK = "violation", "weaker interference"
-_CELLS_FOR_A_STRONG_PAIR, _FEWEST_STRONG_PAIRS = 4, 10
+# Two of the kinds of line between cells.
+_BROKEN = "violation"
+_WEAK = "weaker interference"
+# The worst pairs get a line that is always shown: one pair for so many cells, and at least so many.
+_CELLS_FOR_A_STRONG_PAIR = 4
+_FEWEST_STRONG_PAIRS = 10
 
 
 class _Plan(NamedTuple):
+    """A plan that the map shows, with what is known of it. `controls` has each cell's first channel."""
+
     name: str
     channels: Plan
     controls: list[int | None]
@@ -30,7 +36,7 @@ class _Plan(NamedTuple):
 
 
 def channel_map(problem: Problem, result: Result, start: SavedPlan | None) -> str:
-    """For a problem that has locations. The same colours and lines mean the same before and after."""
+    """The map as HTML, for a problem that has locations. Colours and lines mean the same before and after."""
     names = problem.names or numbered(problem.cells)
     places = [XY(*place) if place else None for place in problem.locations or ()]
     sectors = [Sector(name, place) for name, place in zip(names, places, strict=True)]
@@ -50,6 +56,7 @@ def channel_map(problem: Problem, result: Result, start: SavedPlan | None) -> st
 
 
 def _plans(problem: Problem, result: Result, start: SavedPlan | None) -> Iterator[_Plan]:
+    """The plan in service, if there is one, and then the new plan."""
     if start:
         old, with_roles = start.assignment, {cell for pair in problem.roles for cell in pair}
         violations = check_carriers(problem, old, result.channels, start.without_control & with_roles)
@@ -73,7 +80,7 @@ def _steps(plans: Sequence[_Plan]) -> list[float]:
 
 
 def _least_strong(plan: _Plan, cells: int) -> float:
-    """Nearly all neighbours interfere a little, and lines for them all would hide the map."""
+    """The least interference that is always drawn. Lines for all neighbours that interfere would hide the map."""
     worst = plan.breakdown.pairs[: max(cells // _CELLS_FOR_A_STRONG_PAIR, _FEWEST_STRONG_PAIRS)]
     return _round_numbers(worst[-1][1], 1)[0] if worst else 0
 
@@ -91,10 +98,14 @@ def _violations(plan: _Plan) -> list[Conflict]:
 
 
 def _channels(row: Sequence[int]) -> str:
-    return f"channel{'s' * (len(row) > 1)} {' '.join(map(str, row))}" if row else "no channel"
+    if not row:
+        return "no channel"
+    noun = "channel" if len(row) == 1 else "channels"
+    return f"{noun} {' '.join(map(str, row))}"
 
 
 def _by_interference(plan: _Plan, steps: Sequence[float], least_strong: float) -> View:
+    """The view that colours each cell by the interference that it suffers."""
     breakdown = plan.breakdown
     between = (f"{low:g} to {high:g}" for low, high in pairwise(steps))
     labels = ["none", f"under {steps[0]:g}", *between, f"{steps[-1]:g} or more"]
@@ -113,6 +124,7 @@ def _by_interference(plan: _Plan, steps: Sequence[float], least_strong: float) -
 
 
 def _by_control(problem: Problem, plan: _Plan, all_plans: Sequence[_Plan], conflicts: Sequence[Conflict]) -> View:
+    """The view that colours each cell by its first channel. A channel has the same colour in `all_plans`."""
     used = sorted({f for each in all_plans for f in each.controls if f is not None})
     class_of: dict[int | None, int] = {f: at for at, f in enumerate(used)}
     legend = Legend(_control(problem), list(map(str, used)))
@@ -121,6 +133,7 @@ def _by_control(problem: Problem, plan: _Plan, all_plans: Sequence[_Plan], confl
 
 
 def _by_change(problem: Problem, changes: Sequence[Change], after: View) -> View:
+    """The view that marks the cells which differ from the plan in service."""
     lines = defaultdict(list)
     for change in changes:
         lines[change.cell - 1].append(describe(change, problem).removeprefix(f"{problem.label(change.cell - 1)} "))

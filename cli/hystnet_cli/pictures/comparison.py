@@ -1,4 +1,4 @@
-"""Fixed point against float."""
+"""The figures of `hystnet compare`, which set fixed point against float."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,9 +14,11 @@ from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, new_figure
 
 
 def draw_trace(trace: Trace) -> Figure:
+    """The two runs step by step: their differences, energies and saturations, and the U of some neurons."""
     rows = 2 + (len(trace.neurons) + 1) // 2
     figure, grid = new_figure(2.2 * rows, rows, 2, sharex=True)
-    error, hamming, energy, saturations, *followed = panels = list(grid.flat)
+    panels = list(grid.flat)
+    error, hamming, energy, saturations, *followed = panels
 
     error.plot(trace.max_error, color=PURPLE, label="largest")
     error.plot(trace.rms_error, color=GREEN, label="root mean square")
@@ -48,12 +50,14 @@ def draw_trace(trace: Trace) -> Figure:
 
 
 def _both(axes: Axes, values: Any, title: str) -> None:
+    """Plot a quantity of the fixed-point run and of the float run, which are the two columns of `values`."""
     axes.plot(values[:, 0], color=BLUE, label="fixed point")
     axes.plot(values[:, 1], color=ORANGE, linestyle="--", label="float")
     axes.set_title(title)
 
 
 def draw_rounding(rows: Sequence[Mapping[str, Any]]) -> Figure:
+    """What one step's rounding does at each word length: the error in U, and the outputs that it changes."""
     figure, (error, decisions) = new_figure(3.2, 1, 2, sharex=True)
     bits, measured, expected, share = (
         np.array([row[key] for row in rows]) for key in ("bits", "step_rms_error", "expected", "share_of_decisions")
@@ -71,7 +75,7 @@ def draw_rounding(rows: Sequence[Mapping[str, Any]]) -> Figure:
 
 
 def draw_word_lengths(rows: Sequence[Mapping[str, Any]]) -> Figure:
-    """The first row is float's; the others are formats."""
+    """How well the runs do at each word length, and what it costs in LUTs. The first of the `rows` is float's."""
     figure, (share, steps, luts) = new_figure(3.2, 1, 3, sharex=True)
     bits = [row["bits"] for row in rows[1:]]
     shares = [[100 * row["solved"] / row["runs"], 100 * row["share_low"], 100 * row["share_high"]] for row in rows]

@@ -1,4 +1,4 @@
-"""Where a plan's interference is, and how it came down."""
+"""Figures of interference: how it came down, how the channels are used, and what rounding the synapses costs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -24,11 +24,10 @@ def draw_history(history: Sequence[tuple[float, float]], final: float) -> Figure
 
 
 def draw_channel_use(problem: Problem, plan: Plan, channels: int) -> Figure:
+    """A bar for each channel, of the carriers that use it."""
     figure, axes = new_figure(2.6)
-    control, traffic = (
-        np.bincount([f for row in plan for f in row[part]], minlength=channels + 1)
-        for part in (slice(1), slice(1, None))
-    )
+    control = np.bincount([row[0] for row in plan if row], minlength=channels + 1)
+    traffic = np.bincount([f for row in plan for f in row[1:]], minlength=channels + 1)
     used = np.flatnonzero(control + traffic)
     if problem.roles:
         axes.bar(used, control[used], color=ORANGE, label="control carriers")
@@ -43,7 +42,7 @@ def draw_channel_use(problem: Problem, plan: Plan, channels: int) -> Figure:
 
 
 def draw_synapse_bits(rows: Sequence[Mapping[str, Any]]) -> Figure:
-    """The first row is float's."""
+    """The mean interference for each width of a synapse. The first of the `rows` is float's."""
     figure, axes = new_figure(3.2)
     mean, error = np.array([[row["interference"], 1.96 * row["standard_error"]] for row in rows], float).T
     bits = [row["bits"] for row in rows[1:]]

@@ -1,4 +1,4 @@
-"""The paper's results, measured again."""
+"""The figures of `hystnet reproduce`, which set our measurements beside the paper's."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,6 +14,7 @@ _PROBLEMS = [f"{name.partition(':')[2]}\n{pins} pinned" for name, pins in PINS.i
 
 
 def draw_table(found: Reproduction) -> Figure:
+    """The paper's Table II as bars: the share of runs solved and their mean steps, on each problem."""
     figure, (share, steps) = new_figure(5.5, 2, sharex=True)
     places, width = np.arange(len(TABLE_II)), 0.17
     published_steps, published_shares = np.array(list(TABLE_II.values())).T
@@ -33,7 +34,7 @@ def draw_table(found: Reproduction) -> Figure:
 
 
 def draw_histograms(found: Reproduction) -> Figure:
-    """Figure 4 shows problems 3 and 6. Only its means are published as numbers."""
+    """The paper's Figure 4: the steps to a plan on problems 3 and 6. Only its means are published as numbers."""
     figure, panels = new_figure(4.6, 2, len(_COLOURS), sharex=True, sharey=True)
     for row, name in zip(panels, ("paper:3", "paper:6"), strict=True):
         for axes, (variant, colour) in zip(row, _COLOURS.items(), strict=True):
@@ -48,6 +49,7 @@ def draw_histograms(found: Reproduction) -> Figure:
 
 
 def draw_ablations(found: Reproduction) -> Figure:
+    """The share of runs solved on each problem when one part of the paper's rule is left out or replaced."""
     variants = ["column", *ABLATIONS, SIGMOID]
     shares = np.array(
         [[100 * sample.share.value for sample in found.samples[variant].values()] for variant in variants]

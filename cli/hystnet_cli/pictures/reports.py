@@ -1,4 +1,4 @@
-"""Self-contained HTML pages."""
+"""The HTML reports of `solve` and `compare`, each of which is one file with its pictures inside."""
 
 import base64
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -23,9 +23,10 @@ from .plan_chart import draw_plan
 from .settling import draw_convergence
 from .style import rendered
 
-# Beyond this the model would take longer than the search did.
-_MOST_PRODUCTS_PER_STEP, _MOST_PAIR_TURNS = 50_000_000, 100_000
-_WORST = 10
+# The limits on the picture of convergence, beyond which the model would take longer than the search did.
+_MOST_PRODUCTS_PER_STEP = 50_000_000  # cells x cells x channels
+_MOST_PAIR_TURNS = 100_000  # pairs of neighbours x steps
+_WORST = 10  # cells and pairs that are listed
 
 
 def _picture(heading: str, figure: Figure) -> str:
@@ -65,6 +66,7 @@ def solve_page(name: str, problem: Problem, result: Result, summary: str, start:
 
 
 def _convergence(rows: Rows, result: Result) -> Iterator[str]:
+    """A picture of the energy of one cold start in the result's band, unless the problem is too large."""
     problem, channels = rows.problem, rows.channels
     if channels and problem.cells**2 * channels <= _MOST_PRODUCTS_PER_STEP:
         # The winner rule's model works through its rows one by one, so it gets fewer steps on a large network.
@@ -74,6 +76,7 @@ def _convergence(rows: Rows, result: Result) -> Iterator[str]:
 
 
 def _interference(problem: Problem, result: Result, names: Sequence[str]) -> Iterator[str]:
+    """The report's sections on interference: its history, the worst cells and pairs, and the use of the channels."""
     plan = result.assignment or []
     breakdown = InterferenceBreakdown(problem, plan)
     suffered, caused = breakdown.suffered, breakdown.caused

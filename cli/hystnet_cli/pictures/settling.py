@@ -16,20 +16,22 @@ from .plan_chart import chart_height, label_array
 from .style import BLUE, RED, new_figure
 
 _MOST_FRAMES = 60
+_IDLE, _FIRING, _IN_CONFLICT = range(3)  # the states of a neuron, in the order of their colours
 
 
 def label_energy(axes: Axes) -> None:
-    """Logarithmic, but with room for the zero of a valid plan."""
+    """Set up the axes of an energy curve: logarithmic, but with room for the zero of a valid plan."""
     axes.set_yscale("symlog", linthresh=1, linscale=0.5)
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="step", ylabel="energy", ylim=(0, None))
 
 
 def _record(model: Model) -> tuple[list[Array], list[float]]:
-    """At each step: 0 for an idle neuron, 1 for a firing one, 2 for one in conflict; and the energy."""
+    """Run the model to its end. Returns the state of each neuron, and the energy, at every step."""
     frames, energy = [], []
     while True:
-        frames.append((model.v * (1 + (model.conflicts > 0))).astype(np.int8))
+        firing = np.where(model.conflicts > 0, _IN_CONFLICT, _FIRING)
+        frames.append(np.where(model.v, firing, _IDLE).astype(np.int8))
         energy.append(model.energy)
         if model.finished:
             return frames, energy
@@ -41,11 +43,12 @@ def draw_convergence(model: Model) -> Figure:
     axes.plot(_record(model)[1], color=BLUE)
     label_energy(axes)
     outcome = "a valid plan" if model.solved else "no plan yet"
-    axes.set_title(f"One cold run of the network in {model.job.channels} channels: {outcome} after {model.steps} steps")
+    axes.set_title(f"One cold start in {model.job.channels} channels: {outcome} after {model.steps} steps")
     return figure
 
 
 def film(model: Model) -> bytes:
+    """A GIF of the model's run: the array of neurons, above the curve of their energy."""
     frames, energy = _record(model)
     problem, channels = model.job.problem, model.job.channels
     height = chart_height(problem) - 0.8

@@ -1,4 +1,4 @@
-"""What all figures share."""
+"""The colours and the style that all figures share, and how a figure is made and saved."""
 
 import io
 from pathlib import Path

@@ -37,8 +37,8 @@ def test_a_channel_cannot_be_used_twice():
 @given(jobs())
 def test_against_all_pairs(job):
     plan, matrix = as_plan(job.start), job.problem.separation
-    calls = [(cell, f) for cell, row in enumerate(plan) for f in row]
-    expected = sum(abs(f - g) < matrix[i, p] for (i, f), (p, g) in combinations(calls, 2))
+    carriers = [(cell, f) for cell, row in enumerate(plan) for f in row]
+    expected = sum(abs(f - g) < matrix[i, p] for (i, f), (p, g) in combinations(carriers, 2))
     assert sum(v.kind == "separation" for v in check(job.problem, plan)) == expected
 
 

@@ -11,18 +11,18 @@ from tests.support import networks
 
 
 @given(networks(), st.randoms())
-def test_the_checker_agrees_with_a_look_at_every_pair_of_calls(problem, random):
+def test_the_checker_agrees_with_a_look_at_every_pair_of_carriers(problem, random):
     plan = [random.choices([0, 1, 2, 3, 5, 975, 976, 2000], k=random.randint(0, 3)) for _ in range(problem.cells)]
-    calls = [(cell, min(at, 1), f) for cell, row in enumerate(plan) for at, f in enumerate(row)]
+    carriers = [(cell, min(at, 1), f) for cell, row in enumerate(plan) for at, f in enumerate(row)]
     close = sum(
         abs(f - g) < problem.roles.get((i, p), [problem.pairs.get((i, p), 0)] * 4)[2 * a + b]
-        for (i, a, f), (p, b, g) in combinations(calls, 2)
+        for (i, a, f), (p, b, g) in combinations(carriers, 2)
     )
     kinds = [violation.kind for violation in check(problem, plan)]
-    assert (kinds.count("separation"), kinds.count("band")) == (close, sum(f not in problem.band for *_, f in calls))
+    assert (kinds.count("separation"), kinds.count("band")) == (close, sum(f not in problem.band for *_, f in carriers))
     costs = (
         problem.interference.get((i, p), (0, 0))[abs(f - g)]
-        for (i, _, f), (p, _, g) in product(calls, calls)
+        for (i, _, f), (p, _, g) in product(carriers, carriers)
         if abs(f - g) < 2
     )
     assert interference(problem, plan) == pytest.approx(sum(costs), rel=1e-12)

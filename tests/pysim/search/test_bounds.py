@@ -35,8 +35,8 @@ def test_no_plan_is_below_the_bound(seed):
 
 
 def test_a_path_bound_worked_by_hand():
-    # Two cells that are 3 apart, with calls 5 apart: 1, 4, 7, 10, 13, 16 in turn is best, and no count shows it.
-    # With a third that is 1 from both, its two calls fit in between.
+    # Two cells that are 3 apart, with carriers 5 apart: 1, 4, 7, 10, 13, 16 in turn is best, and no count shows it.
+    # With a third that is 1 from both, its two carriers fit in between.
     problem = Problem([[5, 3, 1], [3, 5, 1], [1, 1, 5]], [3, 3, 2])
     assert path_bound(problem, 11, [0, 1, 2]).channels == 16
 

@@ -97,7 +97,7 @@ def test_the_units_of_the_costs_do_not_matter(factor):
     assert solve(scaled, max_steps=3000).assignment == solve(VALLEY, max_steps=3000).assignment
 
 
-def test_a_band_that_the_pilots_cannot_fill():
+def test_a_band_that_the_pilot_runs_cannot_fill():
     tight = load("paper:2")
     problem = Problem(tight.pairs, tight.demand, interference=dict.fromkeys(combinations(range(25), 2), (0.5, 0.1)))
     assert solve(problem, 73, max_steps=4000, threads=2).solved

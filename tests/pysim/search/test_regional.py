@@ -1,4 +1,4 @@
-"""Reheating regions, and lanes that share, judged by the checker and the stand-alone score."""
+"""Reheating regions, and threads that share, judged by the checker and the stand-alone score."""
 
 from dataclasses import replace
 
@@ -27,14 +27,14 @@ def network(cells=120):
     )
 
 
-@pytest.mark.parametrize("lanes", [1, 3])
-def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(threads):
     problem = network()
     hasty = HASTY_PLANS["ring"]
     job = replace(with_cooling(Job(problem, 10), WINNER), start=as_flags(hasty, 10))
 
     def improved():
-        search = RegionalSearch([replace(job, seed=seed) for seed in range(lanes)], WINNER, np.random.default_rng(2))
+        search = RegionalSearch([replace(job, seed=seed) for seed in range(threads)], WINNER, np.random.default_rng(2))
         plan, _ = search.run(budget := Budget(last_step=20_000))
         assert 19_500 < budget.clock.steps <= 20_000
         # After all its moves and their undoing, the fields are those of a run that has just started from its plan.
@@ -47,7 +47,7 @@ def test_regions_improve_a_hasty_plan_within_their_steps_and_keep_it_valid(lanes
     assert interference(problem, plan) < 0.95 * interference(problem, hasty)
 
 
-def test_a_lane_that_takes_over_goes_on_as_the_other_would_with_its_noise():
+def test_a_run_that_takes_over_goes_on_as_the_other_would_with_its_noise():
     job = with_cooling(Job(network(), 10), WINNER)
     leader, follower = (WinnerRun(replace(job, seed=seed), WINNER) for seed in (1, 2))
     for run in (leader, follower):

@@ -180,7 +180,7 @@ def test_learning_is_what_solves_wide_separations():
     assert learning < not_learning
 
 
-def test_a_period_that_the_neurons_find_is_repeated():
+def test_a_pattern_that_the_neurons_find_is_repeated():
     assert (
         solve(load("philadelphia:6"), network_only=True, parameters=WINNER, max_steps=10**6, **PATIENT).channels == 180
     )
@@ -191,11 +191,11 @@ def test_a_named_rule_and_band_give_the_plan_of_the_first_release():
     assert (result.assignment, result.steps) == ([[6], [10], [8], [1, 6, 11]], 88)
 
 
-def test_very_heavy_demands_are_solved_in_part_and_repeated():
-    # A third of the demands, rounded up, is 21 and 20 calls that alternate 2 apart: 81 channels, and 3 more to a copy.
+def test_very_heavy_demands_are_solved_as_a_fraction_and_repeated():
+    # A third of the demands, rounded up, is 21 and 20 carriers that alternate 2 apart: 81 channels, and a gap of 3.
     problem = Problem([[4, 2], [2, 4]], [61, 60])
-    part = np.zeros((2, 81), bool)
-    part[0, ::4] = part[1, 2::4] = True
-    plan = as_plan(repeated_plan(problem, part, fractions_of(problem)))
+    fraction = np.zeros((2, 81), bool)
+    fraction[0, ::4] = fraction[1, 2::4] = True
+    plan = as_plan(repeated_plan(problem, fraction, fractions_of(problem)))
     assert (check(problem, plan), plan[0][21], plan[1][-1]) == ([], 85, 2 * 84 + 79)
     assert solve(problem, network_only=True, max_steps=20_000, **PATIENT).channels <= 2 * 84 + 79
