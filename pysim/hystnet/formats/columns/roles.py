@@ -96,7 +96,7 @@ CELL_B = Role("cell B", _naming(plain=f"{_CELL_OR_SITE}{_ANY_ID}?{_SECOND}{_ANY_
 
 # What a problem says of a cell, or of a pair of cells
 
-_CARRIERS = "(?:(?:channel|chan|frequency|frequencie|freq|carrier|trx|transceiver|arfcn|radio|call|kanal|kanäle)s?)"
+CARRIERS = "(?:(?:channel|chan|frequency|frequencie|freq|carrier|trx|transceiver|arfcn|radio|call|kanal|kanäle)s?)"
 _COUNT = "(?:n|no|nr|nb|num|number|count|total|required|requested|req|needed|need|anzahl)(?:of)?"
 _OWNER = _channels(_CELL_OR_SITE)
 _NEED = "(?:demands?|demande|demanda|bedarf|requirements?|required|req|needs?|needed)"
@@ -104,8 +104,8 @@ _NEED = "(?:demands?|demande|demanda|bedarf|requirements?|required|req|needs?|ne
 DEMAND = Role(
     "demand",
     [
-        f"({_OWNER}|{_CARRIERS}|traffic)?{_NEED}{_CARRIERS}?(vector|per{_OWNER})?",
-        f"{_COUNT}{_CARRIERS}|{_CARRIERS}({_COUNT}|per{_OWNER})",
+        f"({_OWNER}|{CARRIERS}|traffic)?{_NEED}{CARRIERS}?(vector|per{_OWNER})?",
+        f"{_COUNT}{CARRIERS}|{CARRIERS}({_COUNT}|per{_OWNER})",
         "channels|calls|carriers|frequencies|trxs?|transceivers|radios",
     ],
     parse=each_field(parsers.whole_number("the demand", MAX_CHANNELS)),
@@ -118,17 +118,17 @@ COSITE = Role(
 )
 FIXED = Role(
     "fixed",
-    [f"(fixed|locked|preassigned){_CARRIERS}?"],
+    [f"(fixed|locked|preassigned){CARRIERS}?"],
     parse=partial(parsers.lists_of_channels, no_limit=("-", "none")),
 )
 BLOCKED = Role(
     "blocked",
-    [f"(blocked|forbidden|barred|excluded){_CARRIERS}?"],
+    [f"(blocked|forbidden|barred|excluded){CARRIERS}?"],
     parse=partial(parsers.lists_of_channels, no_limit=("-", "none")),
 )
 ALLOWED = Role(
     "allowed",
-    [f"(allowed|permitted|available){_CARRIERS}?"],
+    [f"(allowed|permitted|available){CARRIERS}?"],
     parse=partial(parsers.lists_of_channels, no_limit=("-", "all", "any")),
 )
 SEPARATION = Role(

@@ -7,7 +7,7 @@ the column could be and how to title it, or with None.
 import re
 from collections.abc import Callable, Sequence
 
-from .roles import ALLOWED, BLOCKED, COSITE, FIXED, REMARKS, SEPARATION
+from .roles import ALLOWED, BLOCKED, CARRIERS, COSITE, FIXED, REMARKS, SEPARATION
 from .schemas import PROBLEM
 from .titles import bare_title, words_of
 
@@ -19,10 +19,9 @@ _RULE_WORD = re.compile(
     f"|forbid(den)?|prohibited|block(ed)?|barred|exclu(de|ded|sion|sions)|allow(ed)?|permitted|reserved|{_LOCK_WORD}"
 )
 # Fewer titles than a plan's reader knows, because beside a problem 'EARFCN' or 'Frequenz' is most often just the band.
-_CHANNEL = "((channel|chan|frequency|frequencie|freq|carrier|trx|transceiver|arfcn|radio|call|kanal|kanäle)s?)"
 _LIKE_A_PLAN = re.compile(
-    f"(assigned|allocated|current|old|new)?({_CHANNEL}|ch|f|bcch|tch|dch|pci|colou?rs?)"
-    f"{_CHANNEL}?(list|numbers?|no|assigned)?[0-9]*|plan"
+    f"(assigned|allocated|current|old|new)?({CARRIERS}|ch|f|bcch|tch|dch|pci|colou?rs?)"
+    f"{CARRIERS}?(list|numbers?|no|assigned)?[0-9]*|plan"
 )
 
 
