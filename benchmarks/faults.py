@@ -29,13 +29,17 @@ def build(folder: str) -> Configured:
 
 
 def _with_circuit(sound: Configured, **changed: object) -> Configured:
+    """A copy of the chip, with these attributes of its circuit replaced."""
     circuit = copy.copy(sound.chip.circuit)
     vars(circuit).update(changed)
     return sound._replace(chip=replace(sound.chip, circuit=circuit))
 
 
 def _with_a_changed_lut(sound: Configured, random: np.random.Generator, *, whole: bool) -> Configured:
-    """Only entries that its constant inputs leave within reach are changed: one of them, or any of them."""
+    """The chip with entries of one random LUT flipped: a single one, or with `whole` a random set of them.
+
+    Only entries that can occur are chosen, given that some of the LUT's inputs are constant.
+    """
     gates = sound.chip.circuit.gates
     net = int(random.choice([net for net, table in gates.items() if table.name]))
     rows = gates[net].rows()
@@ -53,21 +57,24 @@ def with_another_lut(sound: Configured, random: np.random.Generator) -> Configur
 
 
 def _wired_bits(ram: Cell) -> Iterator[int]:
-    """Those of an iCE40's block RAM, as 16 x row + column, that its address can choose and that reach a data pin."""
-    group = 2 ** ram.number("READ_MODE")
+    """The bits of an iCE40's block RAM that its address can choose and that reach a data pin, as 16 x row + column."""
+    group = 2 ** ram.number("READ_MODE")  # so many neighbouring columns share a data pin, and each is another word
     tied_low = sum((net == ZERO) << at for at, net in enumerate(ram.pins["RADDR"]))
     for row, column in np.ndindex(256, 16):
         word = column % group
-        if not (256 * word + row) & tied_low and ram.pins["RDATA"][column - word + (group - 1) // 2] != ZERO:
+        address = 256 * word + row
+        data_pin = column - word + (group - 1) // 2
+        if not address & tied_low and ram.pins["RDATA"][data_pin] != ZERO:
             yield 16 * row + column
 
 
 def with_a_stuck_bit(sound: Configured, random: np.random.Generator) -> Configured:
+    """The chip with one bit of a block RAM stuck, through the extra pins that the RAM's model in ice40.v has."""
     blocks = sound.chip.circuit.blocks
     places = [(ram, bit) for ram in blocks if ram.kind == "SB_RAM40_4K" for bit in _wired_bits(ram)]
     ram, bit = places[random.integers(len(places))]
     pins = {"STUCK_BIT": tuple(ONE if bit >> at & 1 else ZERO for at in range(12))}
-    pins |= {("STUCK_LOW", "STUCK_HIGH")[random.integers(2)]: (ONE,)}
+    pins["STUCK_HIGH" if random.integers(2) else "STUCK_LOW"] = (ONE,)
     faulty = replace(ram, pins={**ram.pins, **pins})
     return _with_circuit(sound, blocks=[faulty if each is ram else each for each in blocks])
 
@@ -78,6 +85,7 @@ def tested(configured: Configured) -> hystnet_rtl.SelfTest:
 
 
 def _causes(sound: Configured, fault: Fault, count: int) -> Iterator[str | None]:
+    """For each of so many random faults of one kind, the cause that the self-test names, or None if it passes."""
     for seed in range(count):
         yield tested(fault(sound, np.random.default_rng(1000 + seed))).cause
 

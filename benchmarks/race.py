@@ -47,7 +47,7 @@ class CountedLine(SerialBus):
 
     def __init__(self) -> None:
         self._link, self.round_trips, self.size = protocol.HAS_LISTS, 0, 0
-        self._longest = {protocol.READ: protocol.MAX_WORDS}
+        self._read_limit = {protocol.READ: protocol.MAX_WORDS}
 
     def _request(self, operation: int, count: int, address: int, data: bytes, attempts: int = 1) -> bytes:
         answer = bytes(4 * count * (operation == protocol.READ))

@@ -1,4 +1,4 @@
-"""From --backend and --port to the engine that they stand for."""
+"""From --backend and --port to where the neurons run: in the kernel, on a simulated device or on a board."""
 
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -9,18 +9,23 @@ from hystnet.errors import require_extra
 from hystnet.runs.backend import Engine
 
 
-def chosen_engine(options: Namespace, parameters: Rule | None) -> AbstractContextManager[Engine | None]:
+def chosen_engine(options: Namespace, rule: Rule | None) -> AbstractContextManager[Engine | None]:
+    """The device, to use in a `with` block, or None for the kernel. Without a `rule`, a board runs its own."""
     if (options.backend == "board") != bool(options.port):
         raise InputError("--backend board and --port go together")
     if options.backend in (None, "model"):
         return nullcontext()
-    require_extra(*(("sim", "amaranth") if options.backend == "rtl" else ("rtl", "serial")))
+    if options.backend == "rtl":
+        require_extra("sim", "amaranth")
+    else:
+        require_extra("rtl", "serial")
     from hystnet_rtl.connection import connect, connect_simulated
 
     if options.backend == "rtl":
-        return connect_simulated(parameters)
+        return connect_simulated(rule)
     open_board = partial(connect, options.port, copies=options.jobs, dt=options.dt)
-    if parameters == ROUNDS.from_nothing and not options.schedule:  # the winner rule, on either schedule
+    # The winner rule was asked for with no schedule, so a board that runs it in rounds will do as well.
+    if rule == ROUNDS.from_nothing and not options.schedule:
         with suppress(InputError):
             return open_board(ROUNDS)
-    return open_board(parameters)
+    return open_board(rule)

@@ -26,9 +26,15 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class Build(Routed):
-    """The speeds are computed from the clock and the cycles per step, for the problem that was given.
+    """What `synthesize` built: the design, its bitstream, the resources that it uses, and its speed.
 
-    The sparse and the parallel engine have none, as their steps vary.
+    The speeds are computed from the clock and the cycles per step, for the problem that was given. The sparse and the
+    parallel engine have None there, as their steps vary.
+
+    Attributes:
+        updates_per_second: Steps per second, times the number of neurons.
+        baud: The fastest rate of its serial line.
+        load_command: The shell command that loads the bitstream into the board.
     """
 
     design: Design
@@ -42,24 +48,31 @@ class Build(Routed):
     def report(self) -> dict[str, object]:
         """What report.json holds."""
         design = self.design
-        named = {"engine": design.name, "width": design.width, "design_hash": f"0x{design.hash:08X}"}
-        named |= {"capacity": design.sizes}
-        figures = {name: value for name, value in vars(self).items() if value is not design}
-        return (
-            figures
-            | named
-            | {"rule": name_of(design.parameters), "parameters": asdict(design.parameters), "version": __version__}
-        )
+        figures = {name: value for name, value in vars(self).items() if name != "design"}
+        return figures | {
+            "engine": design.name,
+            "width": design.width,
+            "design_hash": f"0x{design.hash:08X}",
+            "capacity": design.sizes,
+            "rule": name_of(design.parameters),
+            "parameters": asdict(design.parameters),
+            "version": __version__,
+        }
 
 
 def _design(
-    problem: Problem | None, channels: int, board: Board, parameters: Rule, engine: str | None, asked: Asked
+    problem: Problem | None, channels: int, board: Board, rule: Rule | None, engine: str | None, asked: Asked
 ) -> Design:
-    design = asked_design(problem, channels, parameters, asked, engine=engine, usual=FoldedEngine, board=board)
-    if asked != Asked():
+    """The design that was asked for. Whatever was left open is chosen to be the fastest that fits the board."""
+    has_sizes = asked != Asked()
+    if problem and not (rule or engine or has_sizes) and (usual := usual_design(problem, channels, board)):
+        return usual
+    rule = rule or usual_rule(engine, problem)
+    design = asked_design(problem, channels, rule, asked, engine=engine, usual=FoldedEngine, board=board)
+    if has_sizes:
         return design
     if problem and not engine:
-        return fastest_design(problem, channels, board, parameters) or design
+        return fastest_design(problem, channels, board, rule) or design
     return widest_design(design, board) or design
 
 
@@ -80,23 +93,24 @@ def synthesize(
         raise InputError(f"the board is {board!r}, not one of {', '.join(BOARDS)}")
     target = BOARDS[board]
     problem, band = as_solved(problem, channels)
-    asked = Asked(width, copies)
-    design = (
-        usual_design(problem, band, target) if problem and not (parameters or engine) and asked == Asked() else None
-    )
-    design = design or _design(problem, band, target, parameters or usual_rule(engine, problem), engine, asked)
+    design = _design(problem, band, target, parameters, engine, Asked(width, copies))
     log.info("%s, on the %s", design.description, board)
     routed = build_bitstream(design, target, Path(folder), mhz=clock_mhz)
 
-    cells, band = (problem.cells, band) if problem else (design.cells, design.channels)
-    cycles = design.cycles_per_step(band) if design.has_fixed_timing else None
+    cycles = steps_per_second = updates_per_second = None
+    if design.has_fixed_timing:
+        cells, band = (problem.cells, band) if problem else (design.cells, design.channels)
+        cycles = design.cycles_per_step(band)
+        step_rate = routed.clock_mhz * 1e6 / cycles
+        steps_per_second = round(step_rate)
+        updates_per_second = round(step_rate * band * cells)
     build = Build(
         **vars(routed),
         design=design,
         board=board,
         cycles_per_step=cycles,
-        steps_per_second=cycles and round(routed.clock_mhz * 1e6 / cycles),
-        updates_per_second=cycles and round(routed.clock_mhz * 1e6 / cycles * band * cells),
+        steps_per_second=steps_per_second,
+        updates_per_second=updates_per_second,
         baud=10**6 * target.fast_mbaud(routed.clock_mhz),
         load_command=shlex.join([*target.load_command, str(routed.bitstream)]) if routed.bitstream else None,
     )

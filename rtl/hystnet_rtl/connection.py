@@ -31,16 +31,16 @@ def connect(port: str, parameters: Rule | None = None, *, copies: int | None = N
     """The board on `port`, such as "/dev/ttyUSB0". Use it in a `with` block, or `close` it, to free the port.
 
     Args:
-        parameters: The rule that it must have been built for. Without them, the board says which it has.
+        parameters: The rule that it must have been built for. If none is given, the board says which it has.
         copies: How many of its independent runs to use, if it has several. By default, all.
         dt: The Euler step of its build, which the board cannot tell.
     """
     if parameters is not None:
         require_rule(parameters)
-    with ExitStack() as unless_it_answers:
-        bus = unless_it_answers.enter_context(SerialBus(str(port)))
+    with ExitStack() as on_failure:  # the port is closed again unless the board answers
+        bus = on_failure.enter_context(SerialBus(str(port)))
         board = _Board(bus, ENGINES, parameters, dt=dt, copies=copies)
-        unless_it_answers.pop_all()
+        on_failure.pop_all()
     device = board.identity
     log.info("design 0x%08X: up to %d cells x %d channels", device.design_hash, device.cells, device.max_channels)
     log.info("the %s rule, at %d baud", name_of(board.parameters) or "given", bus.baud)
@@ -48,7 +48,7 @@ def connect(port: str, parameters: Rule | None = None, *, copies: int | None = N
 
 
 def connect_simulated(parameters: Rule | None = None) -> Backend:
-    """The same under Verilator, built for whichever problem it is then given.
+    """Like `connect`, but the hardware is simulated by Verilator, and built for whichever problem it is then given.
 
     Without `parameters` its rule is `TUNED`, or `WINNER` for a problem with interference.
     """
@@ -74,7 +74,7 @@ def self_test(
     Args:
         problem, channels: What the bitstream should be able to run. It is run too.
         parameters, dt: As for `connect`.
-        seed: Another gives other jobs.
+        seed: Chooses the test's random jobs.
     """
     if parameters is not None:
         require_rule(parameters)

@@ -65,6 +65,7 @@ targets:
 
 
 def export(design: Design, job: Job, folder: Path) -> list[Path]:
+    """Write the core's files into `folder`, with the `job` as its test vectors, and return their paths."""
     contents = {
         "hystnet_core.v": Netlist(Peripheral(design), "hystnet_core").verilog(),
         "registers.md": _README.format(
@@ -78,6 +79,7 @@ def export(design: Design, job: Job, folder: Path) -> list[Path]:
 
 
 def _vectors(design: Design, job: Job) -> str:
+    """The text of vectors.hex: identify the core, load and run the job, and expect the model's result."""
     host = design.host()
     host.copies = 1
     blocks = [

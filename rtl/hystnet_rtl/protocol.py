@@ -6,7 +6,7 @@ from typing import Self
 
 MAGIC = int.from_bytes(b"HYST")
 ADDRESS_BITS = 24
-OFFSET_BITS = 20
+OFFSET_BITS = 20  # an address's low bits, which index an array of words; the bits above say which array
 
 START, STOP = 1, 2  # in CONTROL
 BUSY, SOLVED = 1, 2  # in STATUS
@@ -51,19 +51,23 @@ CAPACITY = 0x11  # the first of the words, 15 at most, in which an engine may sa
 
 # Frames are delimited and escaped as in SLIP (RFC 1055).
 END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = 0xC0, 0xDB, 0xDC, 0xDD
-READ, WRITE, READ_LIST, WRITE_LIST = 1, 2, 3, 4
-ACCEPTED, REFUSED = 0, 1
-HEADER_BYTES, CHECKSUM_BYTES = 6, 4
-MAX_WORDS = 120  # so that a request fits in one iCE40 block RAM
-MAX_SCRIPT_BYTES = 500  # likewise
-WORDS_PER_LIST_COUNT = 16
-BAUD = 1_000_000
-FAST_PREAMBLE = 0xFF  # nothing but a start bit, whose length gives the rate away
-FAST_MBAUD, HAS_LISTS = 0xFF, 0x100  # in LINK
+READ, WRITE, READ_LIST, WRITE_LIST = 1, 2, 3, 4  # the operation of a request
+ACCEPTED, REFUSED = 0, 1  # the status of an answer
+HEADER_BYTES = 6  # of a request: its sequence number, its operation, its word count, and three for its address
+CHECKSUM_BYTES = 4
+MAX_WORDS = 120  # of a request, so that it fits in one iCE40 block RAM
+MAX_LIST_BYTES = 500  # of a list that is written, likewise
+WORDS_PER_LIST_COUNT = 16  # the word count of READ_LIST is in units of so many words
+BAUD = 1_000_000  # the rate that every device has
+FAST_PREAMBLE = 0xFF  # sent before a fast frame: nothing but a start bit, whose length gives the rate away
+FAST_MBAUD, HAS_LISTS = 0xFF, 0x100  # the masks of the two fields of LINK
 
 
 class Code(IntEnum):
-    """The bytes of a list. Each acts on a word that is 0 at first, and again once it has been stored or gone to."""
+    """The bytes of a *list*, which sends words that are mostly zeros as the numbers of their set bits.
+
+    The codes build up a word. It is 0 at first, and again once it has been stored or used as an address.
+    """
 
     BIT = 0x00  # + b: set bit b
     LAST_BIT = 0x20  # + b: set bit b, and store the word
@@ -72,7 +76,8 @@ class Code(IntEnum):
     STORE = 0x80  # + n: store the word at the next n + 1 addresses
 
 
-BIT_NUMBER, MAX_REPEATS = 0x1F, 128
+BIT_NUMBER = 0x1F  # the mask of b, in BIT and LAST_BIT
+MAX_REPEATS = 128  # the most addresses that one STORE fills
 
 
 def words_per_channel(cells: int) -> int:

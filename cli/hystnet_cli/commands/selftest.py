@@ -1,3 +1,5 @@
+"""`hystnet selftest`: test the board on a serial port against the model, and name the likely cause of any fault."""
+
 import platform
 from argparse import Namespace
 from typing import Any
@@ -19,14 +21,26 @@ def run(options: Namespace) -> bool:
 
 
 def as_json(found: "hystnet_rtl.SelfTest") -> dict[str, Any]:
-    """With what a bug report needs to say of the host."""
+    """The result, with what a bug report needs to say of the host."""
     return found.report() | {"version": __version__, "python": platform.python_version(), "system": platform.platform()}
 
 
 def as_text(found: "hystnet_rtl.SelfTest", *, simulated: bool = False) -> str:
-    """On a `simulated` chip the speed is only the simulator's, and no cable or chip can be at fault."""
-    checks = [check for check in found.checks if check.cause or not (simulated and check.name == "speed")]
-    lines = [f"{'FAILED' if check.cause else 'ok':6}  {check.name}: {check.finding}" for check in checks]
-    advice = "The fault is in hystnet or in the FPGA tools" if simulated else f"The likely cause is {found.advice}"
-    verdict = f"passed in {found.seconds:.0f} s" if found.passed else f"FAILED. {advice}"
-    return "\n".join([*lines, f"the self-test{' of the simulated chip' * simulated} {verdict}"])
+    """A line for each check, and the verdict.
+
+    On a `simulated` chip the speed is only the simulator's, and no cable or chip can be at fault.
+    """
+    lines = []
+    for check in found.checks:
+        if check.cause:
+            lines.append(f"FAILED  {check.name}: {check.finding}")
+        elif not (simulated and check.name == "speed"):
+            lines.append(f"ok      {check.name}: {check.finding}")
+    subject = "the self-test of the simulated chip" if simulated else "the self-test"
+    if found.passed:
+        lines.append(f"{subject} passed in {found.seconds:.0f} s")
+    elif simulated:
+        lines.append(f"{subject} FAILED. The fault is in hystnet or in the FPGA tools")
+    else:
+        lines.append(f"{subject} FAILED. The likely cause is {found.advice}")
+    return "\n".join(lines)

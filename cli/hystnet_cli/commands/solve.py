@@ -12,7 +12,7 @@ from hystnet.rules import USUAL_RULE, WEIGHING_RULE, name_of
 from hystnet.storage import write_atomically
 
 from ..backends import chosen_engine
-from ..choices import chosen_parameters, names_a_rule
+from ..choices import chosen_rule, names_a_rule
 from ..output import plan_text, show
 from ..reading import chosen_reading, reading_and_plan
 from ..summaries import notes, summary_of
@@ -102,8 +102,8 @@ def _named_rule(options: Namespace, weighs_plans: bool) -> Rule | None:
     if options.start and options.backend == "rtl":
         options.schedule = options.schedule or ROUNDS.schedule  # only the parallel engine replans
     if names_a_rule(options) or (options.dt != 1 and options.backend != "board"):
-        return chosen_parameters(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)
+        return chosen_rule(options, WEIGHING_RULE if weighs_plans else USUAL_RULE)
     if options.backend == "model" and options.channels and options.network_only and not weighs_plans:
         warn(f"with --channels and --network-only, --backend model runs only the {USUAL_RULE} rule, as hardware does")
-        return chosen_parameters(options)
+        return chosen_rule(options)
     return None

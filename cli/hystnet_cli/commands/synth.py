@@ -1,3 +1,5 @@
+"""`hystnet synth`: build a bitstream for a board. With --verify, also run the self-test on a simulation of it."""
+
 import shlex
 from argparse import Namespace
 
@@ -7,7 +9,7 @@ from hystnet.errors import require_extra
 from hystnet.rules import RULES
 from hystnet_rtl.boards import BOARDS
 
-from ..choices import chosen_parameters, hardware_rule, warn_of_run_options
+from ..choices import chosen_rule, hardware_rule, warn_of_run_options
 from ..output import show
 from ..reading import optional_problem, reading_options
 from . import selftest
@@ -22,8 +24,8 @@ def run(options: Namespace) -> bool:
         require_tools(BOARDS[options.board])
     problem = optional_problem(options)
     usual = hardware_rule(options, problem)
-    rule = chosen_parameters(options, usual)
-    is_left_open = not options.schedule and rule == RULES[usual]
+    rule = chosen_rule(options, usual)
+    is_left_open = not options.schedule and rule == RULES[usual]  # then the build may choose what suits the board
     build = hystnet_rtl.synthesize(
         problem,
         options.channels,
@@ -35,27 +37,18 @@ def run(options: Namespace) -> bool:
         clock_mhz=options.clock,
         copies=options.copies,
     )
-    board, design = BOARDS[build.board], build.design
-    lines = [
-        f"{design.description}, design hash 0x{design.hash:08X}",
-        f"{build.luts:,} of {board.luts:,} LUTs, "
-        f"{build.flip_flops:,} flip-flops, {build.rams} of {board.rams} block RAMs"
-        + f", {build.single_port_rams} of {board.single_port_rams} single-port RAMs"
-        * bool(build.single_port_rams),
-        f"clock {build.clock_mhz} MHz, post-route Fmax {build.fmax_mhz} MHz; serial line at up to {build.baud:,} baud",
-    ]
-    if build.updates_per_second is not None:
-        lines.append(
-            f"{build.cycles_per_step} cycles per step: {build.steps_per_second:,} steps and "
-            f"{build.updates_per_second / 1e9:.2f} billion neuron updates per second, computed"
-        )
-    report, is_good = build.report(), build.timing_met
+    lines = _summary(build)
+    report = build.report()
+    is_good = build.timing_met
     if options.verify and is_good:
         found = _self_test(options, build, problem)
         lines.append(selftest.as_text(found, simulated=True))
-        report, is_good = report | {"selftest": selftest.as_json(found)}, found.passed
+        report["selftest"] = selftest.as_json(found)
+        is_good = found.passed
     if is_good:
-        note, next_step = f"  # {board.load_note}" * bool(board.load_note), _selftest_command(options)
+        board = BOARDS[build.board]
+        note = f"  # {board.load_note}" if board.load_note else ""
+        next_step = _selftest_command(options)
         lines += [f"wrote {build.bitstream}", f"to load it: {build.load_command}{note}", f"then test it: {next_step}"]
         report |= {"selftest_command": next_step}
     elif build.timing_met:
@@ -66,7 +59,31 @@ def run(options: Namespace) -> bool:
     return is_good
 
 
+def _summary(build: "hystnet_rtl.Build") -> list[str]:
+    """The lines that say what was built, how much of the chip it takes, and how fast it is."""
+    board, design = BOARDS[build.board], build.design
+    used = [
+        f"{build.luts:,} of {board.luts:,} LUTs",
+        f"{build.flip_flops:,} flip-flops",
+        f"{build.rams} of {board.rams} block RAMs",
+    ]
+    if build.single_port_rams:
+        used.append(f"{build.single_port_rams} of {board.single_port_rams} single-port RAMs")
+    lines = [
+        f"{design.description}, design hash 0x{design.hash:08X}",
+        ", ".join(used),
+        f"clock {build.clock_mhz} MHz, post-route Fmax {build.fmax_mhz} MHz; serial line at up to {build.baud:,} baud",
+    ]
+    if build.updates_per_second is not None:
+        lines.append(
+            f"{build.cycles_per_step} cycles per step: {build.steps_per_second:,} steps and "
+            f"{build.updates_per_second / 1e9:.2f} billion neuron updates per second, computed"
+        )
+    return lines
+
+
 def _self_test(options: Namespace, build: "hystnet_rtl.Build", problem: Problem | None) -> "hystnet_rtl.SelfTest":
+    """The self-test of a virtual board that is loaded with the bitstream."""
     from hystnet_rtl.virtual.board import VirtualBoard
 
     assert build.bitstream
@@ -76,11 +93,12 @@ def _self_test(options: Namespace, build: "hystnet_rtl.Build", problem: Problem 
 
 
 def _selftest_command(options: Namespace) -> str:
+    """The command line that tests a real board once it has this bitstream."""
     words = ["hystnet", "selftest"]
     if options.problem:
-        words += [
-            options.problem,
-            *reading_options(options),
-            *[f"--channels={options.channels}"] * bool(options.channels),
-        ]
-    return shlex.join([*words, *[f"--dt={options.dt}"] * (options.dt != 1), "--port", "PORT"])
+        words += [options.problem, *reading_options(options)]
+        if options.channels:
+            words.append(f"--channels={options.channels}")
+    if options.dt != 1:
+        words.append(f"--dt={options.dt}")
+    return shlex.join([*words, "--port", "PORT"])

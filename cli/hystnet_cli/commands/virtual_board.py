@@ -1,3 +1,5 @@
+"""`hystnet virtual-board`: serve a simulated board on a serial port, from a design or a bitstream, until Ctrl-C."""
+
 import signal
 from argparse import Namespace
 from contextlib import suppress
@@ -8,7 +10,7 @@ from hystnet_rtl.choice import as_solved, asked_design
 from hystnet_rtl.engine.design import Asked, Design
 
 from ..arguments import make_parser
-from ..choices import chosen_parameters, hardware_rule, warn_of_run_options, warn_of_unused
+from ..choices import chosen_rule, hardware_rule, warn_of_run_options, warn_of_unused
 from ..output import show
 from ..reading import optional_problem
 
@@ -31,11 +33,13 @@ def run(options: Namespace) -> bool:
 
 def _design(options: Namespace) -> Design:
     problem, channels = as_solved(optional_problem(options), options.channels)
-    asked, rule = Asked(options.width, options.copies), chosen_parameters(options, hardware_rule(options, problem))
+    asked = Asked(options.width, options.copies)
+    rule = chosen_rule(options, hardware_rule(options, problem))
     return asked_design(problem, channels, rule, asked, engine=options.engine, usual=FoldedEngine)
 
 
 def _object_to_design_options(options: Namespace) -> None:
+    """A bitstream is already built, so refuse a problem, and warn of each option that would shape a design."""
     if options.problem:
         raise InputError(f"with --bitstream the design is already built, so give {options.problem} to solve, not here")
     usual = vars(make_parser().parse_args([options.command]))

@@ -1,8 +1,8 @@
-"""Lattice ECP5, with Project Trellis."""
+"""The Lattice ECP5 family, its PLL and its board. Project Trellis packs its bitstreams."""
 
 from .board import FT231X, Board
 from .family import Family
-from .pll import Pll, Primitive, Settings, well_within
+from .pll import FASTEST_MHZ, SLOWEST_MHZ, Pll, Primitive, Settings, well_within
 
 ECP5 = Family(
     name="ecp5",
@@ -26,22 +26,41 @@ ECP5 = Family(
 )
 
 _LOOP_FILTER = {"ICP_CURRENT": "12", "LPF_RESISTOR": "8", "MFG_ENABLE_FILTEROPAMP": "1", "MFG_GMCREF_SEL": "2"}
-_MOST_ERROR = 0.005  # a quarter of what the serial line is tested to bear
-_UNUSED = ("RST", "STDBY", "PHASESEL0", "PHASESEL1", "PHASEDIR", "PHASESTEP", "PHASELOADREG", "PLLWAKESYNC", "ENCLKOP")
+_VCO_LOW, _VCO_MIDDLE, _VCO_HIGH = 400, 600, 800  # MHz
+_MOST_FEEDBACK_DIVIDER = 80
+_MOST_ERROR = 0.005  # of the clock's frequency: a quarter of what the serial line is tested to bear
+_TIED_LOW = (
+    "RST",
+    "STDBY",
+    "PHASESEL0",
+    "PHASESEL1",
+    "PHASEDIR",
+    "PHASESTEP",
+    "PHASELOADREG",
+    "PLLWAKESYNC",
+    "ENCLKOP",
+)
 
 
 class _Ehxplll(Pll):
+    """The ECP5's PLL, the primitive EHXPLLL."""
+
     def settings(self, reference_mhz: int) -> dict[int, Settings]:
-        """A frequency that only the ends of the oscillator's range give exactly is made a little too low instead."""
+        """The VCO runs at a multiple of the divided reference, as near the middle of its range as it can.
+
+        A frequency that only the very ends of that range give exactly is made a little too low instead.
+        """
         found: dict[int, Settings] = {}
-        for divider in (1, 2):  # the phase detector needs 10 MHz
+        for divider in (1, 2):  # no more, as the phase detector needs 10 MHz
             step = reference_mhz / divider
-            multiples = [each for each in range(1, 81) if well_within(each * step, 400, 800)]
-            for multiple in sorted(multiples, key=lambda each: (abs(each * step - 600), -each)):  # the middle wins
-                for mhz in range(12, 151):
-                    is_exact = divider == 1 and multiple * step % mhz == 0
-                    if is_exact or (divider == 2 and _stands_in(multiple * step, mhz)):
-                        found.setdefault(mhz, _dividers(step, divider, multiple, mhz))
+            every = range(1, _MOST_FEEDBACK_DIVIDER + 1)
+            multiples = [each for each in every if well_within(each * step, _VCO_LOW, _VCO_HIGH)]
+            for multiple in sorted(multiples, key=lambda each: (abs(each * step - _VCO_MIDDLE), -each)):
+                vco = multiple * step
+                for mhz in range(SLOWEST_MHZ, FASTEST_MHZ + 1):
+                    gives_it = (vco % mhz == 0) if divider == 1 else _nearly_gives(vco, mhz)
+                    if gives_it and mhz not in found:
+                        found[mhz] = _dividers(step, divider, multiple, mhz)
         return found
 
     def primitive(self, reference_mhz: int, settings: Settings) -> Primitive:
@@ -49,20 +68,29 @@ class _Ehxplll(Pll):
         return Primitive(
             name="EHXPLLL",
             parameters={**settings, "FEEDBK_PATH": "CLKOP", **{f"{clock}_ENABLE": "ENABLED" for clock in clocks}},
-            inputs={**dict.fromkeys(_UNUSED, 0), "CLKI": "reference", "CLKFB": clocks["CLKOP"]},
+            inputs={**dict.fromkeys(_TIED_LOW, 0), "CLKI": "reference", "CLKFB": clocks["CLKOP"]},
             outputs=clocks | {"LOCK": "locked"},
             attributes=_LOOP_FILTER,
         )
 
 
-def _stands_in(vco: float, mhz: int) -> bool:
-    return 800 % mhz == 0 and 0 < mhz - vco / round(vco / mhz) <= _MOST_ERROR * mhz
+def _nearly_gives(vco: float, mhz: int) -> bool:
+    """Whether `mhz` divides the top of the VCO's range, and this `vco` can be divided to just below it."""
+    nearest = vco / round(vco / mhz)
+    return _VCO_HIGH % mhz == 0 and 0 < mhz - nearest <= _MOST_ERROR * mhz
 
 
 def _dividers(step: float, input_divider: int, multiple: int, mhz: int) -> Settings:
-    """The feedback comes from the first output, and is a multiple of `step`. Any other frequency is the second's."""
-    feedback = 1 if mhz % step else round(mhz / step)
-    outputs = {"CLKOP": multiple // feedback} | ({"CLKOS": round(multiple * step / mhz)} if mhz % step else {})
+    """The settings that make `mhz` from a VCO at `multiple` times `step`, which is the divided reference.
+
+    The feedback comes from the output CLKOP, so that is a multiple of `step`. Any other frequency comes from CLKOS.
+    """
+    if mhz % step == 0:
+        feedback = round(mhz / step)
+        outputs = {"CLKOP": multiple // feedback}
+    else:
+        feedback = 1
+        outputs = {"CLKOP": multiple, "CLKOS": round(multiple * step / mhz)}
     settings = {"CLKI_DIV": input_divider, "CLKFB_DIV": feedback}
     for output, divider in outputs.items():
         settings |= {f"{output}_DIV": divider, f"{output}_CPHASE": divider // 2 - 1}

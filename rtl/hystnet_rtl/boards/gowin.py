@@ -1,10 +1,11 @@
-"""Gowin GW1N and GW2A, with Project Apycula."""
+"""The Gowin GW1N and GW2A families, their PLL and their boards. Project Apycula packs their bitstreams."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 from .board import Board
 from .family import ROUTED_NETLIST, Cell, Family
-from .pll import Pll, Primitive, Settings, well_within
+from .pll import FASTEST_MHZ, SLOWEST_MHZ, Pll, Primitive, Settings, well_within
 
 # Apycula's tests on boards found that block RAM loses its output while a read of under 16 bits is disabled, and that
 # byte enables leak into other bytes. So Yosys is offered only what works, and builds the rest from logic.
@@ -17,6 +18,7 @@ ram block $__{name}_RAM_ {{
 }}"""
     for name, address_bits, widths, read_enable in (("NARROW", 14, "1 2 4 9", ""), ("WIDE", 10, "18 36", "clken;"))
 )
+# Then those two kinds are mapped to the cell from which Yosys makes a Gowin block RAM.
 _AS_YOSYS_RAMS = r"""
 (* techmap_celltype = "$__NARROW_RAM_ $__WIDE_RAM_" *)
 module as_yosys_ram (...);
@@ -68,22 +70,27 @@ GOWIN = Family(
 )
 
 _OUTPUT_DIVIDERS = (2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128)
-_LEAST_COMPARED_MHZ = 3
+_PHASE_DETECTOR_MHZ = (3, 400)
 
 
 @dataclass(frozen=True)
 class _Rpll(Pll):
+    """Gowin's PLL, the primitive rPLL, on a `device` whose VCO has the range `vco_mhz`."""
+
     device: str
     vco_mhz: tuple[int, int]
 
     def settings(self, reference_mhz: int) -> dict[int, Settings]:
+        """The output is a multiple of the divided reference, and the VCO runs at ODIV_SEL times the output."""
         found = {}
-        for divider in range(reference_mhz, 0, -1):  # the least wins
-            step, rest = divmod(reference_mhz, divider)
-            if rest or not well_within(step, _LEAST_COMPARED_MHZ, 400):
+        middle = sum(self.vco_mhz) / 2
+        for divider in range(reference_mhz, 0, -1):  # the least divider comes last, and so wins
+            step, fraction = divmod(reference_mhz, divider)
+            if fraction or not well_within(step, *_PHASE_DETECTOR_MHZ):
                 continue
-            for mhz in range(-(-12 // step) * step, 151, step):
-                _, output = min((abs(mhz * each - sum(self.vco_mhz) / 2), each) for each in _OUTPUT_DIVIDERS)
+            for mhz in range(ceil(SLOWEST_MHZ / step) * step, FASTEST_MHZ + 1, step):
+                off_middle = {each: abs(mhz * each - middle) for each in _OUTPUT_DIVIDERS}
+                output = min(off_middle, key=off_middle.__getitem__)
                 if well_within(mhz * output, *self.vco_mhz):
                     found[mhz] = {"IDIV_SEL": divider - 1, "FBDIV_SEL": mhz // step - 1, "ODIV_SEL": output}
         return found
@@ -107,7 +114,7 @@ _TANG_NANO_9K = Board(
     comfortable_luts=6500,
     oscillator_mhz=27,
     pll=_Rpll("GW1N-9C", (400, 1200)),
-    bridge_mbaud=(1,),  # the bridge can do 3, but Apycula's developers found that a change of rate hangs it
+    bridge_mbaud=(1,),  # the USB chip can do 3, but Apycula's developers found that a change of rate hangs it
     load_command=("openFPGALoader", "-b", "tangnano9k"),
     leds_active_low=True,
 )

@@ -1,4 +1,4 @@
-"""Lattice iCE40, with Project IceStorm."""
+"""The Lattice iCE40 family, its PLL and its boards. Project IceStorm packs its bitstreams."""
 
 from dataclasses import dataclass
 
@@ -31,18 +31,26 @@ ICE40 = Family(
 )
 
 
+_VCO_MHZ = (533, 1066)
+
+
 @dataclass(frozen=True)
 class _Pll40(Pll):
+    """The iCE40's PLL. `name` is that of the primitive, and `source` that of its port for the reference clock."""
+
     name: str
     source: str
 
     def settings(self, reference_mhz: int) -> dict[int, Settings]:
-        return {
-            vco >> shift: {"DIVR": 0, "DIVF": vco // reference_mhz - 1, "DIVQ": shift, "FILTER_RANGE": 1}
-            for shift in (3, 4, 5)
-            for vco in range(0, 1067, reference_mhz)
-            if well_within(vco, 533, 1066) and vco % 2**shift == 0
-        }
+        """The VCO runs at DIVF + 1 times the reference, and the output is that divided by 2 ** DIVQ."""
+        found = {}
+        for divq in (3, 4, 5):
+            for multiple in range(1, _VCO_MHZ[1] // reference_mhz + 1):
+                vco = multiple * reference_mhz
+                mhz, fraction = divmod(vco, 2**divq)
+                if well_within(vco, *_VCO_MHZ) and not fraction:
+                    found[mhz] = {"DIVR": 0, "DIVF": multiple - 1, "DIVQ": divq, "FILTER_RANGE": 1}
+        return found
 
     def primitive(self, reference_mhz: int, settings: Settings) -> Primitive:
         return Primitive(

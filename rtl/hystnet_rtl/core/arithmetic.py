@@ -1,4 +1,8 @@
-"""Small pieces of arithmetic. Amaranth widens every sum; these give values the width that they need."""
+"""Small pieces of arithmetic and pipelining, as Amaranth logic.
+
+Amaranth widens every sum, and synthesis spends a carry chain on every comparison. These functions give values only the
+width and the logic that they need.
+"""
 
 import operator
 from collections.abc import Callable, Sequence
@@ -6,11 +10,14 @@ from itertools import product
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-# Makes a named signal of a value: at once, or a clock later.
+# stage(value, low, high, name) puts a value into a named signal that is just wide enough for low to high. Logic that is
+# written in terms of a stage can be combinational (`wires`) or pipelined (`registers`), as its caller chooses.
 Stage = Callable[[Value, int, int, str], Value]
 
 
 def wires(m: Module) -> Stage:
+    """The stage whose signal has the value in the same clock."""
+
     def stage(value: Value, low: int, high: int, name: str) -> Value:
         signal = Signal(range(low, max(high, 1) + 1), name=name)
         m.d.comb += signal.eq(value)
@@ -20,6 +27,8 @@ def wires(m: Module) -> Stage:
 
 
 def registers(m: Module) -> Stage:
+    """The stage whose signal has the value one clock later. It has no reset."""
+
     def stage(value: Value, low: int, high: int, name: str) -> Value:
         signal = Signal(range(low, max(high, 1) + 1), name=name, reset_less=True)
         m.d.sync += signal.eq(value)
@@ -29,6 +38,7 @@ def registers(m: Module) -> Stage:
 
 
 def delayed(m: Module, value: Value, clocks: int, *, reset_less: bool = True) -> Value:
+    """`value` after so many registers."""
     for _ in range(clocks):
         later = Signal(value.shape(), name="delayed", reset_less=reset_less)
         m.d.sync += later.eq(value)
@@ -37,6 +47,7 @@ def delayed(m: Module, value: Value, clocks: int, *, reset_less: bool = True) ->
 
 
 def _tree(combine: Callable[[Value, Value], Value], terms: Sequence[Value]) -> Value:
+    """Combine the terms in pairs, as a balanced tree. No terms at all give 0."""
     if len(terms) <= 1:
         return terms[0] if terms else Const(0, 1)
     half = len(terms) // 2
@@ -44,32 +55,38 @@ def _tree(combine: Callable[[Value, Value], Value], terms: Sequence[Value]) -> V
 
 
 def total(terms: Sequence[Value]) -> Value:
+    """The sum, by a balanced tree of adders."""
     return _tree(operator.add, terms)
 
 
 def tabulated(function: Callable[..., int], *inputs: Value) -> Value:
-    """`function` of unsigned inputs, as a constant that they index. Its results may not be negative.
+    """A `function` of unsigned inputs as logic: its truth table, which they index. Its results may not be negative.
 
     With up to four input bits, fpga/synthesis.py makes each bit of the result exactly one LUT.
     """
+    # The first input is the lowest part of the index, so it has to vary fastest.
     cases = product(*(range(2 ** len(value)) for value in reversed(inputs)))
-    table = [int(function(*reversed(case))) for case in cases]
-    bits = range(max(*table, 1).bit_length())
-    columns = (sum((entry >> bit & 1) << at for at, entry in enumerate(table)) for bit in bits)
-    return Cat(Const(column, len(table)).bit_select(Cat(inputs), 1) for column in columns)
+    results = [int(function(*reversed(case))) for case in cases]
+    outputs = []
+    for bit in range(max(*results, 1).bit_length()):
+        truth_table = sum((result >> bit & 1) << index for index, result in enumerate(results))
+        outputs.append(Const(truth_table, len(results)).bit_select(Cat(inputs), 1))
+    return Cat(outputs)
 
 
 def any_of(words: Sequence[Value]) -> Value:
+    """The bitwise OR, by a balanced tree."""
     return _tree(operator.or_, words)
 
 
 def above(value: Value, limit: int) -> Value:
     """`value > limit` as plain logic. For a comparison, synthesis would spend a carry chain."""
     width, signed = len(value), value.shape().signed
-    limit += signed << width >> 1
+    if signed:  # inverting the sign bit, below, adds half the range and makes the value unsigned
+        limit += 2 ** (width - 1)
     if not 0 <= limit < 2**width - 1:
         return Const(limit < 0, 1)
-    result = None
+    result = None  # whether the bits so far are above those of the limit; None while they cannot be
     for index in range(width):
         bit = ~value[index] if signed and index == width - 1 else value[index]
         if limit >> index & 1:
@@ -80,6 +97,7 @@ def above(value: Value, limit: int) -> Value:
 
 
 def below(value: Value, limit: int) -> Value:
+    """`value < limit`, likewise."""
     return ~above(value, limit - 1)
 
 
@@ -92,7 +110,7 @@ def clamp(value: Value, low: int, high: int) -> Value:
 
 
 def uniform(draw: Value, span: int) -> Value:
-    """A random byte spread over 0 to `span`. It is free when that is a power of two of values."""
+    """A random byte spread over 0 to `span`. If `span + 1` is a power of two, that is just its top bits."""
     bits = span.bit_length()
     if span + 1 == 2**bits and bits <= 8:
         return draw[8 - bits :] if bits else Const(0, 1)

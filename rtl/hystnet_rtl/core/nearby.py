@@ -17,11 +17,12 @@ OWN_COPY = "own_copy"  # fpga/synthesis.py keeps Yosys from merging registers of
 
 
 def groups(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    """The items in order, `size` at a time. The last group may be smaller."""
     return [items[at : at + size] for at in range(0, len(items), size)]
 
 
 def buffered(value: Value) -> Value:
-    """Each bit through a LUT of its own, which synthesis keeps."""
+    """A buffer for a signal with many loads: each bit passes through a LUT of its own, which synthesis keeps."""
     return Cat(tabulated(lambda bit: bit, bit) for bit in value)
 
 
@@ -33,7 +34,11 @@ def registered(m: Module, value: Value) -> Value:
 
 
 def count_ones(m: Module, bits: Sequence[Value]) -> Value:
-    """By full adders, each of which takes three neighbours."""
+    """How many of the bits are set.
+
+    Full adders each take three neighbouring bits of one weight, and give a bit of that weight and a carry of the next.
+    Once no weight has more than two bits left, ordinary adders finish the sum.
+    """
     left: list[list[Value]] = []
     same_weight = list(bits)
     while same_weight:
@@ -46,11 +51,13 @@ def count_ones(m: Module, bits: Sequence[Value]) -> Value:
             carries += [each[1] for each in sums]
         left.append(same_weight)
         same_weight = carries
-    seconds = [bits[1] << weight for weight, bits in enumerate(left) if len(bits) > 1]
-    return total([Cat(bits[0] for bits in left), *seconds])
+    first_bits = Cat(remaining[0] for remaining in left)
+    second_bits = [remaining[1] << weight for weight, remaining in enumerate(left) if len(remaining) > 1]
+    return total([first_bits, *second_bits])
 
 
 def any_one(m: Module, bits: Sequence[Value]) -> Value:
+    """Whether any of the bits is set, by a tree of LUTs that each take four neighbours."""
     while len(bits) > 1:
         fours = groups(bits, 4)
         bits = [wires(m)(tabulated(bool, Cat(four)), 0, 1, "any") if len(four) > 1 else four[0] for four in fours]
@@ -58,5 +65,6 @@ def any_one(m: Module, bits: Sequence[Value]) -> Value:
 
 
 def select_one(m: Module, selected: Sequence[Value], bits: Sequence[Value]) -> Value:
+    """The bit that the one-hot `selected` picks, or 0 if it picks none."""
     pairs = zip(groups(selected, 2), groups(bits, 2), strict=True)
-    return any_one(m, [tabulated(lambda a, b: a & b > 0, Cat(a), Cat(b)) for a, b in pairs])
+    return any_one(m, [tabulated(lambda mask, two: (mask & two) != 0, Cat(mask), Cat(two)) for mask, two in pairs])

@@ -1,4 +1,4 @@
-"""Many copies of one block.
+"""Many copies of one block of logic, elaborated only once.
 
 Amaranth elaborates every submodule anew, which takes minutes for 533 columns. When the platform is a
 `SharedBlocks`, a block is elaborated once and its copies are instances of that module.
@@ -15,7 +15,7 @@ Block = TypeVar("Block", bound=wiring.Component)
 
 
 class SharedBlocks:
-    """Collects the blocks that have to be converted beside the top level, by module name."""
+    """An Amaranth platform that collects the replicated blocks by module name, to convert beside the top level."""
 
     def __init__(self, prefix: str) -> None:
         self.prefix = prefix
@@ -35,12 +35,14 @@ def replicate(m: Module, platform: object, name: str, make: Callable[[], Block],
 
 
 def _instance(m: Module, module: str, signature: wiring.Signature, name: str) -> SimpleNamespace:
+    """Add an instance of the Verilog `module`. Like a component, the result has an attribute for each port."""
     interface, ports = SimpleNamespace(), []
     for port, member in signature.members.items():
         names = [f"{port}__{at}" for at in range(*member.dimensions)] if member.dimensions else [port]
         # A structured signal would get a named wire for each of its fields, in every copy.
         signals = [Signal(Shape.cast(member.shape), name=f"{name}_{each}") for each in names]
-        ports += [("i" if member.flow == wiring.In else "o", *pair) for pair in zip(names, signals, strict=True)]
+        direction = "i" if member.flow == wiring.In else "o"
+        ports += [(direction, each, signal) for each, signal in zip(names, signals, strict=True)]
         views = [member.shape(signal) if isinstance(member.shape, data.Layout) else signal for signal in signals]
         setattr(interface, port, views if member.dimensions else views[0])
     m.submodules[name] = Instance(module, *ports, i_clk=ClockSignal(), i_rst=ResetSignal())

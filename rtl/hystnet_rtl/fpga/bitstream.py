@@ -1,4 +1,4 @@
-"""From a design to a bitstream that meets timing."""
+"""From a design to a bitstream: synthesis, then placing and routing with nextpnr, a check of timing, and packing."""
 
 import gzip
 import hashlib
@@ -33,7 +33,14 @@ ROUTED_FILE = f"{ROUTED_NETLIST}.gz"
 
 @dataclass(frozen=True, kw_only=True)
 class Routed:
-    """`luts` are the logic cells that were placed. There is no `bitstream` if timing was missed."""
+    """The result of placing and routing a design.
+
+    Attributes:
+        bitstream: Its file, or None if timing was missed.
+        luts: The logic cells that were placed.
+        clock_mhz, fmax_mhz: The clock that it was built for, and the highest that its routing allows.
+        routed_sha256: The digest of the routed netlist, which is kept for a family that cannot be decompiled.
+    """
 
     bitstream: Path | None
     luts: int
@@ -48,6 +55,7 @@ class Routed:
 
 
 def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | None = None) -> Routed:
+    """Build into `folder`. A design that does not fit is refused as soon as that shows, by ever closer counts."""
     family, mhz = board.family, mhz or design.clock_mhz(board)
     require_clock(board, mhz)
     _set_aside(folder)
@@ -57,7 +65,8 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     require_fit(design, board, Size(resources.luts, resources.rams))
     if family.registers_take_cells:
         require_fit(design, board, Size(_packed_cells(synthesized, board, mhz), resources.rams))
-    if large := bool(family.large_arguments) and resources.luts > board.comfortable_luts:
+    large = bool(family.large_arguments) and resources.luts > board.comfortable_luts
+    if large:
         log.info("with %s LUTs, placing and routing take 15 minutes or more", f"{resources.luts:,}")
     routed = _place_and_route(synthesized, board, mhz, large=large)
 
@@ -72,8 +81,11 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
         fmax = min(fmax, 1000 / longest_path_ns(delays, family.untimed_ns))
     timing_met = fmax >= mhz
     _copy(routed / _LOG_FILE, folder)
-    kept = (family.bitstream, *[ROUTED_FILE] * (not family.decompiles)) * timing_met
-    digests = {name: _copy(routed / name, folder) for name in kept}
+    digests = {}
+    if timing_met:
+        digests[family.bitstream] = _copy(routed / family.bitstream, folder)
+        if not family.decompiles:  # a virtual board then needs the netlist
+            digests[ROUTED_FILE] = _copy(routed / ROUTED_FILE, folder)
     return Routed(
         bitstream=folder / family.bitstream if timing_met else None,
         bitstream_sha256=digests.get(family.bitstream),
@@ -89,14 +101,14 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
 
 
 def _copy(path: Path, folder: Path) -> str:
-    """Returns its SHA-256."""
+    """Copy a file into `folder`, and return its SHA-256."""
     content = path.read_bytes()
     write_atomically(folder / path.name, content)
     return hashlib.sha256(content).hexdigest()
 
 
 def _set_aside(folder: Path) -> None:
-    """Whatever becomes of this build, nothing that an earlier one left may pass for its result."""
+    """Rename the files of an earlier build, so that none can pass for the result of this one, even if it fails."""
     for name in (*(family.bitstream for family in FAMILIES.values()), ROUTED_FILE, REPORT_FILE, _LOG_FILE):
         if (older := folder / name).is_file():
             older.replace(folder / f"{name}.previous")
@@ -115,7 +127,7 @@ def _inputs(synthesized: Path, board: Board, mhz: int, folder: Path) -> tuple[st
 
 
 def _packed_cells(synthesized: Path, board: Board, mhz: int) -> int:
-    """Only packing shows how many flip-flops need a logic cell to themselves."""
+    """The logic cells after nextpnr's packing, which alone shows how many flip-flops need a cell to themselves."""
 
     def pack(folder: Path) -> None:
         (folder / _LOG_FILE).write_text(
@@ -125,12 +137,15 @@ def _packed_cells(synthesized: Path, board: Board, mhz: int) -> int:
 
     packed = cached_build("nextpnr", (tools.release(board.family.router), synthesized.name, board.device, "pack"), pack)
     output = (packed / _LOG_FILE).read_text()
-    return sum(
-        each * int(re.findall(rf"{kind}:\s*(\d+)", output)[-1]) for kind, each in board.family.placed_cells.items()
-    )
+    cells = 0
+    for kind, luts_each in board.family.placed_cells.items():
+        counts = re.findall(rf"{kind}:\s*(\d+)", output)
+        cells += luts_each * int(counts[-1])
+    return cells
 
 
 def _mend(path: Path, mend: Callable[[Cell], None]) -> None:
+    """Apply a family's correction to each cell of the routed netlist in this file."""
     netlist = json.loads(path.read_text())
     for module in netlist["modules"].values():
         for cell in module["cells"].values():
@@ -139,15 +154,20 @@ def _mend(path: Path, mend: Callable[[Cell], None]) -> None:
 
 
 def _place_and_route(synthesized: Path, board: Board, mhz: int, *, large: bool) -> Path:
+    """Run nextpnr and the packer, unless the cache has their result. Returns the folder that holds it."""
     family, pins = board.family, board.constraints.read_text()
-    kept = {} if family.decompiles else {"--write": ROUTED_NETLIST}
-    kept |= {"--sdf": _DELAYS_FILE} if family.untimed_ns else {}
+    kept = {}  # nextpnr's options for the files that are needed later, with those files' names
+    if not family.decompiles:
+        kept["--write"] = ROUTED_NETLIST
+    if family.untimed_ns:
+        kept["--sdf"] = _DELAYS_FILE
     outputs = {family.routed_option: family.routed_file} | kept
-    arguments = (
-        *(word for output in outputs.items() for word in output),
-        *("--seed", "1", "--timing-allow-fail", "--report", "report.json", "--log", "nextpnr.log"),
-        *family.large_arguments * large,
-    )
+    arguments: tuple[str, ...] = ()
+    for option, name in outputs.items():
+        arguments += (option, name)
+    arguments += ("--seed", "1", "--timing-allow-fail", "--report", "report.json", "--log", _LOG_FILE)
+    if large:
+        arguments += family.large_arguments
 
     def build(folder: Path) -> None:
         log.info("placing and routing for %d MHz on the %s", mhz, board.name)

@@ -19,11 +19,13 @@ def widest_design(design: Design, board: Board) -> Design | None:
 
 
 def widest_comfortable(design: Design, board: Board) -> Design | None:
+    """The design at the greatest width that is known to route and meet timing on this board, if there is one."""
     small_enough = takewhile(lambda each: each.is_comfortable_on(board), design.widths())
     return next((each for each in reversed(list(small_enough)) if each.size(board).rams <= board.rams), None)
 
 
 def narrowest_that_fits(design: Design, board: Board) -> Design | None:
+    """The design at the least width for which the chip has enough LUTs and block RAMs, if there is one."""
     small_enough = takewhile(lambda each: each.size(board).luts <= board.luts, design.widths())
     return next((each for each in small_enough if each.size(board).rams <= board.rams), None)
 
@@ -51,7 +53,8 @@ def _advice_on_the_rule(design: Design, board: Board) -> str:
     if rule.word_bits >= design.parameters.word_bits or not isinstance(rule, design.rule_type):
         return ""
     leaner = replace(design, parameters=rule)
-    if (size := leaner.size(board)).luts <= board.luts and size.rams <= board.rams:
+    size = leaner.size(board)
+    if size.luts <= board.luts and size.rams <= board.rams:
         return f"With --rule {name} it would fit, in about {size.luts:,} LUTs. "
     if narrower := widest_design(leaner.narrowable(), board):
         return f"With --rule {name} it would fit as {narrower.options}. "
@@ -61,7 +64,8 @@ def _advice_on_the_rule(design: Design, board: Board) -> str:
 def _advice_on_the_size(design: Design, board: Board) -> str:
     """The widths that would fit, on this board first and then on the others."""
     choices = []
-    for other in dict.fromkeys([board, *BOARDS.values()]):
+    others = [each for each in BOARDS.values() if each is not board]
+    for other in (board, *others):
         fitting = widest_design(design.narrowable(), other)
         if fitting and (other, fitting) != (board, design):
             choices.append(f"--board {other.name} {fitting.options}")

@@ -1,4 +1,4 @@
-"""Synthesis with Yosys."""
+"""Synthesis with Yosys: from a design's Verilog to a netlist of one family's cells, and a count of them."""
 
 import json
 import logging
@@ -41,6 +41,8 @@ endmodule
 
 
 class Resources(NamedTuple):
+    """What a synthesized design uses. `rams` are block RAMs."""
+
     luts: int
     flip_flops: int
     rams: int
@@ -65,26 +67,8 @@ def synthesize(
     Those in `in_luts` go into distributed RAM, or into flip-flops where there is none.
     The modules in `apart` are not flattened, which is far quicker for many copies but takes a few more LUTs.
     """
-    synth = f"{family.synth}{f' {family.with_single_port}' * bool(single_port)} -top {netlist.name}"
     files = {"tables.v": _TABLES_AS_LUTS.format(lut=family.lut), **family.synth_files}
-    keep_copies = f"setattr -set keep 1 w:*{OWN_COPY}* %ci1 t:$dff %i; " if netlist.mentions(OWN_COPY) else ""
-    styles = dict.fromkeys(single_port, "huge") | dict.fromkeys(
-        in_luts, "distributed" if family.lut_ram_bits else "logic"
-    )
-    if family.roms_in_logic and netlist.mentions(LEVELS):
-        styles[LEVELS] = "logic"
-    memories = "".join(f'setattr -set ram_style "{style}" m:*.{name} m:{name}; ' for name, style in styles.items())
-    kept = "".join(f"setattr -mod -set keep_hierarchy 1 {module}; " for module in apart)
-    rest = f"{synth} -run coarse:"
-    if family.map_rams:
-        rest += f"map_ram; {family.map_rams}; {synth} -run map_ram:"
-    # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
-    script = (
-        f"read_verilog design.v; rename -hide w:*]; {kept}{synth} -run :coarse; "
-        f"proc; flatten; opt_expr; opt_clean; wreduce t:$shr; techmap -map tables.v; {keep_copies}{memories}"
-        f"{rest} -json {NETLIST_FILE}; "
-        f"write_verilog -noattr {GATES_FILE}; tee -q -o cells.json stat -json"
-    )
+    script = _script(netlist, family, single_port, in_luts, apart)
 
     def build(folder: Path) -> None:
         log.info("synthesizing %s", netlist.name)
@@ -103,8 +87,41 @@ def synthesize(
         return sum(number for kind, number in cells.items() if kind.startswith(prefixes))
 
     return folder, Resources(
-        luts=sum(each * count(kind) for kind, each in family.lut_cells.items()),
+        luts=sum(luts_each * count(kind) for kind, luts_each in family.lut_cells.items()),
         flip_flops=count(*family.flip_flop_cells),
         rams=count(*family.ram_cells),
         single_port_rams=count(*family.single_port_cells),
     )
+
+
+def _script(
+    netlist: Netlist, family: Family, single_port: Sequence[str], in_luts: Sequence[str], apart: Sequence[str]
+) -> str:
+    """Yosys's commands: the family's own synthesis, interrupted at its labels for steps of ours."""
+    synth = family.synth
+    if single_port:
+        synth += f" {family.with_single_port}"
+    synth += f" -top {netlist.name}"
+
+    # Amaranth names an array's elements x[0], x[1], ... ABC confuses those with the bits of x, so they are hidden.
+    commands = ["read_verilog design.v", "rename -hide w:*]"]
+    commands += [f"setattr -mod -set keep_hierarchy 1 {module}" for module in apart]
+    commands.append(f"{synth} -run :coarse")
+
+    # Turn the truth tables into LUTs before any optimisation can take them apart.
+    commands += ["proc", "flatten", "opt_expr", "opt_clean", "wreduce t:$shr", "techmap -map tables.v"]
+    if netlist.mentions(OWN_COPY):  # keep the flip-flops that drive wires of this name
+        commands.append(f"setattr -set keep 1 w:*{OWN_COPY}* %ci1 t:$dff %i")
+
+    styles = dict.fromkeys(single_port, "huge")
+    styles |= dict.fromkeys(in_luts, "distributed" if family.lut_ram_bits else "logic")
+    if family.roms_in_logic and netlist.mentions(LEVELS):
+        styles[LEVELS] = "logic"
+    commands += [f'setattr -set ram_style "{style}" m:*.{name} m:{name}' for name, style in styles.items()]
+
+    if family.map_rams:
+        commands += [f"{synth} -run coarse:map_ram", family.map_rams, f"{synth} -run map_ram: -json {NETLIST_FILE}"]
+    else:
+        commands.append(f"{synth} -run coarse: -json {NETLIST_FILE}")
+    commands += [f"write_verilog -noattr {GATES_FILE}", "tee -q -o cells.json stat -json"]
+    return "; ".join(commands)

@@ -42,6 +42,7 @@ class BoardTop(wiring.Component):
         else:
             m.submodules.pll = pll(board, mhz, reference=self.oscillator, output=sync.clk, locked=locked)
         m.submodules.lock = FFSynchronizer(locked, steady, o_domain="power_on")
+        # The reset lasts until this counter's top bit is set.
         settled = Signal((_SETTLE_MICROSECONDS * mhz).bit_length() + 1)
         with m.If(~steady):
             m.d.power_on += settled.eq(0)

@@ -1,4 +1,4 @@
-"""Carries out request frames on a Wishbone bus, and answers them. docs/fpga.md has the protocol."""
+"""The device's end of the serial protocol: from request frames to Wishbone cycles. docs/fpga.md has the protocol."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -13,14 +13,17 @@ from .framing import SYMBOL
 from .wishbone import WISHBONE
 
 _BUFFER_BYTES = 512
-_EMPTY_FRAME = HEADER_BYTES + CHECKSUM_BYTES
+_EMPTY_FRAME = HEADER_BYTES + CHECKSUM_BYTES  # the length of a request that carries no words
 
 
 class Bridge(wiring.Component):
-    """Nothing reaches the bus until the whole frame has passed its checksum. Damaged frames get no answer.
+    """A state machine that carries out each request frame on a Wishbone bus, and sends the answer.
+
+    It stores the frame in a buffer as it arrives. Nothing reaches the bus until the whole frame has passed its
+    checksum, and a damaged frame gets no answer.
 
     A write with the same sequence number as the request before it is a retry after a lost answer. It is
-    acknowledged and not repeated, so a run never starts twice. With `lists` it also has the two list operations.
+    acknowledged and not repeated, so a run never starts twice. With `lists` it also has READ_LIST and WRITE_LIST.
 
     Ports:
         requests (in, a stream of 9-bit `SYMBOL`s): The host's frames. A symbol is taken in each clock with `valid`.
@@ -49,8 +52,8 @@ class Bridge(wiring.Component):
         store, fetch = buffer.write_port(), buffer.read_port()
 
         header = Signal(data.StructLayout({"sequence": 8, "operation": 8, "count": 8, "address": ADDRESS_BITS}))
-        position = Signal(range(_BUFFER_BYTES + 1))  # sticks at the top, where no valid length is
-        word, bytes_left = Signal(32), Signal(range(5))
+        position = Signal(range(_BUFFER_BYTES + 1))  # in the buffer; a frame that is too long leaves it at the top
+        word, bytes_left = Signal(32), Signal(range(5))  # every word passes through here, a byte at a time
         last_sequence, has_served, understood = Signal(8), Signal(), Signal()
         operation = {code: header.operation == code for code in (READ, WRITE)}
         operation |= {code: (header.operation == code) & self._lists for code in (READ_LIST, WRITE_LIST)}
@@ -65,6 +68,8 @@ class Bridge(wiring.Component):
         ]
         m.d.sync += [bus.we.eq(is_write), crc.valid.eq(0)]
 
+        # Each of these helpers adds its logic to the state from which it is called.
+
         def sent() -> Value:
             """Offer the answer's byte. True in the clock in which it goes."""
             m.d.comb += self.answers.valid.eq(1)
@@ -72,20 +77,24 @@ class Bridge(wiring.Component):
             return self.answers.ready
 
         def send_word(then: str) -> None:
+            """Send the `bytes_left` low bytes of `word`, and go to the state `then`."""
             with m.If(sent()):
                 m.d.sync += [word.eq(word >> 8), bytes_left.eq(bytes_left - 1)]
                 with m.If(bytes_left == 1):
                     m.next = then
 
         def send_end(then: str) -> None:
+            """Send the mark that delimits a frame, and go to the state `then`."""
             m.d.comb += [self.answers.valid.eq(1), answer.end.eq(1)]
             with m.If(self.answers.ready):
                 m.next = then
 
         def take_byte() -> None:
+            """Shift the buffer's next byte into `word`. The buffer then needs a clock to read the one after it."""
             m.d.sync += [word.eq(Cat(word[8:], fetch.data)), position.eq(position + 1), bytes_left.eq(bytes_left - 1)]
 
         def transferred() -> Value:
+            """Hold a bus cycle. True in the clock in which it is acknowledged, after which the address moves on."""
             m.d.comb += bus.cyc.eq(1)
             with m.If(bus.ack):
                 m.d.sync += [header.address.eq(header.address + 1), bytes_left.eq(4)]
@@ -95,7 +104,7 @@ class Bridge(wiring.Component):
             m.d.sync += header.count.eq(header.count - 1)
 
         def write_list() -> None:
-            """The header's count holds the repeats that are left."""
+            """The states of WRITE_LIST, which obey each `Code` in turn. The header's count holds the repeats left."""
             code = Signal(8, reset_less=True)
             with m.State("next code"):
                 m.d.sync += header.count.eq(0)
@@ -110,13 +119,13 @@ class Bridge(wiring.Component):
                 with m.If(code & Code.STORE):
                     m.d.sync += header.count.eq(code[:-1])
                     m.next = "store"
-                with m.Elif(~code[6]):
+                with m.Elif(~code[6]):  # BIT or LAST_BIT
                     m.d.sync += word.eq(word | Cat(code[:5] == bit for bit in range(32)))
                     with m.If(code & Code.LAST_BIT):
                         m.next = "store"
                 with m.Elif(code[5]):  # GO_TO
                     m.d.sync += [header.address.eq(word), word.eq(0)]
-                with m.Else():
+                with m.Else():  # LITERAL
                     m.next = "literal"
             with m.State("literal"):
                 take_byte()
@@ -135,10 +144,12 @@ class Bridge(wiring.Component):
                     m.next = "next code"
 
         def read_list() -> None:
+            """The states of READ_LIST, which send a `Code` for each set bit of a word, or STORE if it has none."""
             bit, more = Signal(5, reset_less=True), Signal(reset_less=True)
             with m.State("read for list"), m.If(transferred()):
                 m.d.sync += [word.eq(bus.dat_r), bit.eq(0)]
-                with m.If(header.address[: protocol.WORDS_PER_LIST_COUNT.bit_length() - 1].all()):
+                unit_bits = protocol.WORDS_PER_LIST_COUNT.bit_length() - 1
+                with m.If(header.address[:unit_bits].all()):  # the last word of a unit of the count
                     count_down()
                 m.next = "look at bit"
             with m.State("look at bit"):
@@ -155,8 +166,9 @@ class Bridge(wiring.Component):
                     with m.If(more):
                         m.next = "look at bit"
 
-        script_end = Signal.like(position, reset_less=True)
+        script_end = Signal.like(position, reset_less=True)  # where a list's codes end in the buffer
         with m.FSM():
+            # Receive a frame, and check it.
             with m.State("clear"):
                 m.d.comb += crc.start.eq(1)
                 m.d.sync += position.eq(0)
@@ -164,9 +176,9 @@ class Bridge(wiring.Component):
             with m.State("receive"):
                 m.d.comb += self.serving.eq(0)
                 with m.If(self.requests.valid & symbol.end):
-                    plain = operation[READ] | operation[WRITE] | operation[READ_LIST]
+                    has_known_length = operation[READ] | operation[WRITE] | operation[READ_LIST]
                     length = _EMPTY_FRAME + Mux(operation[WRITE], header.count << 2, 0)
-                    m.d.sync += understood.eq((plain & (position == length)) | operation[WRITE_LIST])
+                    m.d.sync += understood.eq((has_known_length & (position == length)) | operation[WRITE_LIST])
                     m.next = "check"
                 with m.Elif(self.requests.valid & ~position[-1]):
                     m.d.comb += store.en.eq(1)
@@ -180,12 +192,13 @@ class Bridge(wiring.Component):
                     m.d.sync += [position.eq(HEADER_BYTES), bytes_left.eq(4)]
                     m.next = "next write"
                     with m.If(~understood | (is_write & has_served & (header.sequence == last_sequence))):
-                        m.d.sync += header.count.eq(0)
+                        m.d.sync += header.count.eq(0)  # answer it, but do nothing
                     if self._lists:
                         with m.Elif(operation[WRITE_LIST]):
                             m.d.sync += [script_end.eq(position - CHECKSUM_BYTES), word.eq(0)]
                             m.next = "next code"
 
+            # Write its words to the bus, if it has any.
             with m.State("next write"):
                 m.next = "open answer"
                 with m.If(is_write & (header.count != 0)):
@@ -199,6 +212,7 @@ class Bridge(wiring.Component):
                 count_down()
                 m.next = "next write"
 
+            # Answer: the sequence number and the status, any words that are read, and the checksum.
             with m.State("open answer"):
                 m.d.comb += crc.start.eq(1)
                 status = Mux(understood, protocol.ACCEPTED, protocol.REFUSED)

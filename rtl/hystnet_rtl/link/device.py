@@ -1,4 +1,8 @@
-"""Everything that goes into an FPGA, short of its clock and reset."""
+"""An engine with its whole serial link: everything that goes into an FPGA, short of its clock and reset.
+
+A request passes through the UART (uart.py), the SLIP decoder (framing.py) and the bridge (bridge.py) to the engine's
+registers (peripheral.py). The answer goes back the same way.
+"""
 
 from amaranth import Module
 from amaranth.lib import wiring
@@ -39,11 +43,13 @@ class SerialDevice(wiring.Component):
         m = Module()
         # Where a whole plan fits in half a frame, lists would save less time than they cost in logic.
         lists = self._design.channels * words_per_channel(self._design.cells) > MAX_WORDS // 2
-        offered = self._fast_mbaud if self._fast_mbaud > 1 else 0
+        link = self._fast_mbaud if self._fast_mbaud > 1 else 0  # what the register LINK offers the host
+        if lists:
+            link |= HAS_LISTS
         m.submodules.receiver = receiver = uart.Receiver(self._mhz, self._fast_mbaud)
         m.submodules.decoder = decoder = framing.Decoder()
         m.submodules.bridge = bridge = Bridge(lists=lists)
-        m.submodules.peripheral = peripheral = Peripheral(self._design, link=offered | HAS_LISTS * lists)
+        m.submodules.peripheral = peripheral = Peripheral(self._design, link=link)
         m.submodules.encoder = encoder = framing.Encoder()
         m.submodules.transmitter = transmitter = uart.Transmitter(self._mhz, self._fast_mbaud)
         wiring.connect(m, receiver.received, decoder.raw)

@@ -1,4 +1,4 @@
-"""Runs jobs on anything that has the register map."""
+"""The host's driver: it runs jobs on a device through its registers, whether on a board or in a simulation."""
 
 import logging
 import threading
@@ -47,9 +47,10 @@ class Driver(Backend):
         self._bus = bus
         self._lock = threading.Lock()
         self.cycles = 0
-        nameplate, (engine, *_) = read_nameplate(bus, engines, rule, dt)  # engines of one version are driven alike
-        self._host = engine.host_for(nameplate)
-        self.identity, self.parameters = nameplate.identity, self._host.rule
+        nameplate, possible = read_nameplate(bus, engines, rule, dt)
+        self._host = possible[0].host_for(nameplate)  # engines of one version are driven alike
+        self.identity = nameplate.identity
+        self.parameters = self._host.rule
         self.max_channels = self.identity.max_channels
         if copies is not None:
             self._host.copies = min(self._host.copies, whole(copies, "the number of threads", 1, 1024))
@@ -71,18 +72,26 @@ class Driver(Backend):
             return super().run(job, cancelled)
 
 
+def _in_batches(blocks: Sequence[Block]) -> deque[list[Block]]:
+    """The same writes, with each long block cut into pieces. A new batch begins at each cut."""
+    batches: deque[list[Block]] = deque([[]])
+    for address, words in blocks:
+        for at in range(0, len(words), _WORDS_AT_ONCE):
+            if at > 0:
+                batches.append([])
+            batches[-1].append((address + at, words[at : at + _WORDS_AT_ONCE]))
+    return batches
+
+
 class _DeviceRun:
     """One job on a device. Long tables are sent in batches, so that a slow line does not hold up a cancellation."""
 
     def __init__(self, driver: Driver, bus: Bus, host: Host, job: Job) -> None:
         self._driver, self._bus, self._host, self._job = driver, bus, host, job
-        self._status, self._steps = protocol.BUSY, 0
-        self._unsent: deque[list[Block]] = deque([[]])
-        for address, words in (blocks := host.writes(job)):
-            for at in range(0, len(words), _WORDS_AT_ONCE):
-                if at:
-                    self._unsent.append([])
-                self._unsent[-1].append((address + at, words[at : at + _WORDS_AT_ONCE]))
+        self._status = protocol.BUSY
+        self._steps = 0
+        blocks = host.writes(job)
+        self._unsent = _in_batches(blocks)
         if len(self._unsent) > _QUICK_BATCHES:
             log.info("loading %s words", f"{sum(len(words) for _, words in blocks):,}")
         self.proceed()
@@ -92,6 +101,7 @@ class _DeviceRun:
         return not self._status & protocol.BUSY
 
     def proceed(self) -> None:
+        """Send the next batch. Once the job is loaded, wait a moment instead, and see how far the run has got."""
         if not self._unsent:
             self._host.show_progress(self._bus)
             self._bus.idle()
@@ -106,6 +116,7 @@ class _DeviceRun:
         self._status, self._steps, self._driver.cycles = self._bus.read(Register.STATUS, 3)
 
     def end(self) -> Outcome:
+        """Stop the run if it is still going, and read its outcome."""
         if self._unsent:
             return Outcome.before_the_start(self._job)
         while not self.is_over:

@@ -10,7 +10,7 @@ SYMBOL = data.StructLayout({"byte": 8, "end": 1})
 
 
 class Decoder(wiring.Component):
-    """Undoes the escapes in the bytes from the line, and marks the ends of frames. It has no back pressure.
+    """The SLIP decoder, which undoes the escapes in the line's bytes and marks the ends of frames. It never stalls.
 
     Ports:
         raw (in, a stream of bytes): As received. One is taken in each clock with `valid`.
@@ -35,7 +35,7 @@ class Decoder(wiring.Component):
 
 
 class Encoder(wiring.Component):
-    """Turns the end of a frame into the byte END, and escapes the data bytes that equal END or ESCAPE.
+    """The SLIP encoder, which sends the end of a frame as the byte END, and escapes data that equals END or ESCAPE.
 
     Ports:
         symbols (in, a stream of 9-bit `SYMBOL`s): Taken in a clock with `valid` and `ready`. `ready` is high whenever
@@ -50,6 +50,7 @@ class Encoder(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         symbol, raw = self.symbols.payload, self.raw
+        # `follows`: an ESCAPE is on offer, so a second byte has to follow. `was_end`: that byte stands for END.
         follows, was_end = Signal(), Signal()
         m.d.comb += self.symbols.ready.eq(~raw.valid)
         with m.If(~raw.valid):

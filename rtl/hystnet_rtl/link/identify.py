@@ -27,13 +27,16 @@ def read_nameplate(
     identity = Identity(*bus.read(protocol.Register.MAGIC, len(Identity._fields)))
     if identity.magic != protocol.MAGIC:
         raise HystnetError("the device is not a hystnet solver")
-    if not (possible := [engine for engine in engines if engine.version == identity.version]):
+    possible = [engine for engine in engines if engine.version == identity.version]
+    if not possible:
         raise HystnetError(f"the device speaks protocol {identity.version}; upgrade hystnet to drive it")
     rule = _rule_of(identity, rule, dt)
-    return Nameplate(identity, rule, tuple(bus.read(protocol.CAPACITY, possible[0].capacity_length))), possible
+    capacity = tuple(bus.read(protocol.CAPACITY, possible[0].capacity_length))
+    return Nameplate(identity, rule, capacity), possible
 
 
 def _rule_of(device: Identity, expected: Rule | None, dt: float) -> Rule:
+    """The device's rule, which it gives only as a hash. It must be the `expected` one, if there is one."""
     if expected and rule_hash(expected) == device.rule_hash:
         return expected
     if not (found := identify(device.rule_hash, dt)):
@@ -46,6 +49,7 @@ def _rule_of(device: Identity, expected: Rule | None, dt: float) -> Rule:
 
 
 def _as_options(rule: Rule) -> str:
+    """The options with which the command line makes this rule."""
     options = f"--rule {name_of(rule) or '...'} --schedule {rule.schedule} --frac-bits {rule.frac_bits}"
     if switched_off := [name for name in rule.heuristics if rule.without(name) == rule]:
         return options + "".join(f" --without {name.replace('_', '-')}" for name in switched_off)
@@ -60,9 +64,10 @@ def identify(hashed: int, dt: float = 1) -> Rule | None:
 def _known_rules(dt: float) -> Iterator[Rule]:
     """Each rule in every format and on every schedule. Those with the fewest heuristics switched off come first."""
     most = max(len(rule.heuristics) for rule in VARIANTS)
-    variants = [
-        (rule, off) for size in range(most + 1) for rule in VARIANTS for off in combinations(rule.heuristics, size)
-    ]
+    variants: list[tuple[Rule, tuple[str, ...]]] = []
+    for how_many in range(most + 1):
+        for base in VARIANTS:
+            variants += [(base, switched_off) for switched_off in combinations(base.heuristics, how_many)]
     for (base, switched_off), frac_bits, schedule in product(variants, _FRAC_BITS, ALL_SCHEDULES):
         with suppress(InputError):  # not every rule has every format or schedule
             rule = replace(base, frac_bits=frac_bits, schedule=schedule, dt=dt)

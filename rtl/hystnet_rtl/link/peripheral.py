@@ -1,4 +1,4 @@
-"""An engine behind its register map."""
+"""An engine as a Wishbone peripheral. The registers that all engines have are here, and the design adds its own."""
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
@@ -13,9 +13,9 @@ from .wishbone import WISHBONE
 class Peripheral(wiring.Component):
     """A solver to put on a Wishbone bus. docs/fpga.md has the register map.
 
-    Every access is acknowledged within 6 clocks, or 9 on the parallel engine.
-    One that is abandoned is never acknowledged, and is either carried
-    out whole or not at all. Unmapped addresses read as 0. While `busy`, so does PLAN, and only CONTROL can be written.
+    Every access is acknowledged within 6 clocks, or 9 on the parallel engine. One that is abandoned is never
+    acknowledged, and is either carried out whole or not at all. Unmapped addresses read as 0. While `busy`, so does
+    PLAN, and only CONTROL can be written.
 
     Ports:
         bus (in, `WISHBONE`): The target's side of Wishbone B4 classic. Hold its inputs until `ack`.
@@ -59,6 +59,7 @@ class Peripheral(wiring.Component):
         return m
 
     def _read_status(self, m: Module, engine: wiring.Component) -> None:
+        """Answer reads of the registers that identify the device or report on its run. They are the first 32 words."""
         cycles = Signal(32)
         with m.If(engine.start | engine.busy):
             m.d.sync += cycles.eq(Mux(engine.start, 0, cycles + 1))

@@ -7,6 +7,8 @@ from ..link.serial_bus import PORT_ADVICE
 
 
 class Cause(StrEnum):
+    """The likely cause of a failed check. `_ADVICE` explains each."""
+
     PORT = "port"
     RATE = "rate"
     CABLE = "cable"
@@ -32,7 +34,7 @@ _ADVICE = {
 
 
 class FaultError(Exception):
-    """Ends a check. Its text says what differed."""
+    """The error that ends a check which has found a fault. Its text says what differed."""
 
     def __init__(self, cause: Cause, finding: str) -> None:
         super().__init__(finding)
@@ -41,7 +43,7 @@ class FaultError(Exception):
 
 @dataclass(frozen=True)
 class Check:
-    """`cause` is None if it passed."""
+    """The result of one check: its name, what it found in words, and the `cause` if it failed."""
 
     name: str
     finding: str
@@ -50,10 +52,12 @@ class Check:
 
 @dataclass
 class SelfTest:
-    """Attributes:
-    checks: In the order in which they ran. Most failures end the test.
-    device: What its registers say of the build.
-    clock_mhz, steps_per_second: Measured against this computer's clock, on the job that the check "speed" describes.
+    """The result of a self-test: what each check found, and what was learnt about the device.
+
+    Attributes:
+        checks: In the order in which they ran. Most failures end the test.
+        device: What its registers say of the build.
+        clock_mhz, steps_per_second: Measured by this computer's clock, on the job that the check "speed" describes.
     """
 
     port: str
@@ -79,5 +83,6 @@ class SelfTest:
         return _ADVICE[self.cause] if self.cause else None
 
     def report(self) -> dict[str, object]:
+        """All of this as plain values, for JSON."""
         checks = [asdict(check) | {"passed": check.cause is None} for check in self.checks]
         return {"passed": self.passed, "cause": self.cause, "advice": self.advice} | vars(self) | {"checks": checks}

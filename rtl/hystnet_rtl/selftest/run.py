@@ -23,11 +23,12 @@ from ..protocol import Register
 from . import line
 from .diagnosis import require_agreement
 from .record import Cause, Check, FaultError, SelfTest
-from .trial import Device, stop
+from .trial import Device, Progress, read_progress, stop
 
 log = logging.getLogger(__name__)
 
-_PROBLEM_STEPS, _SECONDS_OF_SPEED = 20, 1
+_PROBLEM_STEPS = 20  # of the user's own problem, if one is given
+_SECONDS_OF_SPEED = 1  # for how long the clock is measured
 
 
 def run_self_test(
@@ -43,8 +44,11 @@ def run_self_test(
     """Test a board that has one of these `engines`. `hystnet_rtl.self_test` describes the other arguments."""
     if problem is None and channels is not None:
         raise InputError("the channels are those of a problem: name it, or leave them out")
-    record, began = SelfTest(str(port), whole(seed, "the seed", 0, MAX_SEED)), time.monotonic()
-    job = rows_and_job(problem, channels, 0, seed=seed, max_steps=_PROBLEM_STEPS)[1] if problem else None
+    record = SelfTest(str(port), whole(seed, "the seed", 0, MAX_SEED))
+    began = time.monotonic()
+    job = None
+    if problem:
+        _, job = rows_and_job(problem, channels, 0, seed=seed, max_steps=_PROBLEM_STEPS)
     with SerialBus(record.port) as bus:
         _Tester(bus, record, job, may_narrow=channels is None).run(engines, rule, dt)
     record.seconds = round(time.monotonic() - began, 2)
@@ -52,7 +56,11 @@ def run_self_test(
 
 
 class _Tester:
-    """With `may_narrow`, a job whose band was only a guess is kept to the device's."""
+    """One self-test, which fills in the `record`. Each check is a method that returns its finding, or raises its fault.
+
+    `job` is for the user's own problem, if there is one. With `may_narrow`, its band was only a guess, and is cut down
+    to the device's if that is narrower.
+    """
 
     def __init__(self, bus: SerialBus, record: SelfTest, job: Job | None, *, may_narrow: bool) -> None:
         self._bus, self._record, self._job, self._may_narrow = bus, record, job, may_narrow
@@ -61,22 +69,28 @@ class _Tester:
     def run(self, engines: Sequence[type[Design]], rule: Rule | None, dt: float) -> None:
         if not self._check(f"line at {protocol.BAUD:,} baud", self._slow_line):
             return
-        if baud := self._fast_baud:  # which the rest can do without
+        if baud := self._fast_baud:  # if this fails, the other checks go on at the slow rate
             self._check(f"line at {baud:,} baud", lambda: line.try_rate(self._bus, baud, self._record.seed))
         checks = {"build": lambda: self._identify(engines, rule, dt), "memory": self._memory, "jobs": self._jobs}
-        checks |= {"problem": self._problem} if self._job else {}
-        for name, check in (checks | {"speed": self._speed}).items():
+        if self._job:
+            checks["problem"] = self._problem
+        checks["speed"] = self._speed
+        for name, check in checks.items():
             if not self._check(name, check):
                 return
 
     def _check(self, name: str, check: Callable[[], str]) -> bool:
+        """Run one check, record its result, and return whether it passed."""
         log.info("checking: %s", name)
         try:
             result = Check(name, check())
         except FaultError as fault:
             result = Check(name, str(fault), fault.cause)
         except HystnetError as error:
-            is_the_line = isinstance(error, DeviceLostError) and (self._bus.heard or "port failed" in str(error))
+            # A device that falls quite silent on a working port has hung, and that is no fault of the cable.
+            is_the_line = isinstance(error, DeviceLostError) and (
+                self._bus.last_received or "port failed" in str(error)
+            )
             result = Check(name, str(error), Cause.CABLE if is_the_line else Cause.LOGIC)
         self._record.checks.append(result)
         return result.cause is None
@@ -86,6 +100,7 @@ class _Tester:
         return line.try_rate(self._bus, protocol.BAUD, self._record.seed)
 
     def _identify(self, engines: Sequence[type[Design]], expected: Rule | None, dt: float) -> str:
+        """Work out the device's design from its registers, and see that the user's problem fits it."""
         try:
             nameplate, engines = read_nameplate(self._bus, engines, expected, dt)
             host = engines[0].host_for(nameplate)
@@ -94,8 +109,10 @@ class _Tester:
         except HystnetError as error:
             raise FaultError(Cause.BUILD, str(error)) from None
         identity, rule = nameplate.identity, name_of(host.rule)
-        self._record.device |= {name: f"0x{n:08X}" if "hash" in name else n for name, n in identity._asdict().items()}
-        self._record.device |= {"magic": f"0x{identity.magic:08X}", "rule": rule, "fast_baud": self._fast_baud}
+        for name, value in identity._asdict().items():
+            is_hex = name == "magic" or name.endswith("_hash")
+            self._record.device[name] = f"0x{value:08X}" if is_hex else value
+        self._record.device |= {"rule": rule, "fast_baud": self._fast_baud}
         stop(self._bus)
         if job := self._job:
             try:
@@ -106,7 +123,8 @@ class _Tester:
                 raise FaultError(Cause.PROBLEM, str(error)) from None
         design = self._design_of(nameplate, engines)
         self._record.device |= {"engine": design.name, "capacity": design.sizes}
-        self._device, self._exercises = Device(self._bus, design), design.exercises(self._record.seed)
+        self._device = Device(self._bus, design)
+        self._exercises = design.exercises(self._record.seed)
         return f"{design.description}; the {rule or 'given'} rule; design hash 0x{design.hash:08X}"
 
     def _design_of(self, nameplate: Nameplate, engines: Sequence[type[Design]]) -> Design:
@@ -125,7 +143,7 @@ class _Tester:
         return "plans come back as they were written"
 
     def _jobs(self) -> str:
-        device = self._device = Device(self._bus, self._device.design)
+        device = self._device = Device(self._bus, self._device.design)  # a new one, so its totals start at 0
         for number, job in enumerate(self._exercises.jobs(), 1):
             require_agreement(device, self._exercises, job, f"job {number}")
         return f"{device.runs} jobs give the model's plans, in its {device.steps:,} steps and {device.clocks:,} clocks"
@@ -143,20 +161,24 @@ class _Tester:
         job, bus, record = self._exercises.endless_job(), self._bus, self._record
         self._device.start(job)
         try:
-            began, before = self._look()
+            began, before = self._timed_progress()
             time.sleep(_SECONDS_OF_SPEED)
-            ended, after = self._look()
+            ended, after = self._timed_progress()
         finally:
             with suppress(DeviceLostError):
                 bus.write(Register.CONTROL, [protocol.STOP])
         stop(bus)
-        if not after[0] & protocol.BUSY:
-            raise FaultError(Cause.LOGIC, f"a job that has no valid plan ended after {after[1]:,} steps")
-        steps, clocks = ((after[at] - before[at]) % 2**32 / (ended - began) for at in (1, 2))
+        if not after.is_busy:
+            raise FaultError(Cause.LOGIC, f"a job that has no valid plan ended after {after.steps:,} steps")
+        # Both of these are per second. The counters have 32 bits, and may have wrapped round.
+        steps = (after.steps - before.steps) % 2**32 / (ended - began)
+        clocks = (after.clocks - before.clocks) % 2**32 / (ended - began)
         record.clock_mhz, record.steps_per_second = round(clocks / 1e6, 3), round(steps, 1)
         size = f"{job.problem.cells} cells x {job.channels} channels"
         return f"the clock runs at {record.clock_mhz:.4g} MHz, and {size} take {steps:,.0f} steps a second"
 
-    def _look(self) -> tuple[float, list[int]]:
-        asked, counts = time.monotonic(), self._bus.read(Register.STATUS, 3)
-        return (asked + time.monotonic()) / 2, counts
+    def _timed_progress(self) -> tuple[float, Progress]:
+        """When the registers were read, taken as halfway between the request and its answer; and what they held."""
+        asked = time.monotonic()
+        progress = read_progress(self._bus)
+        return (asked + time.monotonic()) / 2, progress

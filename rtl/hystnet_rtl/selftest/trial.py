@@ -1,4 +1,4 @@
-"""One job on the device, beside what the model says that its registers will hold."""
+"""Running one job on a device, and comparing its registers with what the model says that they will hold."""
 
 import time
 from typing import NamedTuple
@@ -11,22 +11,44 @@ from ..engine.design import Design
 from ..protocol import OFFSET_BITS, Register
 from .record import Cause, FaultError
 
-UNMAPPED = 15 << OFFSET_BITS
-_SPARE_CLOCKS, _MOST_STILL_POLLS = 100_000, 20
+UNMAPPED = 15 << OFFSET_BITS  # an address at which no engine has a register
+_SPARE_CLOCKS = 100_000  # a run is stopped once it has taken twice the model's clocks, and so many more
+_MOST_STILL_POLLS = 20  # or once its count of clocks has failed to rise so many times
+_LONGEST_GAP = 8  # addresses that are this close are quicker to read in one request than in two
 _SECONDS_TO_STOP = 60  # the parallel engine finishes its step, which in a simulated chip takes a while
 
 
 class Difference(NamedTuple):
+    """A register that does not hold what the model expects."""
+
     address: int
     found: int
     expected: int
 
 
+class Progress(NamedTuple):
+    """The registers STATUS, STEPS and CYCLES, which tell how far a run has got."""
+
+    status: int
+    steps: int
+    clocks: int
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self.status & protocol.BUSY)
+
+
+def read_progress(bus: Bus) -> Progress:
+    return Progress(*bus.read(Register.STATUS, len(Progress._fields)))
+
+
 class Device:
-    """Unlike the driver, it trusts nothing: it reads every result, and gives up on a run that goes on for too long.
+    """The device under test.
+
+    Unlike the driver, this trusts nothing: it reads every result, and gives up on a run that goes on for too long.
 
     Attributes:
-        runs, steps, clocks: Of all that it has run, by the model.
+        runs, steps, clocks: The totals of all that it has run, as the model counts them.
     """
 
     def __init__(self, bus: Bus, design: Design) -> None:
@@ -35,7 +57,7 @@ class Device:
         self.forget_tables()
 
     def forget_tables(self) -> None:
-        """So that the next job loads all of them again."""
+        """Forget what the device holds, so that the next job loads all its tables again."""
         self._host = self.design.host()
         self._host.copies_share_a_seed = True  # so that one run of the model serves for all
 
@@ -45,36 +67,46 @@ class Device:
         So many words of `padding` go nowhere before each table, and move what follows within the serial buffer.
         """
         filler: list[Block] = [(UNMAPPED, [1 << at for at in range(padding)])] if padding else []
-        self.bus.write_blocks([each for block in self._host.writes(job) for each in (*filler, block)])
+        blocks = []
+        for block in self._host.writes(job):
+            blocks += [*filler, block]
+        self.bus.write_blocks(blocks)
         self._host.loaded()
 
     def differences(self, job: Job, padding: int = 0) -> list[Difference]:
+        """Run a job, and return the registers that then differ from the model's."""
         self.start(job, padding)
         expected = self._host.expected(job)
-        _, steps, clocks = expected[0][1]
-        self.runs, self.steps, self.clocks = self.runs + 1, self.steps + steps, self.clocks + clocks
-        counts = wait_for_the_end(self.bus, 2 * clocks + _SPARE_CLOCKS)
-        found = dict(enumerate(counts, Register.STATUS))
+        _, progress_words = expected[0]
+        model = Progress(*progress_words)
+        self.runs += 1
+        self.steps += model.steps
+        self.clocks += model.clocks
+        progress = wait_for_the_end(self.bus, 2 * model.clocks + _SPARE_CLOCKS)
+        found = dict(enumerate(progress, Register.STATUS))
         wanted = {at: word for address, words in expected for at, word in enumerate(words, address)}
         for first, last in _stretches(sorted(wanted.keys() - found.keys())):
             found |= dict(enumerate(self.bus.read(first, last + 1 - first), first))
         return [Difference(at, found[at], word) for at, word in wanted.items() if found[at] != word]
 
 
-def wait_for_the_end(bus: Bus, most_clocks: int) -> list[int]:
-    """STATUS, STEPS and CYCLES as last read. A run is stopped if it overruns, or if its clock count stands still."""
-    counts, still = bus.read(Register.STATUS, 3), 0
-    while counts[0] & protocol.BUSY:
-        if counts[2] > most_clocks or still > _MOST_STILL_POLLS:
+def wait_for_the_end(bus: Bus, most_clocks: int) -> Progress:
+    """The run's progress as last read. It is stopped if it overruns, or if its count of clocks stands still."""
+    progress = read_progress(bus)
+    still_polls = 0
+    while progress.is_busy:
+        if progress.clocks > most_clocks or still_polls > _MOST_STILL_POLLS:
             stop(bus)
             break
         bus.idle()
-        before, counts = counts, bus.read(Register.STATUS, 3)
-        still += counts[2] <= before[2]
-    return counts
+        before, progress = progress, read_progress(bus)
+        if progress.clocks <= before.clocks:
+            still_polls += 1
+    return progress
 
 
 def stop(bus: Bus) -> None:
+    """Stop any run, and wait until the engine is idle."""
     bus.write(Register.CONTROL, [protocol.STOP])
     deadline = time.monotonic() + _SECONDS_TO_STOP
     while bus.read(Register.STATUS, 1)[0] & protocol.BUSY:
@@ -84,10 +116,12 @@ def stop(bus: Bus) -> None:
 
 
 def _stretches(addresses: list[int]) -> list[tuple[int, int]]:
-    """The first and the last of each. A short gap is quicker to read than to skip."""
+    """The first and the last address of each read that it takes to cover these, which are in order."""
     stretches: list[tuple[int, int]] = []
     for address in addresses:
-        first = stretches.pop()[0] if stretches and address - stretches[-1][1] <= 8 else address
+        first = address
+        if stretches and address - stretches[-1][1] <= _LONGEST_GAP:
+            first, _ = stretches.pop()
         stretches.append((first, address))
     return stretches
 
@@ -104,6 +138,6 @@ def described(differences: list[Difference], design: Design) -> str:
         at, found, wanted = others[0]
         register = max(each for each in (*Register, *design.own_registers) if each <= at)
         what = "the plan" if at >> OFFSET_BITS else register.name
-        words = f"{len(others):,} word{'s' * (len(others) > 1)}"
+        words = "1 word" if len(others) == 1 else f"{len(others):,} words"
         parts.append(f"{what} differs in {words}, first at 0x{at:06X}, which is 0x{found:X} and not 0x{wanted:X}")
     return "; ".join(parts)

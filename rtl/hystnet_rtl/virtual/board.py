@@ -18,26 +18,31 @@ from .shared_library import Verilated
 from .terminal import Terminal, require_terminals
 
 _MHZ, _FAST_MBAUD = 12, 4  # as on the slowest board, which samples its line most coarsely
-_CLOCKS = 1024
+_CLOCKS_AT_ONCE = 1024  # simulated between two reads of the terminal
+_REST_SECONDS = 0.05  # how long to wait for the host while the device has nothing to do
 
 
 class VirtualBoard:
-    """Serves `port` while its `with` block lasts. It simulates the source of a design, or a configured chip.
+    """A simulated board, which serves the serial `port` while its `with` block lasts.
+
+    It simulates either the source of a design, or a chip as a bitstream configures it.
 
     Attributes:
         description: What is simulated.
         baud_error: How much faster the host's UART runs than the device's; 0.02 is 2%.
-        line: What the cable does to the bytes that go either way.
+        line: What the cable does to the bytes that go either way. By default nothing; a test can damage them here.
     """
 
     def __init__(self, design: Design | Configured) -> None:
         require_terminals()
         if isinstance(design, Configured):
-            self._device, self._mhz, self.description = _powered_up(design), design.chip.mhz, design.description
+            self._device = _powered_up(design)
+            self._mhz = design.chip.mhz
         else:
             netlist = SiliconNetlist(SerialDevice(design, _MHZ, _FAST_MBAUD), "hystnet")
             self._device = Verilated(netlist, "serial_harness.cpp")
-            self._mhz, self.description = _MHZ, design.description
+            self._mhz = _MHZ
+        self.description = design.description
         self._device.library.at_rest.restype = ctypes.c_bool
         self.baud_error = 0.0
         self.line: Callable[[bytes], bytes] = bytes
@@ -63,13 +68,16 @@ class VirtualBoard:
         self._terminal.close()
 
     def _serve(self) -> None:
+        """The thread that passes bytes between the terminal and the simulated pins, and keeps the clock going."""
         library, handle = self._device.library, self._device.handle
         while not self._closing.is_set():
-            sent = self._terminal.read(0.05 if library.at_rest(handle) else 0)
+            sent = self._terminal.read(_REST_SECONDS if library.at_rest(handle) else 0)
             given = self.line(sent) if sent else b""
-            buffer = ctypes.create_string_buffer(given, len(given) + _CLOCKS)
+            buffer = ctypes.create_string_buffer(given, len(given) + _CLOCKS_AT_ONCE)
             baud = (self._terminal.baud() or BAUD) * (1 + self.baud_error)  # a rate of 0 only hangs a modem up
-            if count := library.exchange(handle, ctypes.c_double(self._mhz * 1e6 / baud), buffer, len(given), _CLOCKS):
+            clocks_per_bit = ctypes.c_double(self._mhz * 1e6 / baud)
+            count = library.exchange(handle, clocks_per_bit, buffer, len(given), _CLOCKS_AT_ONCE)
+            if count:  # the device's bytes have replaced the host's in the buffer
                 self._terminal.write(self.line(buffer.raw[:count]))
 
 

@@ -1,4 +1,4 @@
-// The serial device as a shared library, with the host's UART on its pins, for virtual_board.py.
+// The serial device as a shared library, with the host's UART on its pins, for board.py.
 #include <cstdint>
 
 #include "Vtop.h"

@@ -18,11 +18,16 @@ _CLOCKS_BETWEEN_POLLS = 5000
 
 
 class Verilated:
-    """One instance of `design`. `library` has the harness's functions, which take `handle` first."""
+    """A running simulation of `design`, compiled by Verilator with a C++ `harness` from this folder.
+
+    `library` has the harness's functions, which each take `handle` as their first argument.
+    """
 
     def __init__(self, design: verilator.Source, harness: str) -> None:
-        # Each library has its own copy of Verilator's globals, and must not bind to another's.
-        flags = ["-LDFLAGS", "-shared", *(["-CFLAGS", "-fno-gnu-unique"] if verilator.compiler_is_gcc() else [])]
+        flags = ["-LDFLAGS", "-shared"]
+        if verilator.compiler_is_gcc():
+            # Each library has its own copy of Verilator's globals, and must not bind to another's.
+            flags += ["-CFLAGS", "-fno-gnu-unique"]
         here = Path(__file__).parent
         headers = [here / "serial_line.h"]
         folder = verilator.build(design, here / harness, _LIBRARY, flags=flags, headers=headers, optimisation="-O1")
@@ -33,6 +38,8 @@ class Verilated:
 
 
 class SimulatedBus(Verilated, Bus):
+    """The bus to a simulated engine, which drives its Wishbone port directly, with no serial line."""
+
     def __init__(self, design: Design) -> None:
         super().__init__(SiliconNetlist(Peripheral(design), "hystnet"), "bus_harness.cpp")
         self.library.transfer.restype = ctypes.c_bool

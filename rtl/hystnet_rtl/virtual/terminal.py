@@ -9,7 +9,9 @@ from contextlib import suppress
 from hystnet.errors import HystnetError
 
 _BUFFER_BYTES = 4096
-_TCGETS2, _TERMIOS2 = 0x802C542A, struct.Struct("40xI")  # Linux's struct termios2 ends with the rate of the output
+_TCGETS2 = 0x802C542A  # Linux's ioctl that reads a struct termios2
+_TERMIOS2 = struct.Struct("40xI")  # which ends with the rate of the output
+_OUTPUT_SPEED = 5  # its place in what tcgetattr returns
 
 
 def require_terminals() -> None:
@@ -18,7 +20,7 @@ def require_terminals() -> None:
 
 
 class Terminal:
-    """The host opens `port`. The methods are for the board's end."""
+    """A pseudo-terminal. The host opens `port`, and the methods are for the board's end."""
 
     def __init__(self) -> None:
         import tty  # which Windows lacks
@@ -33,15 +35,16 @@ class Terminal:
         os.close(self._host_end)
 
     def baud(self) -> int:
-        """A pseudo-terminal has no rate, but remembers the one that it was set to."""
+        """The rate that the host has set. A pseudo-terminal remembers it, though it has no effect there."""
         import fcntl
         import termios
 
         if sys.platform == "linux":  # where tcgetattr gives a code, and none for an odd rate
             return int(_TERMIOS2.unpack(fcntl.ioctl(self._host_end, _TCGETS2, bytes(_TERMIOS2.size)))[0])
-        return int(termios.tcgetattr(self._host_end)[5])
+        return int(termios.tcgetattr(self._host_end)[_OUTPUT_SPEED])
 
     def read(self, seconds: float) -> bytes:
+        """What the host has sent, after waiting up to so many seconds for it."""
         waiting, _, _ = select.select([self._our_end], [], [], seconds)
         return os.read(self._our_end, _BUFFER_BYTES) if waiting else b""
 

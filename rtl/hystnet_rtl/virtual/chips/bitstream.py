@@ -1,4 +1,4 @@
-"""From a file that synth wrote to the chip that it configures."""
+"""From a bitstream that `hystnet synth` wrote to the chip that it configures, ready to be simulated."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,8 @@ _LIBRARIES = {"ecp5": ecp5.LIBRARY, "gowin": gowin.LIBRARY, "ice40": ice40.LIBRA
 
 
 class Configured(NamedTuple):
+    """A board whose chip has been loaded with a bitstream."""
+
     board: Board
     chip: Chip
 
@@ -36,7 +38,7 @@ def library_of(family: str) -> Library:
 
 
 def require_tools(board: Board) -> None:
-    """All that simulating its bitstream needs, so that nothing is found missing after a long build."""
+    """Check for all that simulating this board's bitstream needs, so that a long build is not wasted."""
     verilator.require_tools()
     library_of(board.family.name)
     if board.family.decompiles:
@@ -44,6 +46,7 @@ def require_tools(board: Board) -> None:
 
 
 def read_bitstream(path: PathLike) -> Configured:
+    """An iCE40's bitstream is decompiled. For any other, the routed netlist that lies beside it is read instead."""
     with located(path):
         bitstream = read_bytes(Path(path))
         board, cells = decompile(bitstream) if is_ice40(bitstream) else routed_beside(Path(path), bitstream)

@@ -1,7 +1,11 @@
-"""The Verilog for the blocks of a circuit: one instance of a model each, with its pins in two arrays of words.
+"""The Verilog for a chip's *blocks*: its memories and multipliers, which are simulated by Verilator.
+
+Each block is an instance of a model from its family's Verilog file. All their pins are gathered into two arrays of
+64-bit words, through which fabric_harness.cpp connects them to the rest of the chip.
 
 A model's header lists `parameter NAME = ...` for each setting that it takes from the cell, and ports of up to 64 bits.
-It is also given SEED, a number of its own for `scrambled` in garbage.v, and MHZ, the clock rounded up, if it has them.
+Two more parameters are set if it has them: SEED, a number of its own for `scrambled` in garbage.v, and MHZ, the clock
+rounded up.
 """
 
 import hashlib
@@ -17,7 +21,10 @@ WORD_BITS = 64
 
 
 class Model(NamedTuple):
-    """`inputs` and `outputs` give the width of each port. `clocks` are the inputs on whose rising edge it acts."""
+    """The interface of one Verilog model.
+
+    `inputs` and `outputs` give the width of each port. `clocks` are the inputs on whose rising edge it acts.
+    """
 
     parameters: list[str]
     inputs: dict[str, int]
@@ -26,7 +33,7 @@ class Model(NamedTuple):
 
 
 class Models(dict[str, Model]):
-    """The modules of a Verilog file."""
+    """The models in a Verilog file, by module name. Their interfaces are read from their headers."""
 
     def __init__(self, path: Path) -> None:
         self.verilog = Path(__file__).with_name("garbage.v").read_text() + path.read_text()
@@ -41,10 +48,12 @@ class Models(dict[str, Model]):
 
 
 class Blocks:
-    """What Verilator compiles. Constants too are inputs, so circuits that differ only in their wiring share a build.
+    """The Verilog module that holds all of a chip's blocks, which is what Verilator compiles.
+
+    Even constants reach a block through its inputs, so chips that differ only in their wiring share a build.
 
     Attributes:
-        inputs, outputs: The net of each bit of those arrays, by its position.
+        inputs, outputs: The net of each bit of the module's two arrays, by its position.
     """
 
     name = "blocks"
@@ -76,7 +85,9 @@ class Blocks:
         return self._verilog
 
     def _input(self, nets: Sequence[int]) -> str:
-        if (room := -self._next_input % WORD_BITS) < len(nets):
+        """Give a port the next free bits of `inputs`, all within one word. Returns the Verilog for those bits."""
+        room = -self._next_input % WORD_BITS  # the bits that are left in the present word
+        if room < len(nets):
             self._next_input += room
         word, bit = divmod(self._next_input, WORD_BITS)
         self.inputs |= enumerate(nets, self._next_input)
@@ -84,12 +95,14 @@ class Blocks:
         return f"inputs[{word}][{bit} +: {len(nets)}]"
 
     def _output(self, nets: Sequence[int]) -> str:
+        """Give a port a word of `outputs` to itself. Returns the Verilog for its bits."""
         self.outputs |= enumerate(nets, WORD_BITS * self._output_words)
         self._output_words += 1
         return f"outputs[{self._output_words - 1}][0 +: {len(nets)}]"
 
 
 def _literal(value: int | str) -> str:
+    """A parameter's value in Verilog."""
     if isinstance(value, int):
         return f"{max(value.bit_length(), 32)}'h{value:x}"
     return '"' + re.sub(r"\W", "", value) + '"'

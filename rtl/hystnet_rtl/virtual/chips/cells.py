@@ -14,7 +14,10 @@ Pins = Mapping[str, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class Cell:
-    """`pins` has the nets of each connected pin, lowest bit first."""
+    """One of an FPGA's primitives, such as a LUT, a flip-flop or a block RAM. It has nothing to do with a radio cell.
+
+    Nets are numbered, and `pins` has the nets of each connected pin, lowest bit first.
+    """
 
     name: str
     kind: str
@@ -22,26 +25,28 @@ class Cell:
     pins: Pins
 
     def net(self, pin: str, unconnected: int = ZERO) -> int:
+        """The net of a pin of one bit."""
         return self.pins[pin][0] if pin in self.pins else unconnected
 
     def bus(self, pin: str, width: int) -> tuple[int, ...]:
-        """It may be one wide pin, or the pins PIN0, PIN1 and so on."""
+        """The nets of a bus, which may be one wide pin or the pins PIN0, PIN1 and so on. Missing bits are 0."""
         if pin in self.pins:
             return (self.pins[pin] + (ZERO,) * width)[:width]
         return tuple(self.net(f"{pin}{bit}") for bit in range(width))
 
     def number(self, parameter: str, default: int = 0) -> int:
+        """A parameter as a number, even if it was written as text."""
         value = self.parameters.get(parameter, default)
         return value if isinstance(value, int) else int(value, 0)
 
     def require(self, parameter: str, *modelled: int | str) -> None:
-        """A parameter that is not given passes, so its default must be among those `modelled`."""
+        """Refuse a setting that is not `modelled`. One that is not given passes, so its default must be modelled."""
         if parameter in self.parameters and self.parameters[parameter] not in modelled:
             raise InputError(f"there is no model of {self.kind} with {parameter} = {self.parameters[parameter]}")
 
 
 class Cells(NamedTuple):
-    """All that is in a chip, and the nets of its ports."""
+    """All the cells of a chip, and the nets of its ports."""
 
     cells: list[Cell]
     ports: Pins
@@ -62,11 +67,20 @@ def from_nextpnr(netlist: Mapping[str, Any]) -> Cells:
 
 
 def _nets(bits: list[int | str]) -> tuple[int, ...]:
-    return tuple(ONE + 1 + bit if isinstance(bit, int) else ONE if bit == "1" else ZERO for bit in bits)
+    return tuple(_net(bit) for bit in bits)
+
+
+def _net(bit: int | str) -> int:
+    """nextpnr gives a net as a number, which is moved up past our two constants, and a constant as text."""
+    if isinstance(bit, int):
+        return ONE + 1 + bit
+    return ONE if bit == "1" else ZERO
 
 
 def _value(value: int | str) -> int | str:
-    """Numbers are written in binary. A text that would look like one ends in a space."""
+    """A parameter's value. nextpnr writes numbers in binary, and adds a space to a text that would look like one."""
     if isinstance(value, int):
         return value
-    return int(re.sub("[xz]", "0", value), 2) if re.fullmatch("[01xz]+", value) else value.removesuffix(" ")
+    if re.fullmatch("[01xz]+", value):
+        return int(re.sub("[xz]", "0", value), 2)
+    return value.removesuffix(" ")

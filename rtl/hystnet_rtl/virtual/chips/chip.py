@@ -14,10 +14,12 @@ OSCILLATOR = "oscillator"
 
 @dataclass(frozen=True, kw_only=True)
 class Chip:
-    """Attributes:
-    clock, mhz: The net of its one clock, and how fast that runs.
-    settled: A net to raise when its PLL has had time to lock.
-    faults: Why its PLL will not.
+    """A configured FPGA in the form that can be simulated: its circuit, the models of its blocks, and its clock.
+
+    Attributes:
+        clock, mhz: The net of its one clock, and how fast that runs.
+        settled: A net to raise when its PLL has had time to lock.
+        faults: Why its PLL will not.
     """
 
     circuit: Circuit
@@ -29,6 +31,7 @@ class Chip:
 
 
 def assemble(cells: Cells, library: Library, oscillator_mhz: float) -> Chip:
+    """Add each cell to a circuit as the family's `library` says, then work out the PLLs, and find the one clock."""
     circuit, models = Circuit(cells), Models(library.models)
     for cell in cells.cells:
         if cell.kind in library.cells:
@@ -38,15 +41,19 @@ def assemble(cells: Cells, library: Library, oscillator_mhz: float) -> Chip:
         elif cell.kind not in library.plls:
             raise InputError(f"there is no model of the cell {cell.kind}")
 
-    [oscillator], settled = cells.ports[OSCILLATOR], circuit.new_net()
-    frequencies, faults = {oscillator: oscillator_mhz}, []
+    [oscillator] = cells.ports[OSCILLATOR]
+    settled = circuit.new_net()
+    frequencies = {oscillator: oscillator_mhz}  # of each net that can be a clock
+    faults = []
     for cell in cells.cells:
         if cell.kind in library.plls:
             pll = library.plls[cell.kind](circuit, cell, oscillator_mhz)
-            own = pll.faults + ["its reference is not the oscillator"] * (circuit.source(pll.reference) != oscillator)
-            circuit.gate(pll.lock, [ZERO if own else settled, pll.running], AND)
+            own_faults = list(pll.faults)
+            if circuit.source(pll.reference) != oscillator:
+                own_faults.append("its reference is not the oscillator")
+            circuit.gate(pll.lock, [ZERO if own_faults else settled, pll.running], AND)
             frequencies |= pll.outputs
-            faults += own
+            faults += own_faults
 
     # The clock of a block's unused port is tied off.
     of_blocks = {circuit.source(block.net(pin)) for block in circuit.blocks for pin in models[block.kind].clocks}

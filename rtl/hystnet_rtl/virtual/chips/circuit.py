@@ -11,18 +11,24 @@ from .cells import ONE, ZERO, Cell, Cells
 
 
 class Table(NamedTuple):
-    """Its output is bit i of `bits`, where i is made of up to six `inputs`, lowest bit first."""
+    """A truth table of up to six `inputs`, which are nets.
+
+    Their values, lowest bit first, make the number of a *row*, and the output is that bit of `bits`.
+    """
 
     inputs: tuple[int, ...]
     bits: int
     name: str = ""
 
     def rows(self) -> list[int]:
-        """Those that its constant inputs leave within reach."""
+        """The rows that can occur, given that some inputs are tied to a constant."""
         return _rows(self._constants())
 
     def pruned(self) -> "Table":
-        """With the inputs that it ignores tied low. A carry chain shares a LUT's pins, and can so seem to be a loop."""
+        """The same table, with the inputs that make no difference tied low.
+
+        A carry chain shares a LUT's pins, and without this could seem to be a combinational loop.
+        """
         matters = _inputs_that_matter(self.bits, self._constants())
         return self._replace(
             inputs=tuple(net if used else ZERO for net, used in zip(self.inputs, matters, strict=True))
@@ -39,25 +45,38 @@ def _rows(constants: tuple[int | None, ...]) -> list[int]:
 
 @cache
 def _inputs_that_matter(bits: int, constants: tuple[int | None, ...]) -> list[bool]:
-    return [
-        value is not None or any((bits >> row ^ bits >> (row ^ 1 << bit)) & 1 for row in _rows(constants))
-        for bit, value in enumerate(constants)
-    ]
+    """For each input, whether it is a constant, or flipping it changes the output in a row that can occur."""
+
+    def output(row: int) -> int:
+        return bits >> row & 1
+
+    def changes_output(at: int) -> bool:
+        return any(output(row) != output(row ^ (1 << at)) for row in _rows(constants))
+
+    return [value is not None or changes_output(at) for at, value in enumerate(constants)]
 
 
 def tabulate(function: Callable[..., int], inputs: int) -> int:
-    return sum((function(*(row >> bit & 1 for bit in range(inputs))) & 1) << row for row in range(1 << inputs))
+    """The `bits` of the table for a function of so many inputs. Only the lowest bit of its result counts."""
+    bits = 0
+    for row in range(1 << inputs):
+        values = [row >> at & 1 for at in range(inputs)]
+        bits |= (function(*values) & 1) << row
+    return bits
 
 
-NOT, AND = 0b01, 0b1000
+NOT, AND, NOR = 0b01, 0b1000, 0b0001
 MUX = tabulate(lambda select, low, high: high if select else low, 3)
 
 
 class Circuit:
-    """Attributes:
-    gates, registers: The table that drives each net, at once or at the clock's rising edge.
-    initially_high: The registers that hold 1 after configuration.
-    clocks: The nets that the registers take as their clock.
+    """A chip's logic as truth tables on numbered nets. A family's library builds it up, cell by cell.
+
+    Attributes:
+        gates, registers: The table that drives each net, at once or at the clock's rising edge.
+        initially_high: The registers that hold 1 after configuration.
+        clocks: The nets that the registers take as their clock.
+        blocks: The cells that are left to a model in Verilog.
     """
 
     def __init__(self, chip: Cells) -> None:
@@ -69,8 +88,9 @@ class Circuit:
         self.blocks: list[Cell] = []
         self._wires: dict[int, int] = {}
         self._shared: dict[Table, int] = {}
-        every = (nets for pins in (chip.ports, *(cell.pins for cell in chip.cells)) for nets in pins.values())
-        self._unused = count(max(map(max, every), default=ONE) + 2)
+        all_pins = [chip.ports, *(cell.pins for cell in chip.cells)]
+        highest_net = max((max(nets) for pins in all_pins for nets in pins.values()), default=ONE)
+        self._unused = count(highest_net + 2)
 
     def new_net(self) -> int:
         return next(self._unused)
@@ -90,7 +110,7 @@ class Circuit:
             self.gates[output] = Table(tuple(inputs), bits, name)
 
     def logic(self, inputs: Sequence[int], bits: int) -> int:
-        """The net of a gate that all who ask for the same share."""
+        """The output net of a gate with these inputs and this table. Equal gates are made only once."""
         table = Table(tuple(inputs), bits)
         if table not in self._shared:
             self._shared[table] = self.new_net()
@@ -98,7 +118,11 @@ class Circuit:
         return self._shared[table]
 
     def inverted(self, net: int) -> int:
-        return {ZERO: ONE, ONE: ZERO}[net] if net in (ZERO, ONE) else self.logic([net], NOT)
+        if net == ZERO:
+            return ONE
+        if net == ONE:
+            return ZERO
+        return self.logic([net], NOT)
 
     def flip_flop(
         self,
@@ -127,17 +151,18 @@ class Circuit:
     def lut_ram(
         self, output: int, read: Sequence[int], write: Sequence[int], *, data: int, enable: int, clock: int, bits: int
     ) -> None:
-        """A LUT whose contents can be written. They begin as `bits`."""
+        """A LUT whose contents can be written: a flip-flop for each of its `bits`, and a tree of multiplexers."""
         level = [self.new_net() for _ in range(1 << len(write))]
         for address, stored in enumerate(level):
-            chosen = self.logic([enable, *write], 1 << 2 * address + 1)
+            row = (address << 1) | 1  # the one in which `enable` is set and `write` is this address
+            chosen = self.logic([enable, *write], 1 << row)
             self.flip_flop(stored, data, clock, enable=chosen, initial=bits >> address & 1)
         for select in read:
             level = [self.logic([select, *level[at : at + 2]], MUX) for at in range(0, len(level), 2)]
         self.wire(output, level[0])
 
     def _drives(self, net: int) -> bool:
-        """An output that is not connected reads as a constant net."""
+        """Whether an output on this net needs logic. An unconnected one is on a constant net, and does not."""
         if net in self.gates or net in self.registers or net in self._wires:
             raise InputError("two outputs drive one wire")
         return net not in (ZERO, ONE)
@@ -145,6 +170,8 @@ class Circuit:
 
 @cache
 def _next_state(reset_value: int, reset_needs_enable: bool) -> int:
+    """The table of a flip-flop's next value, from its data, its enable, its reset and its present value."""
+
     def after(data: int, enable: int, reset: int, before: int) -> int:
         if reset and (enable or not reset_needs_enable):
             return reset_value

@@ -20,7 +20,8 @@ from .cells import Cell, Cells
 
 log = logging.getLogger(__name__)
 
-_PREAMBLE, _LONGEST_COMMENT = bytes.fromhex("7EAA997E"), 4096
+_PREAMBLE = bytes.fromhex("7EAA997E")  # begins an iCE40's configuration, after an optional comment
+_LONGEST_COMMENT = 4096
 _CELLS_FILE = "cells.json"
 
 
@@ -29,6 +30,7 @@ def is_ice40(bitstream: bytes) -> bool:
 
 
 def decompile(bitstream: bytes) -> tuple[Board, Cells]:
+    """The board and the cells. The result is cached, by the bitstream and by all the files that interpret it."""
     library = icebox_file()
 
     def build(folder: Path) -> None:
@@ -67,6 +69,7 @@ def _boards() -> list[Board]:
 
 
 def _board_of(text: str) -> Board:
+    """The board that has the device which this unpacked bitstream names. It says "5k" where nextpnr says "--up5k"."""
     device = re.findall(r"(?m)^\.device (\w+)", text)[-1]
     for board in _boards():
         if re.fullmatch(f"--[a-z][a-z]{device}", board.device[0]):
@@ -79,7 +82,7 @@ def _tuples(pins: dict[str, list[int]]) -> dict[str, tuple[int, ...]]:
 
 
 def icebox_file() -> Path:
-    """IceStorm installs its library beside its scripts, and not for any Python to find."""
+    """Where icebox.py is. IceStorm installs that library beside its scripts, and not for any Python to find."""
     script = Path(require_program("icebox_vlog", "fpga-icestorm")).resolve()
     for folder in (script.parent, script.parents[1] / "libexec"):
         if (folder / "icebox.py").is_file():

@@ -11,11 +11,15 @@ from .library import Library, Pll, out_of_range
 # The pin of a slice that carries each output of the write port of its distributed RAM.
 _WRITE_PORT = {"WADO0": "D0", "WADO1": "B0", "WADO2": "C0", "WADO3": "A0"}
 _WRITE_PORT |= {"WDO0": "C1", "WDO1": "A1", "WDO2": "D1", "WDO3": "B1"}
-_OUTPUTS = ("CLKOP", "CLKOS", "CLKOS2", "CLKOS3")
+_OUTPUTS = ("CLKOP", "CLKOS", "CLKOS2", "CLKOS3")  # of the PLL
+_INIT_PARTS, _INIT_PART_BITS = 64, 320  # a block RAM's first contents are given in parts
 
 
 def _through_mux(circuit: Circuit, cell: Cell, pin: str, unconnected: int = ZERO) -> int:
-    """The setting PINMUX ties a pin off, or passes it on, or inverts it. An open pin is high in front of that."""
+    """The net that a pin's logic sees, after the setting <pin>MUX has tied it off, inverted it or passed it on.
+
+    In front of that multiplexer, a pin that is not connected is high.
+    """
     setting = cell.parameters.get(f"{pin}MUX")
     if setting is None:
         return cell.net(pin, unconnected)
@@ -41,9 +45,12 @@ def _adder(bits: int, starts_chain: bool) -> tuple[int, int]:
 
 def _lut(circuit: Circuit, cell: Cell) -> None:
     cell.require("MODE", "LOGIC", "CCU2", "DPRAM", "RAMW_BLOCK")
-    inputs, bits, mode = [cell.net(pin, ONE) for pin in "ABCD"], cell.number("INITVAL"), cell.parameters.get("MODE")
-    if mode == "CCU2":
-        for pin, table in zip(("F", "FCO"), _adder(bits, cell.parameters.get("CCU2_INJECT1") == "YES"), strict=True):
+    inputs = [cell.net(pin, ONE) for pin in "ABCD"]
+    bits = cell.number("INITVAL")
+    mode = cell.parameters.get("MODE")
+    if mode == "CCU2":  # one bit of a carry chain
+        starts_chain = cell.parameters.get("CCU2_INJECT1") == "YES"
+        for pin, table in zip(("F", "FCO"), _adder(bits, starts_chain), strict=True):
             circuit.gate(cell.net(pin), [*inputs, cell.net("FCI")], table)
     elif mode == "DPRAM":
         cell.require("WCKMUX", "WCK")
@@ -54,6 +61,7 @@ def _lut(circuit: Circuit, cell: Cell) -> None:
         )
     else:
         circuit.gate(cell.net("F"), inputs, bits, cell.name)
+    # The multiplexer that joins two LUTs, or two such pairs, into a wider function.
     low, high = ("FXA", "FXB") if "FXA" in cell.pins else ("F", "F1")
     circuit.gate(cell.net("OFX"), [cell.net("M"), cell.net(low), cell.net(high)], MUX)
 
@@ -86,12 +94,15 @@ def _pad(circuit: Circuit, cell: Cell) -> None:
 
 
 def _tied_off(circuit: Circuit, cell: Cell) -> dict[str, tuple[int, ...]]:
+    """A block's pins, each as seen after its multiplexer."""
     muxed = (name.removesuffix("MUX") for name in cell.parameters if name.endswith("MUX"))
     return {**cell.pins, **{pin: (_through_mux(circuit, cell, pin),) for pin in muxed}}
 
 
 def _block_ram(circuit: Circuit, cell: Cell) -> None:
-    settings = {"INIT": sum(cell.number(f"INITVAL_{part:02X}") << 320 * part for part in range(64))}
+    settings = {
+        "INIT": sum(cell.number(f"INITVAL_{part:02X}") << (_INIT_PART_BITS * part) for part in range(_INIT_PARTS))
+    }
     for port in "AB":
         cell.require(f"REGMODE_{port}", "NOREG")
         if f"CLK{port}" in cell.pins:

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from .cells import ONE, ZERO, Cell
-from .circuit import Circuit, tabulate
+from .circuit import NOR, Circuit, tabulate
 from .library import Library, Pll, out_of_range
 
 # The LUT that the packer writes for each mode of an ALU: add or subtract, read the carry out, and start with a carry.
@@ -14,18 +14,22 @@ _OSCILLATORS_MHZ: dict[int | str, tuple[int, int]] = {"GW1N-9C": (400, 1200), "G
 
 
 def _inputs(cell: Cell, count: int) -> list[int]:
-    """A pin that is not routed is high."""
+    """The nets of the pins I0, I1 and so on. A pin that is not routed is high."""
     return [cell.net(f"I{bit}", ONE) for bit in range(count)]
 
 
 def _lut(circuit: Circuit, cell: Cell) -> None:
     inputs = _inputs(cell, int(cell.kind.removeprefix("LUT")))
-    circuit.gate(cell.net("F"), inputs, cell.number("INIT") % 2**2 ** len(inputs), cell.name)
+    rows = 2 ** len(inputs)
+    circuit.gate(cell.net("F"), inputs, cell.number("INIT") % 2**rows, cell.name)
 
 
 @cache
 def _alu_tables(bits: int) -> tuple[int, int]:
-    """Those of SUM and COUT. Where the LUT gives 0, the carry comes from its lowest four bits, by I0 and I1."""
+    """The tables of SUM and COUT. Where the LUT gives 1, the carry in is passed on.
+
+    Where it gives 0, the carry out is the one of its lowest four bits that I0 and I1 select.
+    """
     propagates = bits | bits << 16  # with CIN as a fifth input
     carries = tabulate(lambda *pins: pins[4], 5)
     generates = tabulate(lambda i0, i1, *_: bits >> (2 * i1 + i0), 5)
@@ -33,7 +37,10 @@ def _alu_tables(bits: int) -> tuple[int, int]:
 
 
 def _alu(circuit: Circuit, cell: Cell) -> None:
-    """The first of a chain gets the carry of whatever lies before it. That is taken as 1, which it must ignore."""
+    """One bit of a carry chain.
+
+    The first of a chain gets the carry of whatever lies before it. That is taken as 1 here, which it must ignore.
+    """
     cell.require("ALU_MODE", *_ALU_MODES)
     bits = cell.number("RAW_ALU_LUT", _ALU_MODES[cell.parameters.get("ALU_MODE", 2)])
     for pin, table in zip(("SUM", "COUT"), _alu_tables(bits), strict=True):
@@ -41,7 +48,7 @@ def _alu(circuit: Circuit, cell: Cell) -> None:
 
 
 def _flip_flop(circuit: Circuit, cell: Cell) -> None:
-    """It starts at the value to which it is reset."""
+    """A flip-flop, which starts at the value to which it is reset."""
     value = int(cell.kind.startswith("DFFS"))
     circuit.flip_flop(
         cell.net("Q"),
@@ -69,6 +76,7 @@ def _block_ram(circuit: Circuit, cell: Cell) -> None:
     for setting in ("READ_MODE", "BLK_SEL_0", "BLK_SEL_1"):
         cell.require(setting, 0)
     cell.require("RESET_MODE", "SYNC")
+    # The first contents are given in 64 parts, which have a ninth bit in each byte only if the words do.
     part_bits = 288 if width >= 9 else 256
     contents = sum(cell.number(f"INIT_RAM_{part:02X}") << part_bits * part for part in range(64))
     circuit.blocks.append(replace(cell, parameters={"WIDTH": width, "INIT": contents}))
@@ -90,7 +98,7 @@ def _pll(circuit: Circuit, cell: Cell, reference_mhz: float) -> Pll:
         reference=cell.net("CLKIN"),
         outputs={cell.net("CLKOUT"): mhz},
         lock=cell.net("LOCK"),
-        running=circuit.logic([cell.net("RESET"), cell.net("RESET_P")], 0b0001),
+        running=circuit.logic([cell.net("RESET"), cell.net("RESET_P")], NOR),
         faults=out_of_range(
             phase_detector=(3, detector, 400), oscillator=(low, mhz * cell.number("ODIV_SEL", 8), high)
         ),

@@ -9,11 +9,14 @@ from .library import Library, Pll, out_of_range
 
 _MAJORITY = tabulate(lambda *bits: sum(bits) >= 2, 3)
 _FILTER_STEPS = (0, 17, 26, 44, 66, 101)  # the phase detector's MHz from which each FILTER_RANGE is right
-_SIMPLE_FEEDBACK, _CORE_OR_PAD = 1, (2, 3)
+_SIMPLE_FEEDBACK = 1  # as the PLL's FEEDBACK_PATH
+_CORE_OR_PAD = (2, 3)  # as its PLLTYPE: one output, from a reference on a pad or in the fabric
 
 
 def _logic_cell(circuit: Circuit, cell: Cell) -> None:
-    inputs, looked_up = cell.bus("I", 4), cell.net("LO") or circuit.new_net()
+    """A LUT, with its carry logic and its flip-flop if those are in use."""
+    inputs = cell.bus("I", 4)
+    looked_up = cell.net("LO") or circuit.new_net()  # the LUT's own output, which need not be wired to anything
     circuit.gate(looked_up, inputs, cell.number("LUT_INIT"), cell.name)
     if cell.number("CARRY_ENABLE"):
         circuit.gate(cell.net("COUT"), [inputs[1], inputs[2], cell.net("CIN")], _MAJORITY)

@@ -15,16 +15,19 @@ from hystnet.errors import InputError
 from .cells import ONE, ZERO, Cell, Cells
 
 Segment = tuple[int, int, str]  # a tile's x and y, and the name of a wire or of a bit there
-Pad = tuple[int, int, int]
+Pad = tuple[int, int, int]  # a tile's x and y, and which of its two pads
 
 _INPUTS = ("oscillator", "uart_rx")
-_PLAIN_INPUT, _PLAIN_OUTPUT = 0b000001, 0b011001
-_PAD_PLL = 2
+_PLAIN_INPUT, _PLAIN_OUTPUT = 0b000001, 0b011001  # a pad's PINTYPE, with no register
+_PAD_PLL = 2  # the PLLTYPE of one whose reference comes straight from a pad
 _RAM_PINS = {"RCLK": 1, "RE": 1, "WCLK": 1, "WE": 1, "RADDR": 11, "WADDR": 11, "MASK": 16, "WDATA": 16, "RDATA": 16}
 
 
 class Configuration:
-    """The text form of a bitstream, for a board whose ports are on these `pins` of its `package`."""
+    """An iCE40's configuration, read from the `text` form of its bitstream.
+
+    `pins` gives the pin of the `package` that each of the board's ports is on.
+    """
 
     def __init__(self, icebox: ModuleType, text: Path, package: str, pins: Mapping[str, str]) -> None:
         self._icebox, self._chip = icebox, icebox.iceconfig()
@@ -49,6 +52,7 @@ class Configuration:
         return Cells([*self._logic_cells(), *self._block_rams(), *self._other_blocks()], ports)
 
     def _require_pads(self, pins: Mapping[str, str]) -> None:
+        """Refuse a bitstream that does not have the UART on the board's pins."""
         for port in ("uart_rx", "uart_tx"):
             x, y, z = self._pads[port]
             kind = sum(self._bit((x, y, f"PINTYPE_{bit}"), f"IOB_{z}") << bit for bit in range(6))
@@ -56,6 +60,7 @@ class Configuration:
                 raise InputError(f"this is not a bitstream of hystnet's: pin {pins[port]} is not set up as {port}")
 
     def _bit(self, place: Segment, group: str) -> int:
+        """The configuration bit that icebox knows by this place and group."""
         x, y, name = place
         [[bit]] = [entry[0] for entry in self._chip.tile_db(x, y) if entry[1:3] == [group, name]]
         row, column = map(int, re.findall(r"\d+", bit))
@@ -71,7 +76,7 @@ class Configuration:
         return values
 
     def _pins(self, places: Mapping[str, Segment]) -> dict[str, tuple[int, ...]]:
-        """Those that are connected, with a bit of a bus as a pin of its own."""
+        """The nets of the pins that are connected. Each bit of a bus is a pin of its own: A_3 becomes A3."""
         return {
             re.sub(r"_(\d+)$", r"\1", key): (self._nets[place],) for key, place in places.items() if place in self._nets
         }
@@ -137,6 +142,7 @@ class Configuration:
         return self._nets.get((x, y, f"ram/{pin}"), self._nets.get((x, y + 1, f"ram/{pin}"), unconnected))
 
     def _other_blocks(self) -> Iterator[Cell]:
+        """The single-port RAMs, the multipliers and the PLLs that are in use."""
         for number, ram in enumerate(self._single_ports):
             yield Cell(f"SPRAM {number}", "SB_SPRAM256KA", {}, self._pins(ram))
         for (x, y), places in self._multipliers.items():
@@ -160,5 +166,6 @@ def _pad_wire(pad: Pad, name: str) -> Segment:
 
 
 def _name_and_bit(key: str) -> tuple[str, int]:
+    """Split "DIVF_3" into ("DIVF", 3). A name without a number is bit 0."""
     name, _, bit = key.rpartition("_")
     return (name, int(bit)) if bit.isdecimal() else (key, 0)

@@ -28,7 +28,10 @@ class Pll:
 
 
 def out_of_range(**ranges: tuple[float, float, float]) -> list[str]:
-    """Each part of a PLL has its lowest frequency, its actual one and its highest, in MHz."""
+    """A fault, in words, for each part of a PLL that runs too slow or too fast.
+
+    Each argument is a part's lowest frequency, its actual one and its highest, in MHz.
+    """
     return [
         f"its {part.replace('_', ' ')} runs at {mhz:g} MHz, outside {low:g} to {high:g}"
         for part, (low, mhz, high) in ranges.items()
@@ -38,10 +41,12 @@ def out_of_range(**ranges: tuple[float, float, float]) -> list[str]:
 
 @dataclass(frozen=True, kw_only=True)
 class Library:
-    """Attributes:
-    cells: For each kind of cell, what adds one to a circuit.
-    plls: For each kind of PLL, how one runs from a reference of so many MHz. The circuit has all other cells by then.
-    models: A Verilog file. A kind of cell that is a module there, and is not in `cells`, becomes a block as it is.
+    """What each kind of cell in one family of FPGAs does.
+
+    Attributes:
+        cells: For each kind of cell, what adds one to a circuit.
+        plls: For each kind of PLL, how one runs from a reference of so many MHz. It is asked after all other cells.
+        models: A Verilog file. A kind of cell that is a module there, and is not in `cells`, becomes a block as it is.
     """
 
     cells: Mapping[str, Callable[[Circuit, Cell], None]]

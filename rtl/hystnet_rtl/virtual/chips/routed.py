@@ -14,7 +14,7 @@ from .cells import Cells, from_nextpnr
 
 
 def routed_beside(path: Path, bitstream: bytes) -> tuple[Board, Cells]:
-    """The report is what ties the netlist to the bitstream."""
+    """The board and the cells of the bitstream at `path`. The digests in its report tie the netlist to it."""
     written = _beside(path, REPORT_FILE)
     try:
         report = json.loads(written)

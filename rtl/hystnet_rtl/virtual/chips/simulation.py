@@ -1,7 +1,8 @@
-"""A chip that runs, in fabric_harness.cpp."""
+"""Running a configured chip: its circuit is laid out as arrays, which fabric_harness.cpp evaluates clock by clock."""
 
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
+from math import ceil
 
 import numpy as np
 
@@ -13,15 +14,17 @@ from .cells import ONE, ZERO
 from .chip import Chip
 from .circuit import Circuit, Table
 
+_ALL_HIGH = -1  # a number with every bit set
 _LOCK_MICROSECONDS = 50  # an iCE40's limit; other PLLs may take milliseconds, in which nothing else happens
 _RESET_MICROSECONDS = 100  # well beyond the power-on reset of fpga/top.py
 
 
 class ChipSimulation(Verilated):
-    """It begins at the moment that configuration ends.
+    """A running chip, from the moment that configuration ends. Its ports are read and set by name: `chip["uart_rx"]`.
 
-    The harness numbers its nodes in runs that each begin at a multiple of 64: the gates, each after those that feed it;
-    the registers; the bits of the blocks' outputs; and the nets that nothing inside drives.
+    The harness knows each net by the number of a *node*. Those come in four ranges, which each begin at a multiple of
+    64: the gates, each after those that feed it; the registers; the bits of the blocks' outputs; and the nets that
+    nothing inside drives.
     """
 
     def __init__(self, chip: Chip) -> None:
@@ -44,6 +47,7 @@ class ChipSimulation(Verilated):
         reads += [(net, 8 * first_output + at) for at, net in blocks.inputs.items()]
         if any(circuit.source(net) == chip.clock for net, _ in reads):
             raise InputError("its clock feeds logic, which is not simulated")
+        # For the harness: the bits that each node feeds, sorted by node; where each node's begin; and the truth tables.
         links = np.array(sorted((self._node(net), bit) for net, bit in reads), np.uint32).reshape(-1, 2)
         nodes = first_undriven + len(undriven)
         starts = np.searchsorted(links[:, 0], np.arange(nodes + 1)).astype(np.uint32)
@@ -53,7 +57,7 @@ class ChipSimulation(Verilated):
         super().__init__(blocks, "chips/fabric_harness.cpp")
         arrays = (np.ascontiguousarray(array).ctypes for array in (bits, starts, links[:, 1]))
         self.library.configure(self.handle, first_register, first_output, nodes, *arrays)
-        self._set([ONE, *circuit.initially_high], -1)
+        self._set([ONE, *circuit.initially_high], _ALL_HIGH)
 
     def __setitem__(self, port: str, value: int) -> None:
         self._set(self._chip.circuit.ports[port], value)
@@ -86,10 +90,12 @@ class ChipSimulation(Verilated):
 
 
 def _whole_words(bits: int) -> int:
-    return bits + -bits % WORD_BITS
+    """`bits`, rounded up to a multiple of the word."""
+    return ceil(bits / WORD_BITS) * WORD_BITS
 
 
 def _in_order(gates: Mapping[int, Table], circuit: Circuit) -> list[int]:
+    """The gates' nets, each after those that feed it."""
     feeders = {
         net: [source for source in map(circuit.source, table.inputs) if source in gates] for net, table in gates.items()
     }
