@@ -38,19 +38,22 @@ _TICKS = (0.1, 0.3, 1, 2, 5, 10, 20, 60, 200)
 
 
 class Result(NamedTuple):
+    """The time of one whole job, and the score of its plan."""
+
     seconds: float
     interference: float
 
 
 class CountedLine(SerialBus):
-    """Frames each request as for a board, and counts its bytes in place of sending them."""
+    """A serial line that frames each request as for a board, and counts its bytes in place of sending them."""
 
     def __init__(self) -> None:
-        self._link, self.round_trips, self.size = protocol.HAS_LISTS, 0, 0
+        self._link = protocol.HAS_LISTS
+        self.round_trips, self.size = 0, 0
         self._read_limit = {protocol.READ: protocol.MAX_WORDS}
 
     def _request(self, operation: int, count: int, address: int, data: bytes, attempts: int = 1) -> bytes:
-        answer = bytes(4 * count * (operation == protocol.READ))
+        answer = bytes(4 * count) if operation == protocol.READ else b""
         self.size += 1 + len(encode_frame(bytes(_HEADER_BYTES) + data) + encode_frame(bytes(_ANSWER_BYTES) + answer))
         self.round_trips += 1
         return answer
@@ -74,7 +77,7 @@ class HostAlone(Backend):
 
 
 def _prepared(problem: Problem, steps: int, seed: int) -> tuple[Job, float]:
-    """The board's job, and the time beside the run: the pilots, the tables, the serial line and the checks."""
+    """The board's job, and the time beside the run: the pilot runs, the tables, the serial line and the checks."""
     host, began = HostAlone(), time.perf_counter()
     solve(problem, engine=host, max_steps=steps, seed=seed)
     line = serial_seconds(host.line.size, host.line.round_trips, _BOARD.bridge_mbaud[0])
@@ -84,7 +87,7 @@ def _prepared(problem: Problem, steps: int, seed: int) -> tuple[Job, float]:
 def _on_the_board(job: Job, overhead: float) -> Result:
     """The kernel takes exactly the chip's steps, and counts its clocks."""
     run = finished(job, _DESIGN.width)
-    seconds = clocks_of(run, _DESIGN.shape) / _DESIGN.clock_mhz(_BOARD) / 1e6
+    seconds = clocks_of(run, _DESIGN.geometry) / _DESIGN.clock_mhz(_BOARD) / 1e6
     return Result(overhead + seconds, scored_outcome(job, run.end()))
 
 

@@ -12,7 +12,7 @@ from hystnet.kernel.backend import Kernel
 from hystnet.runs.job import Outcome, as_plan
 from hystnet.search.least_cost import with_cooling
 from hystnet.search.request import available_cores
-from hystnet.search.rows import Rows as Lowered
+from hystnet.search.rows import Rows as CellRows
 from hystnet.winner.rounds import kernel
 from hystnet.winner.rounds.run import RoundsRun
 from hystnet_rtl.boards import BOARDS
@@ -33,7 +33,7 @@ _BOARD = BOARDS["ulx3s"]
 
 def _jobs(problem: Problem, budget: Budget) -> list[Job]:
     """Each seed has its own pilot runs, which give the temperature and the valid plan to start from."""
-    rows = Lowered(problem)
+    rows = CellRows(problem)
     assert rows.channels
     jobs = (Job(rows.problem, rows.channels, seed=seed + 1, max_steps=_STEPS) for seed in range(budget.seeds))
     return [with_cooling(job, ROUNDS) for job in jobs]
@@ -52,9 +52,8 @@ def finished(job: Job, elements: int) -> RoundsRun:
 
 def _in_rounds(jobs: list[Job], elements: int) -> dict[str, float]:
     """The clocks are for elements with the timing of the ULX3S's, whether or not the network fits them."""
-    shape = ParallelEngine.with_capacity(
-        ROUNDS, **{**ParallelEngine.usual_capacity(_BOARD), "elements": elements}
-    ).shape
+    capacity = ParallelEngine.usual_capacity(_BOARD) | {"elements": elements}
+    geometry = ParallelEngine.with_capacity(ROUNDS, **capacity).geometry
     with ThreadPoolExecutor(available_cores()) as pool:
         runs = list(pool.map(partial(finished, elements=elements), jobs))
     scores, totals = [scored_outcome(run.job, run.end()) for run in runs], sum(run.state.totals for run in runs)
@@ -63,7 +62,7 @@ def _in_rounds(jobs: list[Job], elements: int) -> dict[str, float]:
         "valid": sum(map(math.isfinite, scores)),
         "rounds per step": runs[0].rounds,
         "vetoed, %": round(100 * totals[kernel.VETOES] / (totals[kernel.VETOES] + totals[kernel.MOVES]), 1),
-        "clocks per step": max(clocks_of(run, shape) for run in runs) // _STEPS,
+        "clocks per step": max(clocks_of(run, geometry) for run in runs) // _STEPS,
     }
 
 
@@ -86,7 +85,7 @@ def elements(folder: Path, budget: Budget) -> Rows:
 def sizes(folder: Path) -> Rows:
     """Yosys's counts for an ECP5, of engines sized for one network. All the elements share one synthesis."""
     path, problem = first_with_locations(folder)
-    rows = Lowered(problem)
+    rows = CellRows(problem)
     assert rows.channels
     for count in _ELEMENTS:
         design = ParallelEngine.sized_for(rows.problem, rows.channels, replace(ROUNDS, elements=count), Asked(), _BOARD)

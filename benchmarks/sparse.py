@@ -15,7 +15,7 @@ from hystnet.kernel.backend import Kernel
 from hystnet.runs.job import as_plan
 from hystnet.search.least_cost import with_cooling
 from hystnet.search.request import available_cores
-from hystnet.search.rows import Rows as Lowered
+from hystnet.search.rows import Rows as CellRows
 from hystnet.winner.run import WinnerRun
 from hystnet_rtl import Design
 from hystnet_rtl.boards import BOARDS
@@ -53,6 +53,8 @@ _SIMULATED_STEPS, _SIMULATED_COOLING = 10_000, 400
 
 
 class Case(NamedTuple):
+    """One row of the table: a job, its class of problem, and the build that runs it."""
+
     kind: str
     name: str
     job: Job
@@ -87,7 +89,7 @@ def _overhead(case: Case) -> float:
 
 
 def _row(case: Case, quality: object, kernel: float, steps: int, sample: int) -> dict[str, object]:
-    """`steps` are those that its copies take."""
+    """The table's row for a case that takes the chip so many `steps`. The first `sample` of them are simulated."""
     clocks, overhead, copies = _clocks_per_step(case, sample), _overhead(case), case.design.sizes["copies"]
     run = steps * clocks / case.design.clock_mhz(_BOARD) / 1e6
     return {
@@ -131,7 +133,7 @@ def _to_the_goal(case: Case, budget: Budget) -> dict[str, object]:
 
 def _cooled(name: str, problem: Problem, design: Design, budget: Budget) -> dict[str, object]:
     """The same steps give the same plan, unless synapses are left out. Copies would not shorten them."""
-    rows, steps, geometry = Lowered(problem), _COOLING_STEPS[name], SparseEngine.with_capacity(WINNER).geometry
+    rows, steps, geometry = CellRows(problem), _COOLING_STEPS[name], SparseEngine.with_capacity(WINNER).geometry
     assert rows.channels
     job = with_cooling(Job(rows.problem, rows.channels, max_steps=steps), WINNER)
 

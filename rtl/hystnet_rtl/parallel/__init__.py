@@ -1,4 +1,12 @@
-"""The parallel engine: the winner rule in rounds, on a row of elements that are loaded at run time."""
+"""The parallel engine: the winner rule in rounds, on a row of elements that are loaded at run time.
+
+This file has the one object that stands for it, and chooses its sizes. docs/parallel.md explains how it works.
+
+    The logic       logic.py is the top level, and explains the words. registers.py puts it on the bus.
+    The host        host.py drives a device, and image.py makes its tables.
+    Both            geometry.py and register_map.py are what the two agree on.
+    The tests       bench.py is the cocotb test, with pins.py and timing.py. exercises.py has the self-test's jobs.
+"""
 
 from __future__ import annotations
 
@@ -22,15 +30,17 @@ from ..engine.exercises import Exercises
 from ..engine.host import Host
 from ..engine.identity import Matrix, Nameplate
 from ..protocol import OFFSET_BITS
-from ..tables.records import bits_of, power_of_two, words_in
-from .geometry import ElementCapacity, Geometry, Table, needs_of
+from ..tables.records import CARRIER_MEMORY, power_of_two, words_in
+from .geometry import ElementCapacity, Geometry, needs_of
 from .register_map import ParallelRegister
+from .size import estimate, in_luts
 
 if TYPE_CHECKING:
     from ..engine.registers import RegisterPort
     from .logic import Parallel
 
 # The capacity that fills each board, for a build that is not sized for a problem. Other boards get the smallest.
+# `ElementCapacity` explains the sizes. `calls` is the room for carriers.
 _SMALL = {"channels": 255, "max_separation": 4, "neurons": 512, "calls": 32, "slots": 512, "rounds": 32}
 _LARGE = _SMALL | {"elements": 64, "rows": 16, "channels": 511, "slots": 1024}
 _SMALLEST = _SMALL | {"elements": 1, "rows": 32}
@@ -43,12 +53,15 @@ _CAPACITIES = {
 }
 _MOST_LUTS = {"ulx3s": 62_000}  # its long wires all have registers, so it routes in a fuller chip than most designs
 
-_SPARE = 1.25  # of the slots and the calls, which depend a little on the temperature of each job
-_LUT_RAM_DEPTH, _REGISTER_DEPTH = 64, 32  # up to which an ECP5 has a memory in LUTs, and an iCE40 its best plan
+_SPARE = 1.25  # a factor on the slots and the carriers, which depend a little on the temperature of each job
+_FEWEST_BITS_PER_ENTRY = 32  # of RAM that any separation or interference takes
 
 
 class ParallelEngine(Design):
-    """The parallel engine's capacity, size and parts. `width` is the number of its elements."""
+    """The parallel engine at one size: its capacity, and the way to its logic, its host and its tests.
+
+    `width` is the number of its elements.
+    """
 
     parameters: Rounds
     capacity: ElementCapacity
@@ -61,7 +74,7 @@ class ParallelEngine(Design):
     own_registers = ParallelRegister
     capacity_length = 1 + len(fields(ElementCapacity))
     bench = f"{__package__}.bench"
-    visible_memories = ("fields", "calls")
+    visible_memories = ("fields", CARRIER_MEMORY)
     clocks_mhz = {"icebreaker": 24, "hx8k": 48, "ulx3s": 70, "tangnano9k": 27, "tangnano20k": 54}
 
     def __post_init__(self) -> None:
@@ -73,13 +86,13 @@ class ParallelEngine(Design):
         for name, size in vars(self.capacity).items():
             if whole(size, f"the parallel engine's {name}", 2, 2**OFFSET_BITS).bit_count() > 1:
                 raise InputError(f"the parallel engine's {name} must be a power of two, not {size}")
-        for depth, bits in self.shape.tables.values():
+        for depth, bits in self.geometry.tables.values():
             whole(depth * words_in(bits), "the number of words in a table of the parallel engine", 1, 2**OFFSET_BITS)
 
     def logic(self) -> Parallel:
         from .logic import Parallel
 
-        return Parallel(self.shape)
+        return Parallel(self.geometry)
 
     def connect_registers(self, port: RegisterPort, logic: Parallel) -> None:
         from .registers import connect
@@ -89,19 +102,19 @@ class ParallelEngine(Design):
     def host(self) -> Host:
         from .host import ParallelHost
 
-        return ParallelHost(self.shape, self.parameters)
+        return ParallelHost(self.geometry, self.parameters)
 
     def exercises(self, seed: int) -> Exercises:
         from .exercises import ParallelExercises
 
-        return ParallelExercises(self.shape, self.parameters, seed)
+        return ParallelExercises(self.geometry, self.parameters, seed)
 
     @classmethod
     def host_for(cls, nameplate: Nameplate) -> Host:
         """The host keeps the rule as it was given, which may use fewer elements than the device has."""
         from .host import ParallelHost
 
-        return ParallelHost(cls.require_built_as(nameplate).shape, cast(Rounds, nameplate.rule))
+        return ParallelHost(cls.require_built_as(nameplate).geometry, cast(Rounds, nameplate.rule))
 
     @classmethod
     def candidates(cls, nameplate: Nameplate, matrix: Matrix | None) -> Iterator[Self]:
@@ -144,63 +157,53 @@ class ParallelEngine(Design):
         if problem is None:
             sizes = cls.usual_capacity(board)
             return cls.with_capacity(rule, **sizes | {"elements": rule.elements or sizes["elements"]})
-        job, usual = Job(problem, channels), rule.elements_for(problem.cells)
-        for halvings in range(usual.bit_length() if board and not rule.elements else 0):
-            with suppress(InputError):  # tables too deep for the register map
-                fewer = cls._holding(job, replace(rule, elements=usual >> halvings), board)
-                if board and fewer.is_comfortable_on(board) and fewer.size(board).rams <= board.rams:
-                    return fewer
+        job = Job(problem, channels)
+        if board and not rule.elements:
+            usual = rule.elements_for(problem.cells)
+            for halvings in range(usual.bit_length()):
+                with suppress(InputError):  # tables too deep for the register map
+                    fewer = cls._holding(job, replace(rule, elements=usual >> halvings), board)
+                    if fewer.is_comfortable_on(board) and fewer.size(board).rams <= board.rams:
+                        return fewer
         return cls._holding(job, rule, board)
 
     @classmethod
     def _holding(cls, job: Job, rule: Rounds, board: Board | None) -> Self:
-        """The board's own if that has these elements and room, so that one bitstream serves many networks."""
+        """A design with room for the job. It is the board's own if that will do, so one bitstream serves many jobs."""
         needs = needs_of(Arrangement(job, rule))
         own = cls.usual_capacity(board)
         if board and needs["elements"] == own["elements"] and all(need <= own[name] for name, need in needs.items()):
             return cls.with_capacity(rule, **own)
         needs |= {name: int(_SPARE * needs[name]) for name in ("slots", "calls")}
         rounded = {field.name: power_of_two(max(needs[field.name], 2)) for field in fields(ElementCapacity)}
-        return cls.with_capacity(rule, **needs | rounded | {"channels": 2 ** job.channels.bit_length() - 1})
+        rounded["channels"] = 2 ** job.channels.bit_length() - 1
+        return cls.with_capacity(rule, **needs | rounded)
 
     @classmethod
     def is_worth_sizing(cls, problem: Problem, board: Board) -> bool:
         depth, width = board.family.ram_shapes[0]
-        return len(problem.separations.value) + len(problem.interference) <= board.rams * depth * width // 32
+        entries = len(problem.separations.value) + len(problem.interference)
+        return entries <= board.rams * depth * width // _FEWEST_BITS_PER_ENTRY
 
     @cached_property
-    def shape(self) -> Geometry:
+    def geometry(self) -> Geometry:
         rule = self.parameters.coefficients()
         return Geometry(self.width, self.channels, self.max_separation, self.capacity, rule)
 
     @property
     def sizes(self) -> dict[str, int]:
+        """Its capacity by name. `calls` is each element's room for carriers."""
         return super().sizes | {"elements": self.width} | vars(self.capacity)
 
     @property
     def capacity_words(self) -> tuple[int, ...]:
         return self.width, *astuple(self.capacity)
 
-    def _memories(self) -> Iterator[tuple[str, int, int]]:
-        """Each of an element's, with its depth and its width."""
-        shape = self.shape
-        for table in (Table.ROWS, Table.TURNS, Table.SLOTS, Table.CALLS):
-            yield table.name.lower(), shape.depths[table], bits_of(shape.records[table])
-        yield "best", self.capacity.calls, shape.address_bits
-        yield "fields", self.capacity.neurons, bits_of(shape.records[Table.NEURONS])
-
     def lut_tables(self, board: Board) -> tuple[str, ...]:
-        small = (name for name, depth, _ in self._memories() if depth <= _LUT_RAM_DEPTH)
-        return tuple(small) if board.family.lut_ram_bits else ("best",) * (self.capacity.calls <= _REGISTER_DEPTH)
+        return in_luts(self.geometry, board)
 
     def size(self, board: Board) -> Size:
-        luts, rams = 1100 if board.family.registers_take_cells else 600, 0
-        for name, depth, bits in self._memories():
-            if name not in self.lut_tables(board):
-                rams += min(-(-depth // deep) * -(-bits // wide) for deep, wide in board.family.ram_shapes)
-            else:
-                luts += -(-depth // 16) * (8 * -(-bits // 4) if board.family.lut_ram_bits else 28 * bits)
-        return Size(2750 + self.width * luts, 2 - board.family.registers_take_cells + self.width * rams)
+        return estimate(self.geometry, board)
 
     def comfortable_luts(self, board: Board) -> int:
         return _MOST_LUTS.get(board.name, board.comfortable_luts)
@@ -211,12 +214,12 @@ class ParallelEngine(Design):
 
     @property
     def layout(self) -> str:
-        lines = (
-            f"- Table {table}, {table.name.lower()}, {self.shape.depths[table]} for each element: "
-            + ", ".join(f"`{name}` {bits}" for name, bits in record.items())
-            for table, record in self.shape.records.items()
-        )
-        return "\n".join(["hystnet's docs/parallel.md explains the tables. Their bits, lowest first:\n", *lines])
+        lines = ["hystnet's docs/parallel.md explains the tables. Their bits, lowest first:\n"]
+        for table, record in self.geometry.records.items():
+            title = f"Table {table}, {table.name.lower()}, {self.geometry.depths[table]} for each element"
+            parts = ", ".join(f"`{name}` {bits}" for name, bits in record.items())
+            lines.append(f"- {title}: {parts}")
+        return "\n".join(lines)
 
     @property
     def description(self) -> str:

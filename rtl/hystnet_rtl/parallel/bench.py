@@ -1,7 +1,7 @@
 """The cocotb test of the parallel engine, which runs it beside the winner rule in rounds.
 
 Each proposal and its fate is checked in the clock that `Forecast` gives for it. At the end of each step, so is every
-call, output and field in the elements' memories.
+carrier, output and field in the elements' memories.
 """
 
 from typing import Any, cast
@@ -18,7 +18,7 @@ from ..lockstep.reporting import read_scenario, reporting, show_progress
 from ..lockstep.scenario import Run, RunReport
 from ..tables.bench import Timeline
 from ..tables.pins import contents
-from ..tables.records import unpacked
+from ..tables.records import CARRIER_MEMORY, unpacked
 from . import ParallelEngine
 from .geometry import Table
 from .image import Image
@@ -33,7 +33,7 @@ _MODEL_TURNS = 20_000
 async def parallel_engine_equals_model(dut: Any) -> None:
     scenario = read_scenario()
     design = cast(ParallelEngine, scenario.design)
-    pins = ParallelPins(dut, design.shape)
+    pins = ParallelPins(dut, design.geometry)
     await pins.pulse("rst")
     async with reporting(scenario, pins) as report:
         for run in scenario.runs:
@@ -46,19 +46,20 @@ class Comparison:
     def __init__(self, pins: ParallelPins, design: ParallelEngine, run: Run, report: RunReport) -> None:
         self._pins, self._run, self._report = pins, run, report
         self._timeline = Timeline(pins, run, report, stops_slowly=True)
-        rule, self._shape = design.parameters, design.shape
+        rule, self._geometry = design.parameters, design.geometry
         self._kernel, self._model = RoundsRun(run.job, rule), RoundsModel(run.job, rule)
-        self._image = image = Image(self._kernel, self._shape)
+        self._image = image = Image(self._kernel, self._geometry)
         if pins.sees_memories:
             neurons = image.element[:, None], image.base[:, None] + np.arange(run.job.channels)
             self._fields = pins.words("fields", *neurons)
-            self._calls = pins.words("calls", *np.divmod(image.places, self._shape.capacity.calls))
+            self._carriers = pins.words(CARRIER_MEMORY, *np.divmod(image.places, self._geometry.capacity.calls))
 
     async def follow(self) -> None:
+        """Load the job, start it, check each event in its clock, and read the best plan back."""
         pins, image, run = self._pins, self._image, self._run
         await pins.load(image)
         await pins.pulse("start")
-        forecast = Forecast(image, self._shape, run.stop_after)
+        forecast = Forecast(image, self._geometry, run.stop_after)
         for cycle, verdict in forecast.events():
             if not await self._timeline.go_to(cycle):
                 return
@@ -66,6 +67,7 @@ class Comparison:
                 self._check_the_verdict(verdict)
             else:
                 self._check_the_step()
+        # `busy` must be high in the last clock that is forecast, and low in the next.
         for busy in (1, 0):
             if self._report.cycles <= forecast.cycle - busy:
                 if not await self._timeline.go_to(forecast.cycle - busy):
@@ -73,15 +75,15 @@ class Comparison:
                 pins.expect(busy=busy, solved=image.job["valid"])
         pins.expect(steps=self._kernel.steps)
         best = image.channels(await pins.best(image.places))
-        for call in np.flatnonzero(best != self._kernel.state.best)[:1]:
-            cell, channel = self._kernel.carriers.owner[call], self._kernel.state.best[call]
+        for carrier in np.flatnonzero(best != self._kernel.state.best)[:1]:
+            cell, channel = self._kernel.carriers.owner[carrier], self._kernel.state.best[carrier]
             raise MismatchError(f"cell {cell + 1}: the best plan differs from the model's", (cell, channel))
         self._report.solved, self._report.steps, plan = self._kernel.outcome(best, pins.read("steps"))
         self._report.assignment = as_plan(plan)
         self._report.compared += 1
 
     def _check_the_verdict(self, expected: dict[str, int]) -> None:
-        found = unpacked(self._shape.verdict, self._pins.read("verdict"))
+        found = unpacked(self._geometry.verdict, self._pins.read("verdict"))
         if any(found[name] != value for name, value in expected.items()):
             hardware = {name: found[name] for name in expected} if found["valid"] else "idle"
             cell, _, _, channel, *_ = self._kernel.state.turn[expected["element"]]
@@ -92,7 +94,7 @@ class Comparison:
         self._report.compared += 1
 
     def _check_the_step(self) -> None:
-        kernel, shape = self._kernel, self._shape
+        kernel, geometry = self._kernel, self._geometry
         show_progress(kernel.steps)
         self._pins.expect(steps=kernel.steps)
         if not self._pins.sees_memories:
@@ -101,17 +103,17 @@ class Comparison:
         if kernel.steps * kernel.rounds * kernel.elements <= _MODEL_TURNS:
             self._model.step()
             references.append(self._model)
-        plane = kernel.carriers.locked.shape
-        sums = contents(self._fields, shape.records[Table.NEURONS])
-        adjacent = np.pad(sums["adjacent"].reshape(plane), ((0, 0), (1, 1)))
-        field = (sums["co"].reshape(plane) + adjacent[:, :-2] + adjacent[:, 2:]) % shape.rule.modulus
-        channels = self._image.channels(contents(self._calls, {"neuron": shape.address_bits})["neuron"])
-        firing = sums["firing"].reshape(plane)
+        array_shape = kernel.carriers.locked.shape
+        sums = contents(self._fields, geometry.records[Table.NEURONS])
+        adjacent = np.pad(sums["adjacent"].reshape(array_shape), ((0, 0), (1, 1)))
+        field = (sums["co"].reshape(array_shape) + adjacent[:, :-2] + adjacent[:, 2:]) % geometry.rule.modulus
+        channels = self._image.channels(contents(self._carriers, {"neuron": geometry.address_bits})["neuron"])
+        firing = sums["firing"].reshape(array_shape)
         for reference in references:
             self._pins.watch.show(kernel.steps, u=(field, -reference.u), v=(firing, reference.v))
             require_equal("V", firing, reference.v, kernel.steps)
             require_equal("the field", field, -reference.u, kernel.steps)
-        for call in np.flatnonzero(channels != kernel.state.channel)[:1]:
-            cell, channel = kernel.carriers.owner[call], kernel.state.channel[call]
-            raise MismatchError(f"cell {cell + 1}: a call is not where the model has it", (cell, channel))
+        for carrier in np.flatnonzero(channels != kernel.state.channel)[:1]:
+            cell, channel = kernel.carriers.owner[carrier], kernel.state.channel[carrier]
+            raise MismatchError(f"cell {cell + 1}: a carrier is not where the model has it", (cell, channel))
         self._report.compared += field.size

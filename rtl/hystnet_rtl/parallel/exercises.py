@@ -1,4 +1,4 @@
-"""The self-test's jobs for the parallel engine."""
+"""The self-test's jobs for the parallel engine: invented networks, on which a device must equal the kernel."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,32 +18,34 @@ _STEPS = 12
 class ParallelExercises(NetworkExercises):
     """Networks that fill each of the engine's tables in turn."""
 
-    def __init__(self, shape: Geometry, rule: Rounds, seed: int) -> None:
-        super().__init__(shape.max_separation, seed)
-        self._shape, self._rule = shape, rule
+    def __init__(self, geometry: Geometry, rule: Rounds, seed: int) -> None:
+        super().__init__(geometry.max_separation, seed)
+        self._geometry, self._rule = geometry, rule
 
     def _require_room(self, job: Job) -> None:
-        require_room(Arrangement(job, self._rule), self._shape)
+        require_room(Arrangement(job, self._rule), self._geometry)
 
     def _largest(self) -> tuple[Size, Size]:
-        shape, each = self._shape, self._shape.capacity
-        margin, calls = max(shape.max_separation - 1, 1), min(each.calls, each.rounds)
+        geometry, each = self._geometry, self._geometry.capacity
+        margin = max(geometry.max_separation - 1, 1)  # the unused neurons after each row
+        carriers = min(each.calls, each.rounds)
 
         def with_rows(rows: int) -> Size:
-            cells, band = shape.elements * rows, min(shape.channels, each.neurons // rows - margin)
-            return Size(cells, band, cells * min(calls // rows, 2**PICK_BITS))
+            cells, band = geometry.elements * rows, min(geometry.channels, each.neurons // rows - margin)
+            return Size(cells, band, cells * min(carriers // rows, 2**PICK_BITS))
 
-        most = max(min(each.rows, calls, each.slots // shape.elements, each.neurons // (margin + 2)), 1)
-        return with_rows(most), with_rows(min(max(each.neurons // (shape.channels + margin), 1), most))
+        most = max(min(each.rows, carriers, each.slots // geometry.elements, each.neurons // (margin + 2)), 1)
+        in_the_widest_band = max(each.neurons // (geometry.channels + margin), 1)
+        return with_rows(most), with_rows(min(in_the_widest_band, most))
 
     def jobs(self) -> Iterator[Job]:
-        """The second has a plan in service, and so a price in most neurons."""
+        """The most cells; the widest band, with a plan in service and so a price on retunes; and a whole cooling."""
         many, wide = self._largest()
-        yield self._fullest(many, 2 * _STEPS, weighs=True)
-        job = self._fullest(wide, _STEPS, weighs=True, blocked_share=0.2)
+        yield self._fullest(many, 2 * _STEPS, has_costs=True)
+        job = self._fullest(wide, _STEPS, has_costs=True, blocked_share=0.2)
         yield replace(job, cooling=Cooling(0.1, in_service=job.start, change_cost=0.2))
-        cells = min(2 * self._shape.elements + 2, many.cells)
-        yield self._fullest(Size(cells, min(FEW_CHANNELS, many.channels), cells), EVERY_LEVEL, weighs=True)
+        cells = min(2 * self._geometry.elements + 2, many.cells)
+        yield self._fullest(Size(cells, min(FEW_CHANNELS, many.channels), cells), EVERY_LEVEL, has_costs=True)
 
     def restrictions(self) -> dict[str, Restriction]:
         def half_the_pairs(job: Job) -> Job:

@@ -1,4 +1,8 @@
-"""An element's fields: a memory that can add to one word in every clock."""
+"""The memory in which an element of the parallel engine keeps its neurons. It can add to one of them in every clock.
+
+A neuron's field is its own co-channel sum, plus the adjacent-channel sums of the two beside it. scan.py adds those up
+as it reads them, so a carrier that leaves or takes a channel changes just one word of each neighbouring row.
+"""
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
@@ -10,9 +14,9 @@ from ..tables.records import Record, bits_of
 
 
 class Fields(wiring.Component):
-    """Each neuron has its output, and two sums: of co-channel synapses, and of those that the two beside it feel.
+    """A RAM of neurons, with an adder. Each has its output, and the sums of the co-channel and adjacent-channel costs.
 
-    An update takes three clocks from read to write, so the last two results are passed round the memory.
+    An update takes three clocks from read to write, so the last two results bypass the memory.
 
     Ports:
         address (in, `address_bits`): The neuron to read in this clock, and perhaps to change.
@@ -42,6 +46,7 @@ class Fields(wiring.Component):
         m.submodules.fields = self.memory
         read, write = self.memory.read_port(), self.memory.write_port()
         word, result = Signal(self.word.shape(), reset_less=True, name="latest"), Signal(self.word.shape())
+        # To subtract, it adds the complement and a carry.
         carry = delayed(m, self.subtracts, 1)
         for part in ("co", "adjacent"):
             change = delayed(m, self.synapses[part] ^ self.subtracts.replicate(len(word[part])), 1)

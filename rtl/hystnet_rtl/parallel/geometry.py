@@ -1,4 +1,7 @@
-"""How much a parallel engine holds, the words of its tables, and the clocks that it takes."""
+"""How much a parallel engine holds, and the layouts of its tables, its ports and its bus.
+
+The logic takes its widths from here, and the host packs its tables to the same layouts. logic.py explains the words.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -15,23 +18,23 @@ from hystnet.winner.rounds.noise import NOISE_SHIFT, noise_setting_at
 from ..tables.records import Record, bits_of, index_bits
 
 GROUP = 8  # elements that share a register of the bus
-# In clocks: from the end of a scan to its first proposal on the bus, from the last proposal to the next scan, and
-# from a proposal's first word to its verdict.
-DECIDING, TURNING, VERDICT = 12, 5, 8
-READ_CLOCKS = 7  # for a call of the best plan
-_FREE_REACH = 2  # the channels by which a scan sees its row's own calls ahead, without holding its fields back
+DECIDING = 12  # clocks from the end of a scan to its first proposal on the bus
+TURNING = 5  # from the last proposal to the next scan
+VERDICT = 8  # from a proposal's first word until it is known whether it stands
+READ_CLOCKS = 7  # to read a carrier of the best plan
+_FREE_REACH = 2  # a scan has read so many channels further by the time that a channel's field is ready
 
 
 @dataclass(frozen=True, kw_only=True)
 class ElementCapacity:
-    """Of each element. All are powers of two, and their order is that of their registers.
+    """How much each element holds. All sizes are powers of two, and their order is that of their registers.
 
     Attributes:
         rows: Cells, of which one with a control carrier of its own takes two.
         neurons: Room for the rows times the band, with a margin of the widest separation less one after each.
-        calls: For the carriers that can move.
+        calls: Room for the carriers that can move.
         slots: Places for synapses and separations. A row takes as many in every element as it needs in any one.
-        rounds: Of a step.
+        rounds: The most that a step can have.
     """
 
     rows: int
@@ -42,16 +45,21 @@ class ElementCapacity:
 
 
 class Table(IntEnum):
+    """The tables that the host loads into each element. docs/parallel.md explains them."""
+
     ROWS = 0
     TURNS = 1
     SLOTS = 2
-    CALLS = 3
+    CARRIERS = 3
     NEURONS = 4
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """A neuron is known by its address in its element's memory. No part of the engine knows a channel's number."""
+    """The widths and depths of a parallel engine.
+
+    A neuron is known by its address in its element's memory. No part of the engine knows a channel's number.
+    """
 
     elements: int
     channels: int
@@ -76,23 +84,27 @@ class Geometry:
         return index_bits(self.elements)
 
     @property
-    def call_bits(self) -> int:
+    def carrier_bits(self) -> int:
         return index_bits(self.capacity.calls)
 
     @property
-    def heat(self) -> Record:
+    def noise_setting(self) -> Record:
+        """The scale of the noise and the hysteresis, which are largest at the first level of cooling."""
         return {name: max(most.bit_length(), 1) for name, most in noise_setting_at(self.rule, 0)._asdict().items()}
 
     @property
     def noise_bits(self) -> int:
-        return max((int(GUMBEL.max()) * noise_setting_at(self.rule, 0).scale >> NOISE_SHIFT).bit_length(), 1)
+        largest = (int(GUMBEL.max()) * noise_setting_at(self.rule, 0).scale) >> NOISE_SHIFT
+        return max(largest.bit_length(), 1)
 
     @property
     def reach(self) -> int:
+        """How many channels to either side a scan looks for the cell's other carriers."""
         return max(self.max_separation - 1, _FREE_REACH)
 
     @property
     def lag(self) -> int:
+        """The clocks for which a field has to wait until the scan has seen that far."""
         return self.reach - _FREE_REACH
 
     @property
@@ -102,26 +114,32 @@ class Geometry:
 
     @property
     def clocks_beside_the_band(self) -> int:
-        """Of a round in which nothing is proposed."""
+        """The clocks of a round beyond one for each channel, if nothing is proposed."""
         return DECIDING + TURNING + self.lag
 
     @cached_property
     def records(self) -> dict[Table, Record]:
+        """The layout of each table's records.
+
+        A row's `base` is the address of its first neuron, and its `reach` is its co-site separation less one. It has
+        the slots from `slot` to `slot + more_slots`. A slot's `target` is the distance in memory from the speaker's
+        neuron to the one that it affects here.
+        """
         capacity, address = self.capacity, self.address_bits
         most_slots = min(capacity.rows * max(2 * self.max_separation - 3, 1), capacity.slots)
         row = {"base": address, "reach": index_bits(self.max_separation)}
-        row |= {"first_call": self.call_bits, "calls": self.call_bits + 1}
+        row |= {"first_carrier": self.carrier_bits, "carriers": self.carrier_bits + 1}
         return {
             Table.ROWS: row | {"slot": index_bits(capacity.slots), "more_slots": index_bits(most_slots)},
             Table.TURNS: {"row": index_bits(capacity.rows), "with_left": 1, "with_right": 1},
             Table.SLOTS: {"target": address, **self.synapses},
-            Table.CALLS: {"neuron": address},
+            Table.CARRIERS: {"neuron": address},
             Table.NEURONS: {"co": self.field_bits, "adjacent": self.field_bits, "firing": 1},
         }
 
     @cached_property
     def depths(self) -> dict[Table, int]:
-        """In one element."""
+        """Of each table in one element. That of the turns has the rounds of an even and of an odd step."""
         capacity = self.capacity
         depths = capacity.rows, 2 * capacity.rounds, capacity.slots, capacity.calls, capacity.neurons
         return dict(zip(Table, depths, strict=True))
@@ -143,7 +161,10 @@ class Geometry:
 
     @property
     def proposal(self) -> Record:
-        """`rise` is in two's complement."""
+        """A move from the neuron `old` to `new`, with the slots of its row.
+
+        `rise` is what it adds to the plan's cost, in two's complement. It `mends` if the carrier leaves a conflict.
+        """
         row, address = self.records[Table.ROWS], self.address_bits
         slots = {name: row[name] for name in ("slot", "more_slots")}
         return slots | {"old": address, "new": address, "rise": self.synapse_bits + 1, "mends": 1}
@@ -156,18 +177,34 @@ class Geometry:
 
     @property
     def bus(self) -> Record:
-        """`Parallel._drive` sets the clock in which each strobe comes."""
-        scanning = ("begins", "summing", "passing_noise", "comparing", "deciding", "proposing")
-        announcing = ("leaving", "hearing", "updating", "applies")
-        turning = ("next_row", "resolving", "leaves", "arrives")
+        """What all elements are told in each clock. `Parallel._drive` sets the clock in which each strobe comes."""
+        strobes = (
+            "begins",  # the scan starts at the row's first neuron
+            "summing",  # a channel of the band is at the scan's adders,
+            "passing_noise",  # gets its noise,
+            "comparing",  # and is at its comparator
+            "deciding",  # choose between a trade, a move and staying
+            "proposing",  # offer that to the queue
+            "leaving",  # this word of a proposal takes the carrier off its old channel, and the next puts it on the new
+            "hearing",  # test whether a word vetoes the element's own proposal
+            "updating",  # read the neuron that a word touches
+            "applies",  # write it back changed, as the proposal stands
+            "next_row",  # fetch the row of the next turn
+            "resolving",  # note whether the element's own proposal has stood
+            "leaves",  # store that move, and pick the next carrier
+            "arrives",  # read that carrier's neuron
+            "clears",  # a run begins
+            "copies",  # copy the carrier `index` to the best plan
+        )
         return {
-            **dict.fromkeys((*scanning, *announcing, *turning, "clears", "copies"), 1),
+            **dict.fromkeys(strobes, 1),
             "round": index_bits(2 * self.capacity.rounds),
-            "picks": 2 * PICK_BITS,
-            "hysteresis": self.heat["hysteresis"],
+            "picks": 2 * PICK_BITS,  # random bits with which the even and the odd elements pick a carrier
+            "hysteresis": self.noise_setting["hysteresis"],
             "slot": index_bits(self.capacity.slots),
-            "source": self.address_bits,
+            "source": self.address_bits,  # the neuron that the speaker's carrier leaves or takes
             "speaker": self.element_bits,
+            # With these three, the host loads a record into the element `speaker`.
             "tables": len(Table),
             "index": index_bits(max(self.depths.values())),
             "record": self.load["record"],
@@ -176,22 +213,27 @@ class Geometry:
 
 def needs_of(job: Arrangement) -> dict[str, int]:
     """The least of each of an engine's sizes that holds it."""
-    lines, margin, channels = len(job.seating.rows), job.synapses.margin, job.job.channels
+    seats, margin, channels = len(job.seating.rows), job.synapses.margin, job.job.channels
     return {
         "elements": job.elements,
         "channels": channels,
         "max_separation": margin + 1,
-        "rows": lines,
-        "neurons": lines * (channels + margin),
+        "rows": seats,
+        "neurons": seats * (channels + margin),
         "calls": int(np.bincount(job.element, job.carriers.movable).max()),
         "slots": int(job.slots.sum()),
         "rounds": job.rounds,
     }
 
 
-def require_room(job: Arrangement, shape: Geometry, but: tuple[str, ...] = ()) -> None:
-    has = {"elements": shape.elements, "channels": shape.channels, "max_separation": shape.max_separation}
-    has |= vars(shape.capacity)
-    if short := {name: need for name, need in needs_of(job).items() if need > has[name] and name not in but}:
-        lacks = "; ".join(f"{name}: {need:,} needed, {has[name]:,} there" for name, need in short.items())
-        raise InputError(f"the network does not fit this parallel engine ({lacks}); synth builds one for it")
+def require_room(job: Arrangement, geometry: Geometry, but: tuple[str, ...] = ()) -> None:
+    """Refuse a job that needs more of any size than the engine has, `but` for the sizes that are named."""
+    has = {"elements": geometry.elements, "channels": geometry.channels, "max_separation": geometry.max_separation}
+    has |= vars(geometry.capacity)
+    lacks = []
+    for name, need in needs_of(job).items():
+        if need > has[name] and name not in but:
+            title = "carriers" if name == "calls" else name
+            lacks.append(f"{title}: {need:,} needed, {has[name]:,} there")
+    if lacks:
+        raise InputError(f"the network does not fit this parallel engine ({'; '.join(lacks)}); synth builds one for it")

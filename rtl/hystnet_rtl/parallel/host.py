@@ -1,4 +1,7 @@
-"""The host's side of the parallel engine: a job as tables and register writes, and the plan as it is read back."""
+"""The host's side of the parallel engine: a job as tables and register writes, and the plan as it is read back.
+
+The driver in ../link sends these writes and waits for the run. image.py makes the tables.
+"""
 
 from dataclasses import replace
 
@@ -25,30 +28,31 @@ from .timing import clocks_of
 class ParallelHost(TableHost):
     """Drives a parallel engine. A rule with fewer elements than the device has leaves the rest idle."""
 
-    changing_tables = (Table.CALLS, Table.NEURONS)
+    changing_tables = (Table.CARRIERS, Table.NEURONS)
     stops_slowly = True
     rule: Rounds
 
-    def __init__(self, shape: Geometry, rule: Rounds) -> None:
-        if (rule.elements or 0) > shape.elements:
-            raise InputError(f"the device has {shape.elements} elements, so it cannot run {rule.elements}")
-        super().__init__(replace(rule, elements=rule.elements or shape.elements))
-        self._shape = shape
+    def __init__(self, geometry: Geometry, rule: Rounds) -> None:
+        if (rule.elements or 0) > geometry.elements:
+            raise InputError(f"the device has {geometry.elements} elements, so it cannot run {rule.elements}")
+        super().__init__(replace(rule, elements=rule.elements or geometry.elements))
+        self._geometry = geometry
 
     def widest_band(self, problem: Problem, channels: int) -> int:
-        """The slots and the calls depend a little on the temperature, so only a job can be refused for those."""
-        require_room(Arrangement(Job(problem, channels), self.rule), self._shape, but=("slots", "calls"))
+        """The slots and the carriers depend a little on the temperature, so only a job can be refused for those."""
+        require_room(Arrangement(Job(problem, channels), self.rule), self._geometry, but=("slots", "calls"))
         return channels
 
     def writes(self, job: Job) -> list[Block]:
         start = Register.CONTROL, [protocol.START]
         if self._can_resume(job):
             return [(Register.MAX_STEPS, [job.max_steps]), start]
-        self._image = image = Image(RoundsRun(job, self.rule), self._shape)
+        self._image = image = Image(RoundsRun(job, self.rule), self._geometry)
         registers = ((job_register(ParallelRegister, name), [value]) for name, value in image.job.items())
         return [*self._table_writes(dict(image.tables())), *registers, start]
 
     def _can_resume(self, job: Job) -> bool:
+        """Whether the job goes on from the last one, whose plan is still in the elements."""
         if not (job.cooling and job.cooling.resumes and self._tables_have_arrived):
             return False
         last = self._image.run.job
@@ -66,9 +70,9 @@ class ParallelHost(TableHost):
         image = self._image
         while not image.run.is_over:
             image.run.proceed()
-        clocks = clocks_of(image.run, self._shape)
+        clocks = clocks_of(image.run, self._geometry)
         best = zip(image.places.tolist(), image.neurons(image.run.state.best).tolist(), strict=True)
         return [
-            (Register.STATUS, [protocol.SOLVED * image.job["valid"], image.run.steps, clocks % 2**32]),
+            (Register.STATUS, [protocol.SOLVED if image.job["valid"] else 0, image.run.steps, clocks % 2**32]),
             *((ParallelRegister.BEST + place, [neuron]) for place, neuron in best),
         ]

@@ -1,4 +1,15 @@
-"""The parallel engine: a row of elements on one bus."""
+"""The parallel engine's top level: a row of elements on one bus.
+
+Each *element* keeps the neurons of a few cells (its *rows*), with their *fields*: the penalty that a carrier would pay
+on each channel. The sequencer leads them through *rounds*:
+
+    1. Each element picks a carrier, *scans* its row for a better channel, and may *propose* to move it there.
+    2. The announcer puts the proposals on the bus, one after another. The element whose proposal it is is the
+       *speaker*. All elements correct their fields by the *synapses*, or costs, between its cell and theirs.
+    3. A proposal is *vetoed* if an earlier one has changed the fields that it was based on, and is then dropped.
+
+docs/parallel.md has an example, a picture and the clocks.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -17,7 +28,7 @@ from ..core.arithmetic import any_of, delayed
 from ..core.nearby import groups, registered
 from ..core.replication import replicate
 from ..tables.noise import gumbel, later_word
-from ..tables.records import index_bits
+from ..tables.records import divided_up, index_bits
 from .announcer import Announcer, Queue
 from .element import Element, answer_of
 from .geometry import GROUP, VERDICT, Geometry, Table
@@ -25,7 +36,9 @@ from .sequencer import Sequencer
 
 
 class Parallel(wiring.Component):
-    """Runs the winner rule in rounds. docs/parallel.md has a picture of it, and its clocks.
+    """The parallel engine: the winner rule in rounds, on a network that is loaded into its elements.
+
+    The port `call` takes the number of a carrier.
 
     Ports:
         start (in, 1): Raise it for one clock to cool the plan that is in the elements. It is ignored while `busy`.
@@ -35,38 +48,39 @@ class Parallel(wiring.Component):
         steps (out, 32): The steps taken so far. It is 0 in the clock after `start`.
         job (in, `Geometry.job`): Hold it steady from `start` to the end of the run.
         load (in, `Geometry.load`): While not `busy`, stores `record` at `address` of the table whose bit is set,
-            at least two clocks before `start`. A reset can leave the calls and the neurons half updated.
-        call (in, `call_bits` and `element_bits`): While not `busy`, a call of an element to read from the best plan.
+            at least two clocks before `start`. A reset can leave the carriers and the neurons half updated.
+        call (in, `carrier_bits` and `element_bits`): While not `busy`, a carrier of an element to read from the best
+            plan.
         kept (out, `address_bits`): Its neuron, `READ_CLOCKS` after `call`.
         verdict (out, `Geometry.verdict`): Each proposal and its fate, for a bench.
     """
 
-    def __init__(self, shape: Geometry) -> None:
-        self.shape = shape
+    def __init__(self, geometry: Geometry) -> None:
+        self.geometry = geometry
         super().__init__(
             {
                 **dict.fromkeys(("start", "stop"), In(1)),
                 **dict.fromkeys(("busy", "solved"), Out(1)),
                 "steps": Out(32),
-                "job": In(data.StructLayout(shape.job)),
-                "load": In(data.StructLayout(shape.load)),
-                "call": In(shape.call_bits + shape.element_bits),
-                "kept": Out(shape.address_bits),
-                "verdict": Out(data.StructLayout(shape.verdict)),
+                "job": In(data.StructLayout(geometry.job)),
+                "load": In(data.StructLayout(geometry.load)),
+                "call": In(geometry.carrier_bits + geometry.element_bits),
+                "kept": Out(geometry.address_bits),
+                "verdict": Out(data.StructLayout(geometry.verdict)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, shape = Module(), self.shape
-        m.submodules.sequencer = sequencer = Sequencer(shape)
-        m.submodules.announcer = announcer = Announcer(shape, -(-shape.elements // GROUP))
-        elements = replicate(m, platform, "element", partial(Element, shape), shape.elements)
-        bus = Signal(data.StructLayout(shape.bus))
+        m, geometry = Module(), self.geometry
+        m.submodules.sequencer = sequencer = Sequencer(geometry)
+        m.submodules.announcer = announcer = Announcer(geometry, divided_up(geometry.elements, GROUP))
+        elements = replicate(m, platform, "element", partial(Element, geometry), geometry.elements)
+        bus = Signal(data.StructLayout(geometry.bus))
         self._drive(m, bus, sequencer, announcer)
         m.d.comb += elements[0].noise_in.eq(self._noise(m, bus, sequencer))
         for one, other in pairwise(elements):
             m.d.comb += [other.noise_in.eq(one.noise_out), other.left.eq(one.side), one.right.eq(other.side)]
-        answer = answer_of(shape)(delayed(m, any_of(self._group(m, bus, elements, announcer)), 1))
+        answer = answer_of(geometry)(delayed(m, any_of(self._group(m, bus, elements, announcer)), 1))
         with m.If(sequencer.start & ~sequencer.busy):
             m.d.sync += self.solved.eq(self.job.valid)
         m.d.comb += [
@@ -81,10 +95,13 @@ class Parallel(wiring.Component):
         return m
 
     def _group(self, m: Module, bus: data.View, elements: Sequence[Element], announcer: Announcer) -> list[Value]:
-        """No wire goes from the middle to an element, or back, without a register in its group. Returns the answers."""
+        """Connect the elements in groups, and return each group's answer.
+
+        Signals that span the chip need registers, so each group has its own for the bus, its proposals and its answer.
+        """
         answers = []
         for at, indices in enumerate(groups(range(len(elements)), GROUP)):
-            m.submodules[f"queue{at}"] = queue = Queue(self.shape, indices)
+            m.submodules[f"queue{at}"] = queue = Queue(self.geometry, indices)
             near, members = bus.shape()(registered(m, bus.as_value())), [elements[index] for index in indices]
             for element, index, proposal in zip(members, indices, queue.proposals, strict=True):
                 m.d.comb += [element.bus.eq(near), element.index.eq(index), proposal.eq(element.proposal)]
@@ -99,25 +116,29 @@ class Parallel(wiring.Component):
         return answers
 
     def _drive(self, m: Module, bus: data.View, sequencer: Sequencer, announcer: Announcer) -> None:
-        """Each strobe is one of three signals, as many clocks later as its stage is in an element's pipeline."""
+        """Drive the bus. Each strobe is a signal that is delayed to suit its stage in an element's pipeline."""
 
         def after(signal: Value, **clocks: int) -> None:
+            """Each named strobe is `signal`, so many clocks later. They share one chain of registers."""
             before = 0
             for name, count in clocks.items():
-                signal, before = delayed(m, signal, count - before, reset_less=False), count
+                signal = delayed(m, signal, count - before, reset_less=False)
+                before = count
                 m.d.comb += bus[name].eq(signal)
 
-        lag, was_scanning = self.shape.lag, delayed(m, sequencer.scanning, 1, reset_less=False)
+        lag = self.geometry.lag
+        was_scanning = delayed(m, sequencer.scanning, 1, reset_less=False)
         after(sequencer.scanning & ~was_scanning, begins=0)
         after(sequencer.scanning, summing=3, passing_noise=5 + lag, comparing=6 + lag)
         after(was_scanning & ~sequencer.scanning, deciding=7 + lag, proposing=8 + lag)
         after(announcer.valid, hearing=4, updating=5)
         after(sequencer.turns, next_row=1, resolving=2, leaves=3, arrives=4)
 
-        shape, load = self.shape, self.load
-        element, index = self.call[shape.call_bits :], self.call[: shape.call_bits]
+        # Between runs, `speaker` and `index` address a record that the host loads, or a carrier that it reads.
+        geometry, load = self.geometry, self.load
+        element, index = self.call[geometry.carrier_bits :], self.call[: geometry.carrier_bits]
         for table in Table:
-            bits, loads = index_bits(shape.depths[table]), load.tables[table]
+            bits, loads = index_bits(geometry.depths[table]), load.tables[table]
             element, index = Mux(loads, load.address[bits:], element), Mux(loads, load.address[:bits], index)
         m.d.comb += [
             bus.applies.eq(delayed(m, bus.updating, VERDICT - 5, reset_less=False) & ~announcer.dropped),
@@ -134,17 +155,16 @@ class Parallel(wiring.Component):
         ]
 
     def _noise(self, m: Module, bus: data.View, sequencer: Sequencer) -> Value:
-        """For the first element. One generator and one multiplier serve them all."""
-        shape, word = self.shape, Signal(32, reset_less=True)
+        """The noise for the first element, which passes it on. So one generator and one multiplier serve them all."""
+        geometry = self.geometry
+        word = Signal(32, reset_less=True)  # of random bits
         with m.If(sequencer.clears | sequencer.scanning):
             m.d.sync += word.eq(Mux(sequencer.clears, self.job.seed, later_word(word)))
-        layout, heats = (
-            data.StructLayout(shape.heat),
-            [noise_setting_at(shape.rule, level)._asdict() for level in range(LEVELS)],
-        )
-        m.submodules.levels = levels = Memory(shape=layout, depth=LEVELS, init=heats)
+        layout = data.StructLayout(geometry.noise_setting)
+        settings = [noise_setting_at(geometry.rule, level)._asdict() for level in range(LEVELS)]
+        m.submodules.levels = levels = Memory(shape=layout, depth=LEVELS, init=settings)
         port = levels.read_port()
-        heat = layout(delayed(m, port.data.as_value(), 1))
-        m.d.comb += [port.addr.eq(sequencer.level), bus.picks.eq(word), bus.hysteresis.eq(heat.hysteresis)]
-        noise = delayed(m, gumbel(m, word[DRAW_SHIFT:]), 2) * heat.scale
-        return delayed(m, noise[NOISE_SHIFT:][: shape.noise_bits], 4 + shape.lag)
+        noise_setting = layout(delayed(m, port.data.as_value(), 1))
+        m.d.comb += [port.addr.eq(sequencer.level), bus.picks.eq(word), bus.hysteresis.eq(noise_setting.hysteresis)]
+        noise = delayed(m, gumbel(m, word[DRAW_SHIFT:]), 2) * noise_setting.scale
+        return delayed(m, noise[NOISE_SHIFT:][: geometry.noise_bits], 4 + geometry.lag)

@@ -13,16 +13,19 @@ from .image import Image
 
 
 class ParallelPins(TablePins):
-    def __init__(self, dut: Any, shape: Geometry) -> None:
+    """A simulated parallel engine. Its port `call` takes the place of a carrier in the elements' tables."""
+
+    def __init__(self, dut: Any, geometry: Geometry) -> None:
         super().__init__(dut)
-        self._shape = shape
+        self._geometry = geometry
         self.drive(load=0, call=0, job=0)
 
     async def load(self, image: Image) -> None:
-        self.drive(job=packed(self._shape.job, **image.job))
-        await self.load_tables(self._shape.load, image.tables())
+        self.drive(job=packed(self._geometry.job, **image.job))
+        await self.load_tables(self._geometry.load, image.tables())
 
     async def best(self, places: Array) -> Array:
+        """The neurons that the best plan has at these places."""
         kept = []
         for place in places.tolist():
             self.drive(call=place)
@@ -32,6 +35,6 @@ class ParallelPins(TablePins):
 
     def words(self, memory: str, elements: Array, addresses: Array) -> list[Any]:
         """The handles of these words of the elements' memories, for `contents`."""
-        holders = [getattr(self.dut, f"element{at}") for at in range(self._shape.elements)]
+        holders = [getattr(self.dut, f"element{at}") for at in range(self._geometry.elements)]
         memories = [getattr(each if hasattr(each, memory) else each.sums, memory) for each in holders]
         return [memories[element][int(at)] for element, at in np.broadcast(elements, addresses)]

@@ -1,4 +1,9 @@
-"""The order of a run: rounds, steps, the copying of the best plan, and the cooling."""
+"""The state machine that leads a run of the parallel engine.
+
+A run is a series of steps, and a step a series of rounds, each of which is a scan and then its proposals. Between
+steps, this has the plan copied if it is the best so far, and lowers the temperature. logic.py turns its outputs into
+the strobes of the bus, and explains the words.
+"""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, wiring
@@ -11,48 +16,54 @@ from .geometry import TURNING, VERDICT, Geometry
 
 
 class Sequencer(wiring.Component):
-    """Ports:
-    start (in, 1): Raise it for one clock to begin a run. It is ignored while `busy`.
-    stop (in, 1): Raise it for one clock to end the run at the end of its step.
-    job (in, `Geometry.job`): Hold it steady from `start` to the end of the run.
-    busy (out, 1): A run is under way, from the clock after `start`.
-    steps (out, 32): The steps taken so far.
-    level (out, 8): Of cooling. It changes between steps.
-    round (out, as in `Geometry.bus`): The next to be scanned, of two steps. It changes after `decided`.
-    clears (out, 1): High in the clock after `start`.
-    copies (out, 1): Each element is to keep its call `index`, as part of the best plan.
-    index (out, `call_bits`): See `copies`.
-    turns (out, 1): High for one clock to end a round, or to begin a step: elements move, and take their next call.
-    scanning (out, 1): High for a clock for each channel.
-    decided (in, 1): High for one clock when the elements no longer need this round's turn.
-    ended (in, 1): See `Announcer`.
-    verdict (in, `Geometry.verdict`): See `Announcer`.
+    """Counts the channels, the rounds, the steps and the levels of cooling, and follows the plan's cost.
+
+    Ports:
+        start (in, 1): Raise it for one clock to begin a run. It is ignored while `busy`.
+        stop (in, 1): Raise it for one clock to end the run at the end of its step.
+        job (in, `Geometry.job`): Hold it steady from `start` to the end of the run.
+        busy (out, 1): A run is under way, from the clock after `start`.
+        steps (out, 32): The steps taken so far.
+        level (out, 8): Of cooling. It changes between steps.
+        round (out, as in `Geometry.bus`): The next to be scanned, of two steps. It changes after `decided`.
+        clears (out, 1): High in the clock after `start`.
+        copies (out, 1): Each element is to keep its carrier `index`, as part of the best plan.
+        index (out, `carrier_bits`): See `copies`.
+        turns (out, 1): High for one clock to end a round, or to begin a step: elements move, and take their next
+            carrier.
+        scanning (out, 1): High for a clock for each channel.
+        decided (in, 1): High for one clock when the elements no longer need this round's turn.
+        ended (in, 1): See `Announcer`.
+        verdict (in, `Geometry.verdict`): See `Announcer`.
     """
 
-    def __init__(self, shape: Geometry) -> None:
-        self._shape = shape
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
         super().__init__(
             {
                 **dict.fromkeys(("start", "stop", "decided", "ended"), In(1)),
-                "job": In(data.StructLayout(shape.job)),
-                "verdict": In(data.StructLayout(shape.verdict)),
+                "job": In(data.StructLayout(geometry.job)),
+                "verdict": In(data.StructLayout(geometry.verdict)),
                 **dict.fromkeys(("busy", "clears", "copies", "turns", "scanning"), Out(1)),
                 "steps": Out(32),
                 "level": Out(range(LEVELS)),
-                "round": Out(shape.bus["round"]),
-                "index": Out(shape.call_bits),
+                "round": Out(geometry.bus["round"]),
+                "index": Out(geometry.carrier_bits),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, shape, job = Module(), self._shape, self.job
-        above_best, has_mended = Signal(signed(shape.synapse_bits + 24), reset_less=True), Signal(reset_less=True)
+        m, geometry, job = Module(), self._geometry, self.job
+        # Since the best plan was kept: how much the cost has risen, and whether a carrier has left a conflict.
+        above_best = Signal(signed(geometry.synapse_bits + 24), reset_less=True)
+        has_mended = Signal(reset_less=True)
         with m.If(self.verdict.valid & ~self.verdict.dropped):
             m.d.sync += above_best.eq(above_best + self.verdict.rise.as_signed())
             m.d.sync += has_mended.eq(has_mended | self.verdict.mends)
 
         ends_the_step, begins_a_step, is_stopping = Signal(), Signal(), Signal()
         with m.If(self.decided):
+            # The rounds of even and of odd steps alternate in the table of turns.
             within, is_odd = self.round[1:], self.round[0]
             is_last = within + 1 == job.rounds
             m.d.sync += [ends_the_step.eq(is_last), within.eq(Mux(is_last, 0, within + 1)), is_odd.eq(is_odd ^ is_last)]
@@ -67,6 +78,7 @@ class Sequencer(wiring.Component):
 
         # The level is steps * LEVELS // max_steps, and `ahead` the remainder of that less max_steps.
         ahead = Signal(signed(34), reset_less=True)
+        # The step's last proposal has been written.
         is_drained = delayed(m, self.ended & ends_the_step, VERDICT - 1, reset_less=False)
         m.d.sync += [self.clears.eq(0), begins_a_step.eq(0), is_stopping.eq(self.busy & (is_stopping | self.stop))]
         with m.FSM() as state:

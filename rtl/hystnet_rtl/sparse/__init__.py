@@ -1,4 +1,12 @@
-"""The sparse engine: the winner rule and its search, on a network that is loaded into block RAM at run time."""
+"""The sparse engine: the winner rule and its search, on a network that is loaded into block RAM at run time.
+
+This file has the one object that stands for it, and chooses its sizes. docs/sparse.md explains how it works.
+
+    The logic       logic.py is the top level, and messages.py explains the words. registers.py puts it on the bus.
+    The host        host.py drives a device. image.py makes its tables, with slots.py and room.py.
+    Both            capacity.py, geometry.py and register_map.py are what the two agree on.
+    The tests       bench.py is the cocotb test, with pins.py and timing.py. exercises.py has the self-test's jobs.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +22,7 @@ from hystnet.errors import InputError
 from hystnet.limits import whole
 from hystnet.problems.problem import Problem
 from hystnet.runs.rule import Rule
-from hystnet.winner.coefficients import LEVELS, WinnerCoefficients
+from hystnet.winner.coefficients import WinnerCoefficients
 from hystnet.winner.rule import WINNER, Winner
 
 from ..boards import Board
@@ -23,11 +31,12 @@ from ..engine.exercises import Exercises
 from ..engine.host import Host
 from ..engine.identity import Matrix, Nameplate
 from ..protocol import OFFSET_BITS
-from ..tables.records import bits_of, power_of_two, words_in
+from ..tables.records import CARRIER_MEMORY, divided_up, power_of_two, words_in
 from .capacity import Capacity, Table
 from .geometry import Geometry, synapse_bits
 from .register_map import BEST_BITS, SparseRegister
 from .room import cost_bits, needs_of
+from .size import estimate, in_luts, in_single_port_ram, multipliers
 from .slots import possible_synapses, separation_edges, skews_of, slot_counts
 
 if TYPE_CHECKING:
@@ -35,6 +44,7 @@ if TYPE_CHECKING:
     from .logic import Sparse
 
 # The capacity that fills each board, for a build that is not sized for a problem. Other boards get the smallest.
+# `Capacity` explains the sizes. `calls` is the room for carriers.
 _SMALL = {"cells": 64, "channels": 128, "max_separation": 15, "width": 4, "banks": 2, "calls": 256}
 _SMALL |= {"neurons": 2048, "edges": 1024, "pairs": 512, "conflict_bits": 17, "cost_bits": 0}
 _LARGE = {"cells": 512, "channels": 1024, "max_separation": 15, "width": 32, "banks": 8, "calls": 2048}
@@ -47,16 +57,18 @@ _CAPACITIES = {
     "ulx3s": _LARGE,
 }
 # By board: the clock and the most LUTs with which any size routes. Only the board's own capacity is known to do better.
-_AT_ANY_SIZE = {"ulx3s": (65, 54_000)}
+_MHZ_AT_ANY_SIZE = {"ulx3s": 65}
+_LUTS_AT_ANY_SIZE = {"ulx3s": 54_000}
 
-_USUAL_WIDTH, _USUAL_WINDOW, _MOST_COPIES = 16, 4, 32
+_USUAL_WIDTH = 16
+_USUAL_GROUP_SIZE = 4  # the channels that each bank works on in a clock
+_MOST_COPIES = 32
 _RAM_DEPTH = 2048  # beyond this, tables grow in such steps and not by doubling
-_FEWEST_BITS_PER_ENTRY = 24
-_SINGLE_PORT_RAM = (16384, 16)
+_FEWEST_BITS_PER_ENTRY = 24  # of RAM that any cell, separation or interference takes
 
 
 class SparseEngine(Design):
-    """The sparse engine's capacity, size and parts.
+    """The sparse engine at one size: its capacity, and the way to its logic, its host and its tests.
 
     `width` is how many neurons of a row are worked out in a clock, and `channels` is the widest band of any job.
     """
@@ -71,7 +83,7 @@ class SparseEngine(Design):
     own_registers = SparseRegister
     capacity_length = 1 + len(fields(Capacity))
     bench = f"{__package__}.bench"
-    visible_memories = ("fields", "weights", "calls")
+    visible_memories = ("fields", "weights", CARRIER_MEMORY)
     clocks_mhz = {"icebreaker": 24, "hx8k": 36, "ulx3s": 80, "tangnano9k": 27, "tangnano20k": 54}
 
     def __post_init__(self) -> None:
@@ -139,25 +151,30 @@ class SparseEngine(Design):
 
     @classmethod
     def with_capacity(cls, rule: Rule, **given: int) -> Self:
+        """It takes any of the keys of `sizes`, where `calls` is the room for carriers. The rest are as on the ULX3S."""
         sizes = {"copies": 1, **_LARGE}
         if unknown := given.keys() - sizes.keys():
             raise InputError(f"the sparse engine has no capacity called {min(unknown)!r}; it has {', '.join(sizes)}")
         given = {name: whole(size, _title(name), 0, 2**32) for name, size in given.items()}
-        sizes |= _with_width(given.get("width")) | given
+        sizes |= _with_width(given.get("width"))
+        sizes |= given
         capacity = Capacity(**{field.name: sizes.pop(field.name) for field in fields(Capacity)})
         return cls(engine=cls.name, **sizes, matrix=None, parameters=rule, capacity=capacity)
 
     @classmethod
     def _holding(cls, problem: Problem, channels: int, rule: Rule, width: int | None) -> Self:
-        """With sizes rounded up, as memories are anyway, so that it also takes networks that are a little larger."""
+        """One copy with room for this problem. Sizes are rounded up, as memories are, so a little more fits too."""
         cls.require_rule(rule)
         width = whole(_USUAL_WIDTH if width is None else width, _title("width"), 2, 256)
         whole(channels, _title("channels"), 1, MAX_CHANNELS)
-        coefficients, banks = WinnerCoefficients(*rule.coefficients()), _with_width(width)["banks"]
+        coefficients = WinnerCoefficients(*rule.coefficients())
+        banks = _with_width(width)["banks"]
         needs = needs_of(problem, channels, coefficients, width)
-        skews, of_synapses = skews_of(problem, banks), possible_synapses(problem)
-        slots = sum(int(slot_counts(edges, skews, banks).sum()) for edges in (separation_edges(problem), of_synapses))
-        saturated = np.full(len(of_synapses.row), 2 ** synapse_bits(coefficients) - 1)
+        skews = skews_of(problem, banks)
+        synapses = possible_synapses(problem)
+        slots = sum(int(slot_counts(edges, skews, banks).sum()) for edges in (separation_edges(problem), synapses))
+        # The synapses depend on a job's temperature, so there has to be room for all of them at their limit.
+        saturated = np.full(len(synapses.row), 2 ** synapse_bits(coefficients) - 1)
         return cls.with_capacity(
             rule,
             **{name: _rounded(needs[name]) for name in ("cells", "channels", "calls", "pairs")},
@@ -167,7 +184,7 @@ class SparseEngine(Design):
             neurons=max(needs["neurons"], 2 * width),
             edges=_rounded(slots) * banks,
             conflict_bits=max(needs["conflict_bits"], 1),
-            cost_bits=cost_bits(of_synapses.row, saturated, saturated),
+            cost_bits=cost_bits(synapses.row, saturated, saturated),
         )
 
     @classmethod
@@ -177,9 +194,8 @@ class SparseEngine(Design):
         """With no problem, the board's own capacity. For a problem, as many copies as fit."""
         if problem is None:
             sizes = {**cls.usual_capacity(board), **_with_width(asked.width)}
-            chosen = cls.with_capacity(
-                rule, **sizes | {"neurons": max(sizes["neurons"], sizes["cells"] * sizes["width"])}
-            )
+            sizes["neurons"] = max(sizes["neurons"], sizes["cells"] * sizes["width"])  # a word for each row
+            chosen = cls.with_capacity(rule, **sizes)
         elif board is None or asked.width is not None:
             chosen = cls._holding(problem, channels, rule, asked.width)
         else:
@@ -196,7 +212,8 @@ class SparseEngine(Design):
     @classmethod
     def is_worth_sizing(cls, problem: Problem, board: Board) -> bool:
         entries = problem.cells + len(problem.separations.value) + len(problem.interference)
-        return entries <= board.rams * math.prod(board.family.ram_shapes[0]) // _FEWEST_BITS_PER_ENTRY
+        ram_bits = board.rams * math.prod(board.family.ram_shapes[0])
+        return entries <= ram_bits // _FEWEST_BITS_PER_ENTRY
 
     def narrowable(self) -> Self:
         return self.with_copies(1)
@@ -216,7 +233,7 @@ class SparseEngine(Design):
 
     @property
     def sizes(self) -> dict[str, int]:
-        """The arguments of `with_capacity`."""
+        """The arguments of `with_capacity`. `calls` is the room for carriers."""
         return super().sizes | vars(self.capacity)
 
     @property
@@ -224,76 +241,31 @@ class SparseEngine(Design):
         return self.width, *astuple(self.capacity)
 
     def size(self, board: Board) -> Size:
-        geometry, capacity = self.geometry, self.capacity
-        position = 115 + 8 * capacity.conflict_bits + (160 + 5 * capacity.cost_bits) * geometry.has_costs
-        position += 100 * (not board.multipliers)
-        copy = 2400 + self.width * position + geometry.banks * (geometry.bank_bits + 2) * bits_of(geometry.edge)
-        rams = sum(count for name, count, _ in self._rams(board) if name not in self.single_port_tables(board))
-        return Size(1500 + capacity.copies * copy, 1 + capacity.copies * rams)
+        return estimate(self.geometry, board)
 
     @property
     def multipliers(self) -> int:
-        return self.capacity.copies * self.width * (1 + self.geometry.has_costs) + (self.capacity.copies == 1)
+        return multipliers(self.geometry)
 
     def _leaves_room_on(self, board: Board) -> bool:
         has_room = self.size(board).rams <= board.rams and self.multipliers <= board.multipliers
         return has_room and self.is_comfortable_on(board)
 
-    def _rams(self, board: Board) -> Iterator[tuple[str, int, int]]:
-        """For each memory of a copy, its name, its block RAMs, and the single-port RAMs that could hold it instead."""
-        geometry, capacity, tables = self.geometry, self.capacity, self.geometry.tables
-        loaded = {
-            "rows": tables[Table.ROWS],
-            "reaches": (geometry.slots, geometry.slot["reach"] + geometry.slot["of_synapses"]),
-            "edges": (geometry.slots, geometry.slot["edges"]),
-            "pairs": tables[Table.PAIRS],
-            "closed": tables[Table.CLOSED],
-        }
-        group = geometry.group_size * (capacity.conflict_bits + capacity.cost_bits + 1)
-        byte = board.family.ram_byte
-        weights = [(geometry.slots, geometry.weight_bits)] * geometry.banks
-        if byte:
-            weights = [(geometry.slots, geometry.banks * -(-geometry.weight_bits // byte) * byte)]
-        changing = [
-            *[("fields", (geometry.words, group))] * geometry.banks,
-            *(("weights", each) for each in weights),
-            ("suspects", (geometry.cells, 1 + geometry.row["first_slot"])),
-            ("calls", tables[Table.CARRIERS]),
-            ("plans", (2 * power_of_two(capacity.calls), geometry.channel_bits)),
-            *[("levels", (LEVELS, 2 * geometry.synapse_bits))]
-            * (geometry.has_costs and not board.family.roms_in_logic),
-        ]
-        for name, (depth, bits) in (*loaded.items(), *changing):
-            blocks = [
-                -(-(-(-depth // deep) * bits) // wide) for deep, wide in (*board.family.ram_shapes, _SINGLE_PORT_RAM)
-            ]
-            yield (
-                name,
-                min(blocks[:-1]) * (depth * bits > board.family.lut_ram_bits),
-                blocks[-1] if name in loaded else 0,
-            )
-
     def single_port_tables(self, board: Board) -> tuple[str, ...]:
-        """Those that save the most block RAM first."""
-        chosen, free = [], board.single_port_rams // self.capacity.copies
-        for name, _, needed in sorted(self._rams(board), key=lambda memory: -memory[1]):
-            if 0 < needed <= free:
-                chosen.append(name)
-                free -= needed
-        return tuple(chosen)
+        return in_single_port_ram(self.geometry, board)
 
     def lut_tables(self, board: Board) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for name, blocks, _ in self._rams(board) if not blocks))
+        return in_luts(self.geometry, board)
 
     def clock_mhz(self, board: Board) -> int:
-        return _AT_ANY_SIZE[board.name][0] if self._is_untried_on(board) else super().clock_mhz(board)
+        return _MHZ_AT_ANY_SIZE[board.name] if self._is_untried_on(board) else super().clock_mhz(board)
 
     def comfortable_luts(self, board: Board) -> int:
-        return _AT_ANY_SIZE[board.name][1] if self._is_untried_on(board) else super().comfortable_luts(board)
+        return _LUTS_AT_ANY_SIZE[board.name] if self._is_untried_on(board) else super().comfortable_luts(board)
 
     def _is_untried_on(self, board: Board) -> bool:
         """On a large chip the placer may put a memory or a multiplier far from its logic, which costs time."""
-        return board.name in _AT_ANY_SIZE and self.sizes != {"copies": 1, **self.usual_capacity(board)}
+        return board.name in _MHZ_AT_ANY_SIZE and self.sizes != {"copies": 1, **self.usual_capacity(board)}
 
     @property
     def options(self) -> str:
@@ -303,25 +275,22 @@ class SparseEngine(Design):
     def layout(self) -> str:
         geometry = self.geometry
         records = [geometry.row, geometry.carrier, geometry.slot, geometry.pair, {"closed": self.width}]
-        titles = [f"Table {table}, {table.name.lower()}" for table in Table]
-        lines = (
-            f"- {title}: " + ", ".join(f"`{name}` {bits}" for name, bits in record.items() if bits)
-            for title, record in (
-                *zip(titles, records, strict=True),
-                (f"Each of a slot's {geometry.banks} edges", geometry.edge),
-            )
-        )
-        return "\n".join(
-            ["hystnet's docs/sparse.md explains the tables. These are their bits, lowest first:\n", *lines]
-        )
+        titled = {f"Table {table}, {table.name.lower()}": record for table, record in zip(Table, records, strict=True)}
+        titled[f"Each of a slot's {geometry.banks} edges"] = geometry.edge
+        lines = ["hystnet's docs/sparse.md explains the tables. These are their bits, lowest first:\n"]
+        for title, record in titled.items():
+            parts = ", ".join(f"`{name}` {bits}" for name, bits in record.items() if bits)
+            lines.append(f"- {title}: {parts}")
+        return "\n".join(lines)
 
     @property
     def description(self) -> str:
         capacity = self.capacity
+        interference = ", with interference" if self.geometry.has_costs else ""
+        copies = f", {capacity.copies} copies" if capacity.copies > 1 else ""
         return (
             f"sparse engine for {self.cells} cells, {self.channels} channels, {capacity.neurons:,} neurons and "
-            f"{capacity.edges:,} edges{', with interference' * self.geometry.has_costs}; width {self.width}, "
-            f"{capacity.banks} banks{f', {capacity.copies} copies' * (capacity.copies > 1)}"
+            f"{capacity.edges:,} edges{interference}; width {self.width}, {capacity.banks} banks{copies}"
         )
 
 
@@ -330,8 +299,14 @@ def _title(size: str) -> str:
 
 
 def _with_width(width: int | None) -> dict[str, int]:
-    return {} if width is None else {"width": width, "banks": max(width // _USUAL_WINDOW, 2)}
+    """The sizes that follow from a width, if one is given."""
+    if width is None:
+        return {}
+    return {"width": width, "banks": max(width // _USUAL_GROUP_SIZE, 2)}
 
 
 def _rounded(size: int) -> int:
-    return power_of_two(max(size, 2)) if size <= _RAM_DEPTH else -(-size // _RAM_DEPTH) * _RAM_DEPTH
+    """The depth of the memory that holds so many records."""
+    if size <= _RAM_DEPTH:
+        return power_of_two(max(size, 2))
+    return divided_up(size, _RAM_DEPTH) * _RAM_DEPTH

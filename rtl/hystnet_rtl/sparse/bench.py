@@ -1,7 +1,8 @@
 """The cocotb test of the sparse engine, which runs it beside the winner rule.
 
 Each move and each change of a weight is checked in the clock that `Forecast` gives for it. At the end of each step, so
-is every carrier, weight and field in the engine's memories.
+is every carrier, weight and field in the engine's memories. The references are the compiled kernel and, for the first
+steps, the NumPy model.
 """
 
 from typing import Any, cast
@@ -27,7 +28,7 @@ from .pins import SparsePins
 from .slots import skews_of
 from .timing import Event, Forecast
 
-# The NumPy model takes far longer than the simulator. Once its carriers have looked at so many edges, the kernel, which
+# The NumPy model takes far longer than the simulator. Once it has gone through so many edges, the kernel, which
 # equals it, goes on alone.
 _MODEL_EDGES = 1_000_000
 
@@ -53,7 +54,8 @@ class Comparison:
         skews = skews_of(job.problem, self._geometry.banks)
         self._image = image = image_of(job, self._geometry, skews)
         self._forecast, self._model = Forecast(job, rule, self._geometry, image), WinnerModel(job, rule)
-        self._model_steps = _MODEL_EDGES // max(int(image.carriers.counts[image.edges.row].sum()), 1)
+        edges_per_step = int(image.carriers.counts[image.edges.row].sum())
+        self._model_steps = _MODEL_EDGES // max(edges_per_step, 1)
         if pins.sees_memories:
             address, position = neuron_places(self._geometry, skews, job.channels)
             words = np.unique(address)
@@ -62,6 +64,7 @@ class Comparison:
             self._carriers = pins.carriers(len(image.carriers.owner))
 
     async def follow(self) -> None:
+        """Load the job, start it, check each event in its clock, and read the best plan back."""
         pins, forecast, report, timeline = self._pins, self._forecast, self._report, self._timeline
         await pins.load(self._image, first_word(self._run.job.seed))
         await pins.pulse("start")
@@ -98,7 +101,7 @@ class Comparison:
                 None if carrier is None else (self._image.carriers.owner[carrier], event.values["channel"]),
             )
         self._report.compared += 1
-        if event.port != "stock":
+        if event.port != "stock":  # which shows that the plan is being judged, and that the memories are at rest
             return
         show_progress(kernel.steps)
         references: list[WinnerRun | WinnerModel] = [kernel]
@@ -115,14 +118,15 @@ class Comparison:
         weights = contents(self._weights, {"weight": geometry.weight_bits})["weight"][image.places]
         carriers = image.firing(contents(self._carriers, geometry.carrier)["channel"])
         conflict, firing = neurons["conflict"], neurons["firing"]
+        # The hardware leaves a firing neuron's own carrier out of its field, and the references do not.
         own = weights[image.edges.row == image.edges.neighbour] * (
             geometry.rule.base + np.minimum(job.problem.cosite, job.channels)
         )
-        felt = conflict + firing * own[:, None]
+        fields = conflict + firing * own[:, None]
         if image.job["weighted"]:
-            felt = (felt << CONFLICT_BITS) + neurons["cost"] * geometry.rule.synapse_step
+            fields = (fields << CONFLICT_BITS) + neurons["cost"] * geometry.rule.synapse_step
         for reference in references:
-            self._pins.watch.show(reference.steps, u=(felt, -reference.u), v=(firing, reference.v))
+            self._pins.watch.show(reference.steps, u=(fields, -reference.u), v=(firing, reference.v))
             self._compare("the carrier", carriers, reference.v)
             self._compare("V", firing, reference.v)
             expected = reference.weights[job.problem.pair_of_edge]
@@ -131,12 +135,12 @@ class Comparison:
                 raise MismatchError(
                     f"cells {cells}: the weight is {weights[edge]} in the hardware but {expected[edge]} in the model"
                 )
-            self._compare("the field", felt, -reference.u)
+            self._compare("the field", fields, -reference.u)
         if in_conflict != (counted := np.count_nonzero(conflict * firing)):
             raise MismatchError(
                 f"the hardware counts {in_conflict} carriers in conflict, but its fields show {counted}"
             )
-        self._report.compared += felt.size
+        self._report.compared += fields.size
 
     def _compare(self, name: str, hardware: Array, model: Array) -> None:
         require_equal(name, hardware, model, self._forecast.run.steps)

@@ -1,4 +1,4 @@
-"""How much a sparse engine holds, and the words of the tables that the host fills."""
+"""How much a sparse engine holds, and the numbers of the tables that the host fills."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -6,16 +6,17 @@ from enum import IntEnum
 
 @dataclass(frozen=True, kw_only=True)
 class Capacity:
-    """The order of these is that of their registers.
+    """The sizes of a sparse engine beyond its cells, channels, separation and width, in the order of their registers.
 
     Attributes:
-        banks: How many neighbours are updated in a clock.
+        banks: The RAMs over which the neurons are spread, and so how many neighbours are updated in a clock.
         neurons: Room for the cells times the band, each rounded up to a power of two.
-        calls: For the demands of all cells.
-        edges: Places for separations and synapses, once from each end. Some stay empty.
-        pairs: For pairs of cells with a separation, each cell and itself included.
-        conflict_bits, cost_bits: Of a neuron's two fields. Without the second, it weighs no interference.
-        copies: Independent runs, each with all of the above.
+        calls: Room for carriers, which is the sum of all cells' demands.
+        edges: Places for separations and interference costs, once from each end. Some stay empty.
+        pairs: Room for pairs of cells with a separation, each cell and itself included.
+        conflict_bits, cost_bits: The widths of a neuron's two fields: its penalty for conflicts, and for interference.
+            With no cost bits, the engine cannot weigh interference.
+        copies: Independent searches, each with all of the above.
     """
 
     banks: int
@@ -29,6 +30,8 @@ class Capacity:
 
 
 class Table(IntEnum):
+    """The tables that the host loads. geometry.py has their records, and docs/sparse.md explains them."""
+
     ROWS = 0
     CARRIERS = 1
     SLOTS = 2

@@ -1,4 +1,4 @@
-"""The self-test's jobs for the sparse engine."""
+"""The self-test's jobs for the sparse engine: invented networks, whose results on a device must equal the kernel's."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -42,16 +42,17 @@ class SparseExercises(NetworkExercises):
         # With few carriers the fields stay small, so more cells can be neighbours, and more weights are in use.
         cells = min(isqrt(2 * self._geometry.capacity.pairs), many.cells)
         dense = Size(cells, many.channels, min(cells // 2 + 1, many.carriers))
-        yield replace(self._fullest(dense, _STEPS, weighs=False), goal=1)
-        for weighs in dict.fromkeys([False, self._geometry.has_costs]):
+        yield replace(self._fullest(dense, _STEPS, has_costs=False), goal=1)
+        for has_costs in (False, True) if self._geometry.has_costs else (False,):
             for size, steps, blocked in ((many, _STEPS, 0.2), (wide, 2 * _STEPS, 0.6), (few, EVERY_LEVEL, 0)):
-                job = self._fullest(size, steps, weighs=weighs, blocked_share=blocked)
-                yield job if weighs else replace(job, goal=1)
+                job = self._fullest(size, steps, has_costs=has_costs, blocked_share=blocked)
+                yield job if has_costs else replace(job, goal=1)
 
     def restrictions(self) -> dict[str, Restriction]:
         def only(job: Job, half: int) -> Job:
+            """The job with no demand outside the first (0) or the second (1) half of its cells."""
             cells = job.problem.cells
-            demand = np.array(job.problem.demand) * (2 * np.arange(cells) // cells == half)
+            demand = np.where(2 * np.arange(cells) // cells == half, job.problem.demand, 0)
             return replace(job, problem=job.problem.replace(demand=demand.tolist(), fixed=None))
 
         return {"the first cells": lambda job: only(job, 0), "the last cells": lambda job: only(job, 1)}

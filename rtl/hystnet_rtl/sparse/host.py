@@ -1,8 +1,10 @@
-"""The host's side of the sparse engine: a job as tables and register writes, and the plan as it is read back."""
+"""The host's side of the sparse engine: a job as tables and register writes, and the plan as it is read back.
+
+The driver in ../link sends these writes and waits for the run. image.py makes the tables.
+"""
 
 import logging
 import time
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -31,11 +33,11 @@ from .timing import Forecast
 
 log = logging.getLogger(__name__)
 
-_SECONDS_BETWEEN_LOOKS = 1
+_SECONDS_BETWEEN_POLLS = 1
 
 
 class _Progress(NamedTuple):
-    """In the order in which copies are preferred."""
+    """How far one copy of the search has come. The fields are in such an order that the least is the best copy's."""
 
     has_no_plan: bool
     score: int
@@ -74,30 +76,36 @@ class SparseHost(TableHost):
                 "weight. Its search ignores them, but the plan is scored with them"
             )
         self._image = image = image_of(self._job, self._geometry, self._skews)
-        self._looked, self._shown = time.monotonic(), (True, 0)
+        self._polled = time.monotonic()
+        self._shown = (True, 0)  # the `has_no_plan` and the `score` that the user last heard of
         blocks = self._table_writes(image.tables)
         registers = {
             job_register(SparseRegister, name): value for name, value in (image.job | {"copies": self.copies}).items()
         }
+        # The job's registers lie at consecutive addresses in two blocks of 16, and each block takes one write.
         for first in (Register.MAX_STEPS, SparseRegister.GOAL):
-            blocks.append((first, [registers[at] for at in sorted(registers) if at >> 4 == first >> 4]))
+            blocks.append((first, [registers[at] for at in sorted(registers) if at // 16 == first // 16]))
         step = 0 if self.copies_share_a_seed else 1
         seeds = [first_word((job.seed + step * copy) % 2**32) for copy in range(self.copies)]
         return [*blocks, (SparseRegister.SEEDS, seeds), (Register.CONTROL, [protocol.START])]
 
     def _best(self, bus: Bus) -> _Progress:
         words = np.reshape(bus.read(SparseRegister.PROGRESS, PROGRESS_WORDS * self.copies), (-1, PROGRESS_WORDS))
-        return min(
-            _Progress(not status & protocol.SOLVED, (high << 32 | low) * bool(status & protocol.SOLVED), steps, copy)
-            for copy, (status, steps, low, high) in enumerate(words.tolist())
-        )
+        copies = []
+        for copy, (status, steps, low, high) in enumerate(words.tolist()):
+            has_plan = bool(status & protocol.SOLVED)
+            score = (high << 32) | low if has_plan else 0
+            copies.append(_Progress(not has_plan, score, steps, copy))
+        return min(copies)
 
     def show_progress(self, bus: Bus) -> None:
-        if time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
+        if time.monotonic() - self._polled < _SECONDS_BETWEEN_POLLS:
             return
-        best, self._looked = self._best(bus), time.monotonic()
-        if best[:2] != self._shown:
-            self._shown, rule = best[:2], self._geometry.rule
+        best = self._best(bus)
+        self._polled = time.monotonic()
+        if (best.has_no_plan, best.score) != self._shown:
+            self._shown = (best.has_no_plan, best.score)
+            rule = self._geometry.rule
             found = f"{best.score} channels"
             if cooling := cooling_of(self._job):
                 cost = best.score * rule.synapse_step * cooling.first_temperature / rule.first_temperature
@@ -106,16 +114,18 @@ class SparseHost(TableHost):
 
     def outcome(self, bus: Bus, job: Job, status: int, steps: int) -> Outcome:
         """A run that is stopped before it has a valid plan has kept none."""
-        best, channels = self._best(bus), np.full(len(self._image.carriers.owner), job.channels)
+        best = self._best(bus)
+        channels = np.full(len(self._image.carriers.owner), job.channels)  # beyond the band, which means none
         if not best.has_no_plan or best.steps == job.max_steps:
             channels = np.array(bus.read(SparseRegister.BEST + (best.copy << BEST_BITS), len(channels)), np.int64)
         return Outcome(not best.has_no_plan, best.steps, self._image.firing(channels))
 
     def expected(self, job: Job) -> list[Block]:
         forecast = Forecast(self._job, self.rule, self._geometry, self._image)
-        [kept] = deque((event.values for event in forecast.events() if "score" in event.values), maxlen=1)
-        status = [protocol.SOLVED * kept["solved"], forecast.run.steps]
-        progress = [*status, *reversed(divmod(kept["score"], 2**32))]
+        kept = [event.values for event in forecast.events() if "score" in event.values][-1]
+        status = [protocol.SOLVED if kept["solved"] else 0, forecast.run.steps]
+        high, low = divmod(kept["score"], 2**32)
+        progress = [*status, low, high]
         assert self.copies == 1 or self.copies_share_a_seed
         blocks: list[Block] = [(Register.STATUS, [*status, forecast.cycle % 2**32])]
         for copy in range(self.copies):

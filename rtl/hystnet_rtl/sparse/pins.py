@@ -8,13 +8,15 @@ import numpy as np
 from hystnet.runs.numbers import Array
 
 from ..tables.pins import TablePins
-from ..tables.records import packed, unpacked
+from ..tables.records import CARRIER_MEMORY, packed, unpacked
 from .geometry import Geometry
 from .image import Image
 from .logic import probes
 
 
 class SparsePins(TablePins):
+    """A simulated sparse engine, of which only the first copy runs. Its port `call` takes a carrier's number."""
+
     def __init__(self, dut: Any, geometry: Geometry) -> None:
         super().__init__(dut)
         self._geometry = geometry
@@ -26,9 +28,11 @@ class SparsePins(TablePins):
         await self.load_tables(self._geometry.load, image.tables.items())
 
     def port(self, name: str) -> dict[str, int]:
+        """The present value of each field of a port."""
         return unpacked(self._records[name], self.read(name))
 
     async def best(self, carriers: int) -> Array:
+        """Each carrier's channel in the best plan."""
         channels = []
         for carrier in range(carriers):
             self.drive(call=carrier)
@@ -45,4 +49,5 @@ class SparsePins(TablePins):
         return [self.dut.copy0.array.weights[slot] for slot in range(slots)]
 
     def carriers(self, count: int) -> list[Any]:
-        return [self.dut.copy0.walker.calls[carrier] for carrier in range(count)]
+        memory = getattr(self.dut.copy0.walker, CARRIER_MEMORY)
+        return [memory[carrier] for carrier in range(count)]

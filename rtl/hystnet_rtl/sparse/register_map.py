@@ -9,7 +9,7 @@ BEST_BITS = 15  # of the address within one copy's best plan
 
 
 class SparseRegister(RegisterMap):
-    """Version 2 of the register map."""
+    """The sparse engine's own registers, which make version 2 of the register map."""
 
     CAPACITY = (
         protocol.CAPACITY,

@@ -1,4 +1,8 @@
-"""What a job needs of a sparse engine, and whether it fits."""
+"""What a job needs of a sparse engine's capacity, and whether it fits.
+
+The host refuses a job that does not, with a message that says what is short. The one exception is too many *synapses*,
+which are the interference costs as whole numbers: the faintest of those may be left out.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,11 +23,11 @@ from ..tables.records import power_of_two
 from .geometry import Geometry
 from .slots import Edges, separation_edges, slot_counts
 
-_MOST_DROPPED = 0.05  # of the synapses' weight
+_MOST_DROPPED = 0.05  # the largest share of the synapses' total that may be left out
 
 
 class SynapseEdges(NamedTuple):
-    """A job's synapses, in units of their last bit."""
+    """A job's synapses: their edges, and the co-channel and adjacent-channel cost of each in the engine's units."""
 
     edges: Edges
     co: Array
@@ -42,7 +46,7 @@ def synapse_edges(job: Job, rule: WinnerCoefficients) -> SynapseEdges:
 
 
 def needs_of(problem: Problem, channels: int, rule: WinnerCoefficients, width: int) -> dict[str, int]:
-    """All that does not depend on the banks or on the temperature."""
+    """The least of each size that holds this problem, but for those that depend on the banks or on the temperature."""
     demand, separations = np.minimum(problem.demand, channels), problem.neighbours.separations
     return {
         "cells": problem.cells,
@@ -56,12 +60,15 @@ def needs_of(problem: Problem, channels: int, rule: WinnerCoefficients, width: i
 
 
 def cost_bits(rows: Array, co: Array, adjacent: Array) -> int:
-    """No field of interference can overflow this: of each neighbour, three carriers can be near enough to count."""
+    """The width of a field of interference that cannot overflow.
+
+    At worst, each neighbour has one carrier on the same channel and one on each side of it.
+    """
     return int(np.bincount(rows, co + 2 * adjacent).max(initial=0)).bit_length()
 
 
 def require_room(geometry: Geometry, problem: Problem, channels: int, skews_of: Callable[[Problem], Array]) -> None:
-    """For all but the synapses, which depend on the temperature."""
+    """Refuse a problem that does not fit. Its synapses are not counted, as they depend on the temperature."""
     needs = needs_of(problem, channels, geometry.rule, geometry.width)
     if needs["cells"] <= geometry.cells:  # for a far larger problem the skews would take long to choose
         needs["edges"] = (
@@ -71,6 +78,7 @@ def require_room(geometry: Geometry, problem: Problem, channels: int, skews_of: 
 
 
 def require(geometry: Geometry, **needs: int) -> None:
+    """Refuse these needs, by the names of the sizes, if any is more than the engine has."""
     room = vars(geometry) | vars(geometry.capacity)
     if needs.get("cost_bits") and not geometry.has_costs:
         raise InputError("the problem has interference, but the device was built without fields for it")
@@ -83,7 +91,10 @@ def require(geometry: Geometry, **needs: int) -> None:
 
 
 def without_the_faintest(job: Job, geometry: Geometry, skews: Array) -> tuple[Job, int, float]:
-    """The job with as many synapses as there is room for; how many pairs it loses, and their share of the weight."""
+    """The job with as many synapses as there is room for; how many pairs it loses; and their share of the total.
+
+    If too much would be lost, the job stays whole, and is refused later.
+    """
     if not (cooling := cooling_of(job)):
         return job, 0, 0
     (rows, neighbours), co, adjacent = synapse_edges(job, geometry.rule)
@@ -91,7 +102,8 @@ def without_the_faintest(job: Job, geometry: Geometry, skews: Array) -> tuple[Jo
     room = geometry.slots - slot_counts(separation_edges(job.problem), skews, geometry.banks).sum()
     for faintest in np.union1d(weight, [cooling.faintest]).tolist():
         kept = weight > faintest
-        if (share := weight[~kept].sum() / max(weight.sum(), 1)) > _MOST_DROPPED:
+        share = weight[~kept].sum() / max(weight.sum(), 1)
+        if share > _MOST_DROPPED:
             break
         if slot_counts(Edges(rows[kept], neighbours[kept]), skews, geometry.banks).sum() <= room:
             return replace(job, cooling=cooling._replace(faintest=faintest)), int((~kept).sum()) // 2, float(share)

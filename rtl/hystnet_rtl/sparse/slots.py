@@ -1,4 +1,9 @@
-"""Sorting each row's edges into slots, so that the edges of a slot lead to different banks."""
+"""How the host sorts a network's edges into the sparse engine's slots.
+
+An *edge* is a separation or an interference cost (a *synapse*) between two rows, as one of them sees it. A *slot* holds
+edges of one row that are worked on in the same clock, so each must lead to another bank of memory. The bank follows
+from the neighbour's *skew*, a number that the host chooses for each row. Good skews make for few and full slots.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,52 +13,67 @@ import numpy as np
 from hystnet.problems.problem import Problem
 from hystnet.runs.numbers import Array
 
-_PASSES = 5
+_PASSES = 5  # over the rows, in choosing their skews
 
 
 class Edges(NamedTuple):
-    """From both ends, and in order of `row`."""
+    """A list of edges, in order of `row`. Each pair of cells is in it from both ends."""
 
     row: Array
     neighbour: Array
 
 
 def separation_edges(problem: Problem) -> Edges:
+    """Those of the separations. Each row has one to itself, for its co-site separation."""
     offsets, neighbours, _ = problem.neighbours
     return Edges(np.repeat(np.arange(problem.cells), np.diff(offsets)), neighbours.astype(np.int64))
 
 
 def possible_synapses(problem: Problem) -> Edges:
-    """Whatever the temperature, a run's synapses are among these."""
+    """The edges of all pairs that interfere. Whatever the temperature, a run's synapses are among these."""
     first, second = (ends.astype(np.int64) for ends in (problem.costs or np.zeros((2, 0)))[:2])
-    return Edges(*np.divmod(np.union1d(first * problem.cells + second, second * problem.cells + first), problem.cells))
+    both_ways = np.union1d(first * problem.cells + second, second * problem.cells + first)
+    return Edges(*np.divmod(both_ways, problem.cells))
 
 
 def skews_of(problem: Problem, banks: int) -> Array:
-    """A row needs as many slots as it has neighbours of one skew. So each in turn takes the skew that is rarest
-    among its neighbours' neighbours."""
-    cells, hard, of_synapses = problem.cells, separation_edges(problem), possible_synapses(problem)
-    row, neighbour = np.concatenate([hard, (of_synapses.row, of_synapses.neighbour + cells)], axis=1)
+    """A skew for each row, chosen so that the edges take few slots.
+
+    A row needs as many slots as it has neighbours of any one skew. So each row in turn takes the skew that is rarest
+    among its neighbours' neighbours.
+    """
+    cells = problem.cells
+    separations, synapses = separation_edges(problem), possible_synapses(problem)
+    # Separations and synapses have slots of their own, so a row's synapses count as those of a row `cells` further on.
+    row, neighbour = np.concatenate([separations, (synapses.row, synapses.neighbour + cells)], axis=1)
     order = row.argsort(kind="stable")
-    felt_by = np.split(neighbour[order], np.searchsorted(row[order], np.arange(1, cells)))
-    skews, load = np.zeros(cells, np.int64), np.zeros((2 * cells, banks), np.int64)
-    for is_placed in range(_PASSES):
-        for cell, others in enumerate(felt_by):
-            load[others, skews[cell]] -= bool(is_placed)
+    neighbours_of = np.split(neighbour[order], np.searchsorted(row[order], np.arange(1, cells)))
+    skews = np.zeros(cells, np.int64)
+    load = np.zeros((2 * cells, banks), np.int64)  # how many neighbours of each skew each row has
+    for passes_done in range(_PASSES):
+        for cell, others in enumerate(neighbours_of):
+            if passes_done > 0:
+                load[others, skews[cell]] -= 1
             theirs = load[others]
-            skews[cell] = np.exp2(theirs - theirs.max(axis=1, keepdims=True)).sum(axis=0).argmin()
+            # A neighbour's fullest skew counts as 1, and each edge fewer halves that.
+            crowding = np.exp2(theirs - theirs.max(axis=1, keepdims=True)).sum(axis=0)
+            skews[cell] = crowding.argmin()
             load[others, skews[cell]] += 1
     return skews
 
 
 def slot_counts(edges: Edges, skews: Array, banks: int) -> Array:
+    """How many slots each row needs for these edges."""
     load = np.bincount(edges.row * banks + skews[edges.neighbour], minlength=len(skews) * banks)
     counts: Array = load.reshape(-1, banks).max(axis=1)
     return counts
 
 
 def slots_within_rows(edges: Edges, skews: Array, banks: int, first: Sequence[Array]) -> Array:
-    """For each edge, which of its row's slots it is in. Those with the least keys come `first`; the last key rules."""
+    """For each edge, which of its row's slots it is in.
+
+    `first` has keys to sort by, of which the last matters most. Edges with lower keys get earlier slots.
+    """
     column = edges.row * banks + skews[edges.neighbour]
     order = np.lexsort([*first, column])
     slots = np.empty_like(column)

@@ -1,4 +1,4 @@
-"""Invented networks that fill an engine which is loaded with them."""
+"""Invented networks for the self-test of the sparse and the parallel engine, which fill their tables."""
 
 from abc import abstractmethod
 from bisect import bisect_left
@@ -13,12 +13,15 @@ from hystnet.problems.problem import Problem
 from hystnet.runs.job import Cooling, Job
 
 from ..engine.exercises import Exercises, with_locks
+from .records import divided_up
 
 EVERY_LEVEL = 260  # steps that pass through each level of cooling
 FEW_CHANNELS = 12
 
 
 class Size(NamedTuple):
+    """How large a network is to be. `carriers` is the sum of its demands."""
+
     cells: int
     channels: int
     carriers: int
@@ -32,25 +35,27 @@ class NetworkExercises(Exercises):
         self._max_separation = max_separation
 
     @abstractmethod
-    def _require_room(self, job: Job) -> None: ...
+    def _require_room(self, job: Job) -> None:
+        """Raise an `InputError` if the job does not fit."""
 
     @abstractmethod
     def _largest(self) -> tuple[Size, Size]:
-        """With all the cells, and with the widest band."""
+        """Two sizes that fill the engine: one with the most cells, and one with the widest band."""
 
     def patterns(self) -> Iterator[Job]:
-        """They take no steps. The second is the first's mirror image in the band, so most bits are tried both ways."""
+        """Jobs that take no steps. The second mirrors the first in the band, so most bits are tried both ways."""
         size = self._largest()[1]
-        job = self.again(Job(self._network(size, 0, self._seed(), weighs=False), size.channels, max_steps=0))
+        job = self.again(Job(self._network(size, 0, self._seed(), has_costs=False), size.channels, max_steps=0))
         yield job
         yield replace(job, start=np.array(job.start)[:, ::-1])
 
-    def _fullest(self, size: Size, steps: int, *, weighs: bool, blocked_share: float = 0) -> Job:
-        """Its cells have as many neighbours as there is room for."""
-        seed, temperature = self._seed(), self._random.uniform(0.05, 0.3)
+    def _fullest(self, size: Size, steps: int, *, has_costs: bool, blocked_share: float = 0) -> Job:
+        """A job of this size whose cells have as many neighbours as there is room for."""
+        seed = self._seed()
+        temperature = self._random.uniform(0.05, 0.3)
 
         def job(neighbours: int) -> Job:
-            network = self._network(size, neighbours, seed, weighs=weighs)
+            network = self._network(size, neighbours, seed, has_costs=has_costs)
             if blocked_share:
                 network = with_locks(network, size.channels, blocked_share, np.random.default_rng(seed))
             return Job(network, size.channels, max_steps=steps, cooling=Cooling(temperature) if network.costs else None)
@@ -67,20 +72,25 @@ class NetworkExercises(Exercises):
         most = bisect_left(range(ceiling), True, lo=ceiling // 2, key=is_too_large) - 1
         return self.again(job(max(most, 0)))
 
-    def _network(self, size: Size, neighbours: int, seed: int, *, weighs: bool) -> Problem:
-        """Cells on a ring, each with so many `neighbours`. If it `weighs`, only a quarter of them must keep apart."""
-        (cells, channels, carriers), random = size, np.random.default_rng(seed)
+    def _network(self, size: Size, neighbours: int, seed: int, *, has_costs: bool) -> Problem:
+        """Cells on a ring, each with so many `neighbours`. If it `has_costs`, only a quarter of them keep apart."""
+        cells, channels, carriers = size
+        random = np.random.default_rng(seed)
         widest = min(self._max_separation, channels)
         demand = np.minimum((carriers + np.arange(cells)) // cells, max(channels // 2, 1))
         cosite = random.integers(1, np.clip(channels // np.maximum(2 * demand, 1), 1, widest), endpoint=True)
-        pairs, costs = {(cell, cell): int(cosite[cell]) for cell in range(cells)}, {}
-        for distance, cell in np.ndindex(neighbours // 2 + neighbours % 2, cells):
-            other = (cell + distance + 1) % cells
-            if (2 * distance + 1 == neighbours and cell % 2) or (2 * distance + 2 == cells and other < cell):
+        pairs = {(cell, cell): int(cosite[cell]) for cell in range(cells)}
+        costs = {}
+        for between, cell in np.ndindex(divided_up(neighbours, 2), cells):
+            other = (cell + between + 1) % cells
+            # Each distance round the ring gives a cell two neighbours. For an odd number, the last gives it one.
+            is_one_too_many = 2 * between + 1 == neighbours and cell % 2 == 1
+            is_opposite_and_listed = 2 * between + 2 == cells and other < cell
+            if is_one_too_many or is_opposite_and_listed:
                 continue
             co, adjacent, apart, wide = random.random(4)
-            if weighs:
+            if has_costs:
                 costs[cell, other] = co**2, max(adjacent - 0.5, 0) ** 2
-            if not weighs or apart < 0.25:
+            if not has_costs or apart < 0.25:
                 pairs[cell, other] = 1 + int(widest * wide**4)
         return Problem(pairs, demand.tolist(), interference=costs)

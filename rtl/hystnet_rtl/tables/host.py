@@ -33,7 +33,8 @@ class TableHost(Host):
     def _table_writes(self, tables: Mapping[Table, Array]) -> list[Block]:
         # If the last job was cancelled while it was loading, the device may hold any mixture of old and new tables.
         held = self._sent if self._tables_have_arrived else {}
-        self._sent, self._tables_have_arrived = {int(table): words for table, words in tables.items()}, False
+        self._sent = {int(table): words for table, words in tables.items()}
+        self._tables_have_arrived = False
         return [
             (FIRST_TABLE + (table << OFFSET_BITS), words.ravel().tolist())
             for table, words in self._sent.items()

@@ -56,7 +56,7 @@ class TablePins(Ports):
 
 
 def contents(words: Sequence[Any], record: Record) -> dict[str, Array]:
-    """Each part of all the records in these words of a memory."""
+    """Read these words of a simulated memory, which hold records of this layout. Returns a column for each part."""
     text = "".join([str(word.value) for word in reversed(words)])
     bits = np.frombuffer(text.encode(), np.uint8)[::-1].reshape(-1, bits_of(record)) - ord("0")
     if bits.max(initial=0) > 1:

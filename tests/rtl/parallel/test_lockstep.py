@@ -79,7 +79,7 @@ def test_random_jobs_back_to_back(elements, widest, rule):
         run = RoundsRun(job, design.parameters)
         while not run.is_over:
             run.proceed()
-        assert clocks_of(run, design.shape) == simulated.cycles
+        assert clocks_of(run, design.geometry) == simulated.cycles
 
 
 @pytest.mark.long
