@@ -87,7 +87,7 @@ def test_the_papers_rule_fails_in_lockstep_under_sync(quick_simulator):
 
 
 @pytest.mark.parametrize(
-    ("engine", "width", "cells", "channels", "widest", "parameters"),
+    ("engine", "width", "cells", "channels", "widest", "rule"),
     [
         ("grid", 1, 4, 9, 4, TUNED),
         ("folded", 3, 5, 11, 6, LEAN),
@@ -121,17 +121,15 @@ def test_the_papers_rule_fails_in_lockstep_under_sync(quick_simulator):
         ),
     ],
 )
-def test_random_jobs_back_to_back_with_resets(quick_simulator, engine, width, cells, channels, widest, parameters):
+def test_random_jobs_back_to_back_with_resets(quick_simulator, engine, width, cells, channels, widest, rule):
     random = np.random.default_rng([width, cells, channels, widest])
     matrix = random_matrix(random, cells, widest)
     matrix[0, 0] = widest
     if engine == "programmable":
-        design = Design.programmable(cells=cells, channels=channels, max_separation=widest, parameters=parameters)
+        design = Design.programmable(cells=cells, channels=channels, max_separation=widest, parameters=rule)
         matrices = [random_matrix(random, size, widest) for size in random.integers(1, cells + 1, 8)]
     else:
-        design = Design.for_problem(
-            Problem(matrix, [0] * cells), channels, engine=engine, width=width, parameters=parameters
-        )
+        design = Design.for_problem(Problem(matrix, [0] * cells), channels, engine=engine, width=width, parameters=rule)
         matrices = [matrix] * 8
     bands = [channels, channels, *random.integers(1, channels + 1, 6).tolist()]
     runs = [Run(random_job(random, each, band, 25)) for each, band in zip(matrices, bands, strict=True)]

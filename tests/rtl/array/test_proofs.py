@@ -24,43 +24,51 @@ PAPER_SYNC = replace(PAPER, schedule="sync")
 MATRIX = [[3, 2, 0], [2, 2, 1], [0, 1, 1]]
 
 
-def element_is_sound(folder, parameters):
-    rule, m = parameters.coefficients(), Module()
-    element = Element(circuit_of(Design.programmable(parameters=parameters)))
+def element_is_sound(folder, rule):
+    coefficients, m = rule.coefficients(), Module()
+    element = Element(circuit_of(Design.programmable(parameters=rule)))
     m.submodules.element = element
     stepped, fired = Signal(), Signal()
     m.d.sync += [stepped.eq(element.step & ~element.locked & ~element.load & ~element.initialise), fired.eq(element.v)]
-    in_range = (element.u >= rule.u_min) & (element.u <= rule.u_max)
-    hysteresis = element.v == ((element.u > rule.utp) | (fired & (element.u >= rule.ltp)))
+    in_range = (element.u >= coefficients.u_min) & (element.u <= coefficients.u_max)
+    hysteresis = element.v == ((element.u > coefficients.utp) | (fired & (element.u >= coefficients.ltp)))
     return proves(folder, m, element, in_range & (~stepped | hysteresis))
 
 
-def lean_element_is_its_equation(folder, parameters):
+def lean_element_is_its_equation(folder, rule):
     """For all inputs, U becomes the clamped sum, and V changes only when that sum overflows or goes below 0."""
-    rule, m = parameters.coefficients(), Module()
-    circuit = circuit_of(Design.programmable(parameters=parameters))
+    coefficients, m = rule.coefficients(), Module()
+    circuit = circuit_of(Design.programmable(parameters=rule))
     m.submodules.element = element = Element(circuit)
     # The row's terms come from the circuit too, for any excess and hunger.
     excess, hunger, heat = Signal(signed(3)), Signal(circuit.hunger), Signal(signed(4))
     m.d.comb += Cat(excess, hunger).eq(row := Signal(12))
     m.d.comb += element.terms.eq(circuit.make_row(m, excess, hunger, heat).terms)
-    push, short, hold, over = (Array(terms)[hunger[7:]] for terms in rule[:4])
-    term = Mux(element.v, Mux(excess < 0, short, Mux(excess == 0, hold, over)), Mux(excess < 0, push, rule.rest))
-    total = element.u + term - rule.b * element.k + rule.noise * (element.row_draw ^ element.column_byte[7])
+    push, short, hold, over = (Array(terms)[hunger[7:]] for terms in coefficients[:4])
+    term = Mux(
+        element.v, Mux(excess < 0, short, Mux(excess == 0, hold, over)), Mux(excess < 0, push, coefficients.rest)
+    )
+    total = (
+        element.u + term - coefficients.b * element.k + coefficients.noise * (element.row_draw ^ element.column_byte[7])
+    )
     stepped, u, v = Signal(), Signal.like(element.u), Signal()
     m.d.sync += [
         stepped.eq(element.step & ~element.load & ~element.initialise),
-        u.eq(Mux(total < 0, 0, Mux(total > rule.u_max, rule.u_max, total))),
-        v.eq(Mux(element.locked, element.v, (total > rule.u_max) | (element.v & (total >= 0)))),
+        u.eq(Mux(total < 0, 0, Mux(total > coefficients.u_max, coefficients.u_max, total))),
+        v.eq(Mux(element.locked, element.v, (total > coefficients.u_max) | (element.v & (total >= 0)))),
     ]
     return proves(
-        folder, m, element, (element.u <= rule.u_max) & (~stepped | ((element.u == u) & (element.v == v))), terms=row
+        folder,
+        m,
+        element,
+        (element.u <= coefficients.u_max) & (~stepped | ((element.u == u) & (element.v == v))),
+        terms=row,
     )
 
 
-def solved_implies_valid(folder, parameters=TUNED):
+def solved_implies_valid(folder, rule=TUNED):
     m, channels = Module(), 4
-    engine = make_engine(Design.for_problem(Problem(MATRIX, [0] * 3), channels, parameters=parameters))
+    engine = make_engine(Design.for_problem(Problem(MATRIX, [0] * 3), channels, parameters=rule))
     body = engine.elaborate(None)
     engine.elaborate = lambda platform: body
     m.submodules.engine = engine
@@ -79,9 +87,9 @@ def solved_implies_valid(folder, parameters=TUNED):
     )
 
 
-@pytest.mark.parametrize("parameters", [TUNED, PAPER_SYNC, replace(TUNED, frac_bits=2, dt=0.9)])
-def test_u_stays_in_range_and_v_obeys_the_hysteresis(tmp_path, parameters):
-    assert element_is_sound(tmp_path, parameters)
+@pytest.mark.parametrize("rule", [TUNED, PAPER_SYNC, replace(TUNED, frac_bits=2, dt=0.9)])
+def test_u_stays_in_range_and_v_obeys_the_hysteresis(tmp_path, rule):
+    assert element_is_sound(tmp_path, rule)
 
 
 @pytest.mark.parametrize(
@@ -96,9 +104,9 @@ def test_the_element_proof_can_fail(tmp_path, monkeypatch, right, wrong):
     assert not element_is_sound(tmp_path, PAPER_SYNC)
 
 
-@pytest.mark.parametrize("parameters", [LEAN, replace(LEAN, frac_bits=2, dt=0.9)])
-def test_the_lean_element_is_its_equation(tmp_path, parameters):
-    assert lean_element_is_its_equation(tmp_path, parameters)
+@pytest.mark.parametrize("rule", [LEAN, replace(LEAN, frac_bits=2, dt=0.9)])
+def test_the_lean_element_is_its_equation(tmp_path, rule):
+    assert lean_element_is_its_equation(tmp_path, rule)
 
 
 def test_the_lean_proof_can_fail(tmp_path, monkeypatch):
@@ -106,9 +114,9 @@ def test_the_lean_proof_can_fail(tmp_path, monkeypatch):
     assert not lean_element_is_its_equation(tmp_path, LEAN)
 
 
-@pytest.mark.parametrize("parameters", [TUNED, LEAN])
-def test_solved_implies_a_valid_plan(tmp_path, parameters):
-    assert solved_implies_valid(tmp_path, parameters)
+@pytest.mark.parametrize("rule", [TUNED, LEAN])
+def test_solved_implies_a_valid_plan(tmp_path, rule):
+    assert solved_implies_valid(tmp_path, rule)
 
 
 def test_the_grid_proof_can_fail(tmp_path, monkeypatch):

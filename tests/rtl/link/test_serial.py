@@ -158,7 +158,7 @@ def test_any_words_cross_as_lists(board):
         for _ in range(4):
             words = [word for _ in range(32) for word in [chance.getrandbits(12) & chance.choice([0, 9, -1])] * 2]
             bus.write_blocks([(ArrayRegister.PLAN + 40, words[40:]), (ArrayRegister.PLAN, words[:40])])
-            assert bus.read(ArrayRegister.PLAN, 64) == bus.read_plane(ArrayRegister.PLAN, 64, bits=0) == words
+            assert bus.read(ArrayRegister.PLAN, 64) == bus.read_mostly_zeros(ArrayRegister.PLAN, 64, ones=0) == words
 
 
 def test_a_read_that_overruns_the_hosts_buffer_is_asked_for_in_shorter_parts(board, monkeypatch):
@@ -178,7 +178,7 @@ def test_a_read_that_overruns_the_hosts_buffer_is_asked_for_in_shorter_parts(boa
         bus.write(ArrayRegister.PLAN, words)
         monkeypatch.setattr(serial.Serial, "write", send)
         board.line = overrun
-        assert bus.read_plane(ArrayRegister.PLAN, 64, bits=0) == bus.read(ArrayRegister.PLAN, 64) == words
+        assert bus.read_mostly_zeros(ArrayRegister.PLAN, 64, ones=0) == bus.read(ArrayRegister.PLAN, 64) == words
         assert bus.damaged >= 3
 
 

@@ -127,7 +127,7 @@ class Column(wiring.Component):
 
 
 class Tile(wiring.Component):
-    """`count` neighbouring columns, with their share of the logic that counts and reads each cell's outputs.
+    """A block of `count` neighbouring columns, with its share of the logic that counts and reads each cell's outputs.
 
     With tiles, no module has more than a few dozen parts to wire up, which keeps the tools quick. A tile adds no
     register to those of its columns. In each port the lowest channel comes first.
