@@ -93,7 +93,7 @@ def test_a_host_that_dies_in_mid_run_and_mid_frame(board):
 
     with SerialBus(board.port) as bus, pytest.raises(SystemExit):
         Driver(bus, ENGINES).run(ENDLESS, die)
-    with serial.Serial(board.port) as port:
+    with serial.Serial(board.port, protocol.BAUD) as port:
         port.write(encode_frame(bytes([1, protocol.WRITE, 100]) + bytes(403))[:200] + bytes([protocol.ESCAPE]))
     with SerialBus(board.port) as bus:
         assert_runs_as_the_kernel(Driver(bus, ENGINES))
