@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..limits import whole
+from ..limits import MAX_PCI, whole
 from ..problems.labels import Roster, in_cell_order, is_series
 
 Ints = NDArray[np.int64]
@@ -17,7 +17,8 @@ Reals = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 NONE = -1  # in place of a PCI or a site
-LTE_PCIS, NR_PCIS = range(504), range(1008)
+LTE_PCIS = range(504)
+NR_PCIS = range(MAX_PCI + 1)
 SITE_MODULUS = 3  # a PCI's remainder by 3 selects the primary synchronisation signal
 MAX_MODULUS = 120
 

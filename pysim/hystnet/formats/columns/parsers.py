@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from ...errors import InputError
-from ...limits import MAX_CHANNEL_NUMBER, MAX_COORDINATE
+from ...limits import MAX_CHANNEL_NUMBER, MAX_COORDINATE, MAX_PCI
 from ...problems.labels import loosely, tidy
 from ..tables.numbers import Column, channel_lists, is_blank
 from ..tables.rows import cell_name
@@ -16,7 +16,6 @@ from .marks import says_locked
 
 Value = TypeVar("Value")
 
-_HIGHEST_PCI = 1007  # in 5G
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f\u2028\u2029]")
 _WITH_THOUSANDS_MARKS = re.compile(r"[1-9][0-9]{0,2}([.,'\s][0-9]{3})+")
 _ANY_NUMBER = re.compile(r"[0-9][0-9.,'\s]*([eE]\+?[0-9]+)?")
@@ -83,7 +82,7 @@ def pci(field: str) -> int | None:
         return None
     if field == "-1":
         raise InputError("the PCI is -1; for a cell that has none, leave it blank")
-    return parse_whole(field, "the PCI", 0, _HIGHEST_PCI)
+    return parse_whole(field, "the PCI", 0, MAX_PCI)
 
 
 def carriers(column: Column) -> Iterable[str]:
