@@ -6,16 +6,18 @@ The kernel and the parallel engine both start from this. It compiles nothing, so
 import numpy as np
 
 from ...problems.checker import check
-from ...runs.job import Job, NeuronFlags, Outcome, as_plan
+from ...runs.job import Cancelled, Job, NeuronFlags, Outcome, as_plan, never
 from ...runs.numbers import Array
 from ..carriers import carriers_of
 from .coefficients import RoundsRule
-from .seating import partner_of, seating_of
+from .seating import partner_of, seating_of, stop_if
 from .synapses import all_synapses_of
 
 
 class Arrangement:
     """Which element serves which row of a job, and what that asks of the hardware.
+
+    If it is `cancelled` while it is being made, `SetUpCancelledError` is raised.
 
     Attributes:
         rule: The rule's coefficients.
@@ -29,14 +31,17 @@ class Arrangement:
             its neurons.
     """
 
-    def __init__(self, job: Job, rule: RoundsRule) -> None:
+    def __init__(self, job: Job, rule: RoundsRule, cancelled: Cancelled = never) -> None:
+        stop_if(cancelled)
         rows = job.problem.cells
         self.job = job
         self.rule = rule.coefficients()
         self.elements = elements = rule.elements_for(rows)
         self.carriers = carriers_of(job)
         self.synapses = synapses = all_synapses_of(job, self.rule)
-        self.seating = seating = seating_of(synapses, self.carriers.movable, elements, self.rule.first_temperature)
+        stop_if(cancelled)
+        seating = seating_of(synapses, self.carriers.movable, elements, self.rule.first_temperature, cancelled)
+        self.seating = seating
         self.rounds: int = seating.turns.shape[1]
         # Empty seats hold -1, so they sort before the rows.
         self.seat, self.element = np.divmod(np.argsort(seating.rows, axis=None)[-rows:], elements)

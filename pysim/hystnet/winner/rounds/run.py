@@ -6,7 +6,7 @@ This file lays out the arrays, and kernel.py does the work on them.
 import numpy as np
 
 from ...kernel.vectors import in_whole_vectors
-from ...runs.job import Job, NeuronFlags, Outcome
+from ...runs.job import Cancelled, Job, NeuronFlags, Outcome, never
 from ...runs.numbers import Array
 from ..noise import GUMBEL, first_word
 from ..run import WinnerRun
@@ -15,6 +15,7 @@ from . import kernel
 from .arrangement import Arrangement
 from .coefficients import RoundsRule
 from .noise import noise_setting_at
+from .seating import stop_if
 
 _TURNS_BETWEEN_POLLS = 500_000
 
@@ -22,8 +23,9 @@ _TURNS_BETWEEN_POLLS = 500_000
 class RoundsRun(Arrangement):
     """A job in rounds that is in progress. It starts from the plan with which the sequential rule would."""
 
-    def __init__(self, job: Job, rule: RoundsRule) -> None:
-        super().__init__(job, rule)
+    def __init__(self, job: Job, rule: RoundsRule, cancelled: Cancelled = never) -> None:
+        super().__init__(job, rule, cancelled)
+        stop_if(cancelled)
         carriers, synapses = self.carriers, self.synapses
         elements, band = self.elements, int(job.channels)
         stride = in_whole_vectors(band + synapses.margin, np.int32)

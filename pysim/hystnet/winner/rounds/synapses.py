@@ -63,7 +63,8 @@ def all_synapses_of(job: Job, rule: RoundsCoefficients) -> AllSynapses:
     neighbours = problem.neighbours
     cost_keys = np.repeat(np.arange(rows), np.diff(interference.offsets)) * rows + interference.cells
     separation_keys = np.repeat(np.arange(rows), np.diff(neighbours.offsets)) * rows + neighbours.cells
-    keys = np.union1d(cost_keys, separation_keys)
+    keys = np.sort(np.concatenate([cost_keys, separation_keys]))
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # each once; np.union1d takes many times as long
     separation = np.zeros(len(keys), np.int64)
     separation[keys.searchsorted(separation_keys)] = np.minimum(neighbours.separations, job.channels)
     co, adjacent = synapses = np.zeros((2, len(keys)), type(rule.first_temperature))

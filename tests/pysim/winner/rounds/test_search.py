@@ -1,12 +1,17 @@
 """`solve` in rounds, judged by the checker and the stand-alone score."""
 
 from dataclasses import replace
+from itertools import chain, repeat
+from types import SimpleNamespace
 
 import pytest
 
-from hystnet import ROUNDS, InputError, InputWarning, check, interference, load, solve
+from hystnet import ROUNDS, InputError, InputWarning, Problem, check, interference, load, solve
 from hystnet.kernel.backend import Kernel
-from hystnet.runs.job import as_plan
+from hystnet.runs.job import Job, as_plan
+from hystnet.search import budget
+from hystnet.winner.rounds import seating
+from hystnet.winner.rounds.backend import RoundsKernel
 from tests.support import EXAMPLES, HASTY_PLANS
 
 VALLEY = load(EXAMPLES / "valley.scen")
@@ -63,3 +68,28 @@ def test_without_anything_to_weigh_the_rounds_are_refused():
 def test_threads_are_not_ignored_in_silence():
     with pytest.warns(InputWarning, match="--jobs has no effect"):
         solve(VALLEY, parameters=RULE, max_steps=50, threads=2)
+
+
+def test_a_job_can_be_cancelled_at_any_point_of_its_seating():
+    def run_until_asked(times):
+        answers = chain(repeat(False, times), repeat(True))
+        return RoundsKernel(RULE).run(job, lambda: next(answers))
+
+    job = Job(Problem({}, [1] * 10), 3, max_steps=1)
+    # It asks for each chain that it makes, and again for each that it seats. Here each cell is a chain.
+    assert not any(run_until_asked(times).firing.any() for times in range(2 * 10))
+    assert run_until_asked(1000).firing.sum() == 10
+
+
+def test_a_search_whose_time_runs_out_during_the_seating_keeps_the_pilots_plan(monkeypatch):
+    def seat_slowly(*arguments, spread=seating._spread):
+        now.append(100)
+        order = spread(*arguments)
+        finished.append(order)
+        return order
+
+    now, finished = [0], []
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: now[-1]))
+    monkeypatch.setattr(seating, "_spread", seat_slowly)
+    result = solve(VALLEY, parameters=RULE, time_limit=2)
+    assert (result.solved, result.found_by, now, finished) == (True, "pilot", [0, 100], [])
