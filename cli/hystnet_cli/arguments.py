@@ -207,7 +207,8 @@ def _solve(parser: Parser) -> None:
         "--time-limit",
         type=float,
         metavar="S",
-        help="seconds for the whole search (default: 10, or 120 with --backend rtl)",
+        help="seconds for the whole search (default: 10, or 120 with --backend rtl; "
+        "less once the search has long stopped gaining)",
     )
     parser.add_argument(
         "--network-only",

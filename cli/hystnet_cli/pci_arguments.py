@@ -95,7 +95,8 @@ def _plan(parser: Parser) -> None:
         "--time-limit",
         type=float,
         metavar="S",
-        help="seconds for the whole search (default: 10, or 1 for each 1,000 cells if that is more)",
+        help="seconds for the whole search (default: 10, or 1 for each 1,000 cells if that is more; "
+        "less once the search has long stopped gaining)",
     )
     group.add_argument(
         "--max-steps", type=int, metavar="N", help="search for so many steps in place of a time, which is repeatable"

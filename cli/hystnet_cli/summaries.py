@@ -1,13 +1,18 @@
 """A search's result in words."""
 
+from typing import TYPE_CHECKING
+
 from hystnet import Change, Problem, Result
 from hystnet.problems.band import as_stepped_runs
 from hystnet.rules import RULES
 
+if TYPE_CHECKING:
+    from hystnet import pci
+
 
 def summary_of(result: Result, problem: Problem) -> str:
     """One line that says what the search found, how good that is, and what it took."""
-    effort = f"{result.steps} steps, {effort_in_words(result.seconds, result.interrupted, result.seed)}"
+    effort = f"{result.steps} steps, {effort_in_words(result)}"
     band = f"the band {as_stepped_runs(result.band)}" if result.band else f"{result.channels} channels"
     if result.span is None:
         failure = _failure(result, band)
@@ -27,8 +32,14 @@ def summary_of(result: Result, problem: Problem) -> str:
     return f"{verdict}, found by {_finder(result)} ({effort})"
 
 
-def effort_in_words(seconds: float, interrupted: bool, seed: int) -> str:
-    return f"{seconds:.2f} s, interrupted, seed {seed}" if interrupted else f"{seconds:.2f} s, seed {seed}"
+def effort_in_words(result: "Result | pci.Result") -> str:
+    """How long a search took, why it ended if that was early, and its seed."""
+    cause = ""
+    if result.interrupted:
+        cause = ", interrupted"
+    elif result.stopped_gaining:
+        cause = ", stopped gaining"
+    return f"{result.seconds:.2f} s{cause}, seed {result.seed}"
 
 
 def _against_the_bound(result: Result, span: int) -> str:

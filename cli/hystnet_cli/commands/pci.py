@@ -68,7 +68,7 @@ def _plan(options: Namespace, network: pci.Network) -> bool:
             threads=options.jobs,
             engine=engine,
         )
-    effort = effort_in_words(result.seconds, result.interrupted, result.seed)
+    effort = effort_in_words(result)
     document = _counts(result.audit) | {key: value for key, value in vars(result).items() if key != "audit"}
     document |= {"names": network.names, "old_pcis": network.pcis, "in_service": _counts(before)}
     document["violations"] = _as_json(result.audit.violations if result.audit else [])

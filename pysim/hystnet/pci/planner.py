@@ -6,16 +6,18 @@ residues (identities.py). If the range is too tight for that, it chooses both at
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numba.core import event
 
-from ..errors import InputError, warn
+from ..errors import DeviceLostError, InputError, warn
 from ..limits import MAX_COST, MAX_SEED, real, whole
 from ..runs.backend import Engine
 from ..search.budget import UNLIMITED, Budget
+from ..search.patience import passes, steps_of_a_first_pass
 from ..search.request import available_cores, checked_time_limit
+from ..search.watched_engine import report_loss
 from ..version import __version__
 from .checker import Audit, audit
 from .clashes import require_enough_pcis
@@ -52,6 +54,7 @@ class Result:
         audit: What `check` says of them, or None.
         valid: There is a plan, and it has passed. If locked cells clash with each other, there is one that has not.
         seconds: Without the compiling on first use.
+        stopped_gaining: No limit was given, and the search ended early because it had long found nothing better.
     """
 
     pcis: list[int] | None
@@ -63,6 +66,7 @@ class Result:
     seed: int
     threads: int
     version: str = __version__
+    stopped_gaining: bool = False
 
 
 def plan(
@@ -80,6 +84,7 @@ def plan(
 
     The search ends after `time_limit` seconds (by default 10, or 1 for each 1,000 cells if that is more), or on Ctrl-C,
     and returns the best plan so far. With `max_steps` it uses those, which is repeatable, and has no time limit.
+    With neither limit given, the search also ends once it has long stopped gaining, as it soon does with few cells.
 
     Args:
         change_cost: A cell changes only if that saves more than so many conflicts, or handovers if they are known.
@@ -100,9 +105,13 @@ def plan(
     require_enough_pcis(network)
 
     search, clock = _Search(network, price or None, budget), budget.clock
+    resources = Resources(budget, np.random.default_rng(seed), threads, engine)
     with event.install_listener("numba:compile", clock):
         try:
-            search.run(Resources(budget, np.random.default_rng(seed), threads, engine))
+            if time_limit is None and max_steps is None:
+                search.run_in_passes(resources)
+            else:
+                search.run(resources)
         except KeyboardInterrupt:
             clock.interrupted = True
     if engine and not (search.has_searched_residues or clock.interrupted):
@@ -115,6 +124,7 @@ def plan(
         seconds=clock.seconds,
         steps=clock.steps,
         interrupted=clock.interrupted,
+        stopped_gaining=clock.stopped_gaining,
         seed=seed,
         threads=threads,
     )
@@ -134,6 +144,13 @@ class _Search:
         self._clock = budget.clock
         self._locked = {network.names[cell] for cell in np.flatnonzero(network.locked)}
 
+    def run_in_passes(self, resources: Resources) -> None:
+        """Plan again and again with ever more steps, until that gains nothing."""
+        free_cells = int(np.count_nonzero(~self._network.locked))
+        first_steps = steps_of_a_first_pass(free_cells, 1 if resources.engine else resources.threads)
+        for steps in passes(resources.budget, first_steps, lambda: self.best and self._cost(self.best[1])):
+            self.run(replace(resources, budget=resources.budget.for_a_pass(steps)))
+
     def run(self, resources: Resources) -> None:
         tasks = tasks_of(self._network)
         self._offer(self._network.in_service)
@@ -146,7 +163,13 @@ class _Search:
                     return
                 task = task.after(self.best[0])
             share = _SHARE_OF_A_MODULUS if len(task.pairs) else _SHARE_OF_THE_SITES
-            self._settle(task, resources.share(1 if is_last else share))
+            try:
+                self._settle(task, resources.share(1 if is_last else share))
+            except DeviceLostError as loss:  # before the search that used it had a plan of its own
+                if self.best is None:
+                    raise
+                report_loss(loss)
+                self._clock.interrupted = True
 
     def _settle(self, task: ModulusTask, resources: Resources) -> None:
         """Plan for one modulus. A quick first plan shows whether two stages can work, and serves on Ctrl-C."""

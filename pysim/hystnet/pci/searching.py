@@ -22,7 +22,8 @@ from ..search.effort import effort_of
 from ..search.least_cost import LeastCostSearch, RunSettings
 from ..search.record import Record
 from ..search.regional import RegionalSearch
-from ..search.solver import run_interruptibly, solve
+from ..search.request import Request
+from ..search.solver import carry_out, run_interruptibly
 from ..winner.rule import WINNER
 from .network import NONE, Flags, Ints, Reals
 
@@ -83,9 +84,10 @@ class Resources:
 
     def steps_for(self, problem: Problem) -> float:
         """Roughly how many steps each thread can take within the budget, if the problem has few channels."""
-        if self.budget.last_step is not None:
-            return self.budget.steps_left / self.threads
-        return (self.budget.until - self.budget.clock.seconds) * _TURNS_PER_SECOND / problem.cells
+        steps = self.budget.steps_left / self.threads
+        if not self.budget.is_paced_by_time:
+            return steps
+        return min((self.budget.until - self.budget.clock.seconds) * _TURNS_PER_SECOND / problem.cells, steps)
 
     def seed(self) -> int:
         return int(self.random.integers(2**32))
@@ -107,11 +109,14 @@ class Resources:
             "seed": self.seed(),
             "threads": None if engine else self.threads,
             "engine": engine,
+            "paced_by_both": budget.paced_by_both,
         }
         for longer in _TIME_FACTORS:
             began = clock.seconds
             with _without_its_progress():
-                result = solve(problem, problem.channels, time_limit=float(longer * seconds), **options)
+                result = carry_out(
+                    Request(problem=problem, channels=problem.channels, time_limit=float(longer * seconds), **options)
+                )
             if engine:  # a simulated one is built first
                 clock.give_back(max(clock.seconds - began - result.seconds, 0))
             if result.status != "not found" or result.steps or result.interrupted:
@@ -123,7 +128,11 @@ class Resources:
 
 @contextmanager
 def _without_its_progress() -> Iterator[None]:
-    """Silence `solve`'s lines of progress, which speak of channels and carriers and go by a clock of their own."""
+    """Silence `solve`'s lines of progress, which speak of channels and carriers and go by a clock of their own.
+
+    Its warnings that the time is short, or that it starts afresh, go too: they are about one try, and the planner then
+    makes another. The loss of a device is told by another logger, and gets through.
+    """
 
     def nothing(_: logging.LogRecord) -> bool:
         return False

@@ -24,6 +24,7 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
     def __init__(self) -> None:
         self.steps = 0
         self.interrupted = False
+        self.stopped_gaining = False  # see patience.py
         self._origin = time.monotonic()
         self._pauses = 0
         self._paused_at = 0.0
@@ -71,11 +72,19 @@ class Budget:
 
     It is spent when the clock reaches `until` seconds or `last_step` steps, or is interrupted. A budget that is cut
     from another has the same clock, so what a part spends also counts against the whole.
+
+    A cooling is spread over the steps if those are limited, which makes it repeatable, and otherwise over the time. If
+    the budget is `paced_by_both`, it is spread over whichever runs out sooner.
     """
 
     until: float = math.inf
     last_step: int | None = None
     clock: Clock = field(default_factory=Clock)
+    paced_by_both: bool = False
+
+    @property
+    def is_paced_by_time(self) -> bool:
+        return self.last_step is None or self.paced_by_both
 
     @property
     def steps_left(self) -> int:
@@ -83,10 +92,10 @@ class Budget:
 
     @property
     def steps_expected(self) -> float:
-        """The steps that are left, or without a step limit, the steps that the time should allow at the pace so far."""
-        if self.last_step is not None:
+        """The steps that are left; or if the time sets the pace, those that it should allow at the speed so far."""
+        if not self.is_paced_by_time:
             return self.steps_left
-        return self.clock.steps * (self.until - self.clock.seconds) / self.clock.seconds
+        return min(self.clock.steps * (self.until - self.clock.seconds) / self.clock.seconds, self.steps_left)
 
     @property
     def has_time_to_spare(self) -> bool:
@@ -108,16 +117,23 @@ class Budget:
         last_step = self.last_step
         if last_step:
             last_step = max(int(share * last_step), self.clock.steps + 1)
-        return Budget(share * self.until, last_step, self.clock)
+        return replace(self, until=share * self.until, last_step=last_step)
 
     def share_of_rest(self, share: float, among: int = 1) -> "Budget":
-        """This share of the steps that are left if they are limited, and otherwise of the time.
+        """This share of the steps that are left if they are limited, and of the time if that sets the pace.
 
         Steps are divided `among` so many runs side by side, each of which may spend the budget that is returned.
         """
+        part = self
         if self.last_step is not None:
-            return self.at_most(int(share * self.steps_left) // among)
-        return replace(self, until=self.clock.seconds + share * (self.until - self.clock.seconds))
+            part = part.at_most(int(share * self.steps_left) // among)
+        if self.is_paced_by_time:
+            part = replace(part, until=self.clock.seconds + share * (self.until - self.clock.seconds))
+        return part
+
+    def for_a_pass(self, steps: int) -> "Budget":
+        """So many steps, or the time that is left if that runs out sooner."""
+        return replace(self.at_most(steps), paced_by_both=True)
 
     def at_most(self, steps: int) -> "Budget":
         return replace(self, last_step=self.clock.steps + min(steps, self.steps_left))

@@ -36,8 +36,7 @@ class Progress(NamedTuple):
 def cool(run: WinnerRun, budget: Budget, levels: range = range(LEVELS), most_steps: int = UNLIMITED) -> Progress:
     """Take a run through these `levels` of noise. The caller charges its steps to the budget.
 
-    The levels are spread evenly over the budget's steps if those are limited, and otherwise over its time, or over
-    `most_steps` if those pass sooner.
+    The levels are spread evenly over the budget, or over `most_steps` if those pass sooner.
     """
     clock = budget.clock
     carriers = max(len(run.state.channel), 1)
@@ -50,7 +49,7 @@ def cool(run: WinnerRun, budget: Budget, levels: range = range(LEVELS), most_ste
     while (taken := run.steps - first_step) < steps and not budget.out_of_time():
         levels_by_steps = taken * len(levels) // steps
         levels_by_time = 0
-        if budget.last_step is None:
+        if budget.is_paced_by_time:
             levels_by_time = int((clock.seconds - began) / (budget.until - began) * len(levels))
         level = levels[min(max(levels_by_steps, levels_by_time), len(levels) - 1)]
         end_of_level = ((levels_by_steps + 1) * steps + len(levels) - 1) // len(levels)  # rounded up

@@ -34,21 +34,20 @@ class DeviceCooling:
         return self._record.cost <= self._scorer.unavoidable or self._budget.out_of_time()
 
     def cool(self, job: Job, share: float) -> None:
-        """Make one run, over this share of the steps that are left if they are limited, or else of the time."""
+        """Make one run, over this share of the budget that is left."""
         budget = self._budget.share_of_rest(share)
-        if budget.last_step is not None:
-            steps = budget.steps_left
-        else:
+        steps = budget.steps_left
+        if budget.is_paced_by_time:
             overhead = self._seconds_to_load
             if not overhead:
-                job, overhead = self._time_the_device(job)
+                job, overhead = self._time_the_device(job, most_steps=steps // _GROWTH)
             seconds = budget.until - budget.clock.seconds - overhead
-            steps = int(_MARGIN * seconds / max(self._seconds_per_step, 1e-9))
+            steps = min(int(_MARGIN * seconds / max(self._seconds_per_step, 1e-9)), steps)
         if steps > 0 and not self.is_over():
             self._run(job, steps)
 
-    def _time_the_device(self, job: Job) -> tuple[Job, float]:
-        """Find the device's speed by ever longer runs.
+    def _time_the_device(self, job: Job, most_steps: int) -> tuple[Job, float]:
+        """Find the device's speed by ever longer runs, of which only the first may have more than `most_steps`.
 
         Returns the job that goes on from those runs, and the seconds that it takes besides its steps.
         """
@@ -60,9 +59,9 @@ class DeviceCooling:
         while not self.is_over() and steps < MAX_STEPS:
             seconds = self._run(job, steps) - overhead
             self._seconds_per_step = seconds / steps
-            if seconds >= _TIMING_SHARE * self._budget.until:
-                break
             steps *= _GROWTH
+            if seconds >= _TIMING_SHARE * self._budget.until or steps > most_steps:
+                break
         return job, overhead
 
     def _run(self, job: Job, steps: int) -> float:

@@ -97,6 +97,10 @@ class LeastCostSearch:
     def finished(self) -> bool:
         return self._record.cost <= self.unavoidable or self._budget.is_spent
 
+    def go_on_with(self, budget: Budget) -> None:
+        """Take a new budget, for another pass."""
+        self._budget = budget
+
     def repair(self, *, with_runs: bool) -> None:
         """Do nothing, as only a replanning has a plan in service to repair."""
 

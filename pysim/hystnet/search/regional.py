@@ -94,8 +94,9 @@ class RegionalSearch:
         samples: list[Sample] = []
         with ThreadPoolExecutor(len(self._runs)) as pool:
             while not budget.is_spent and self._movable.any() and least > 0:
-                by_time = (clock.seconds - began) / (budget.until - began)
-                done = by_time if budget.last_step is None else turns / most_turns
+                done = turns / most_turns
+                if budget.is_paced_by_time:
+                    done = max(done, (clock.seconds - began) / (budget.until - began))
                 if done * _SAMPLES >= len(samples):
                     samples.append(Sample(LEVELS - 1, clock.seconds, lead.interference, best))
                     chances = self._chances()

@@ -36,9 +36,10 @@ def checked_time_limit(seconds: float, *, cools: bool) -> float:
 class Request:
     """The arguments of one call of `solve`, checked. Its docstring describes them.
 
-    `rule` is its `parameters`, and `neurons_only` its `neurons_only`. `start` and `keep` become lists of carriers.
+    `rule` is its `parameters`, and `neurons_only` its `network_only`. `start` and `keep` become lists of carriers.
 
     Attributes:
+        paced_by_both: As in `Budget`. It is for a search that is one part of another's pass (patience.py).
         seconds, cores, price: The time limit, the number of threads and the price of a retune, with their defaults.
     """
 
@@ -47,15 +48,16 @@ class Request:
     time_limit: float | None
     max_steps: int | None
     seed: int
-    neurons_only: bool
-    rule: Rule | None
-    pin: Pin
+    neurons_only: bool = False
+    rule: Rule | None = None
+    pin: Pin = "auto"
     threads: int | None
     engine: Engine | None
-    best_effort: bool
+    best_effort: bool = False
     start: Carriers | None
-    keep: Carriers | None
-    change_cost: float | None
+    keep: Carriers | None = None
+    change_cost: float | None = None
+    paced_by_both: bool = False
 
     def __post_init__(self) -> None:
         require_problem(self.problem)
@@ -85,6 +87,10 @@ class Request:
     def weighs_plans(self) -> bool:
         """Whether the search is for the plan that costs least, and not for any valid one or the narrowest."""
         return bool(self.problem.costs) or self.start is not None
+
+    @property
+    def gives_a_limit(self) -> bool:
+        return self.time_limit is not None or self.max_steps is not None
 
     def _check_the_limits(self) -> None:
         if self.max_steps is not None:

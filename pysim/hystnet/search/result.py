@@ -33,6 +33,7 @@ class Result:
         finished_by_host: An engine was given, but this machine found the plan.
         steps: The neurons' steps, over all restarts.
         seconds: What counts towards the time limit, which compiling on first use does not.
+        stopped_gaining: No limit was given, and the search ended early because it had long found nothing better.
         lower_bound, bound_cells, bound_reason: No plan is narrower, because of these cells.
     """
 
@@ -60,3 +61,4 @@ class Result:
     recipe: list[dict[str, Any]] = field(default_factory=list)
     dropped_pairs: int = 0
     finished_by_host: bool = False
+    stopped_gaining: bool = False

@@ -28,7 +28,7 @@ from .request import Request
 from .result import Result
 from .rows import Carriers, Rows
 from .stages import Search
-from .watched_engine import WatchedEngine
+from .watched_engine import WatchedEngine, report_loss
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +62,9 @@ def solve(
     is the rule; without it, the demands decide. `engine` runs the neurons on a board or a simulation
     from `hystnet_rtl.connect` or `connect_simulated`, with the rule that it was built for.
 
-    With interference or a `start`, it looks for the plan that costs least, and uses the whole time limit. If
+    With neither limit given, the search also ends once it has long stopped gaining, as it soon does on a small problem.
+
+    With interference or a `start`, it looks for the plan that costs least, and uses all of a given time limit. If
     `max_steps` is given it uses those, which is repeatable, and has no time limit by default.
 
     Args:
@@ -86,8 +88,14 @@ def solve(
         keep=cast(Carriers | None, keep),
         change_cost=change_cost,
     )
-    budget = Budget(request.seconds, request.max_steps)
+    return carry_out(request)
+
+
+def carry_out(request: Request) -> Result:
+    """Make the search that `solve` was asked for."""
+    budget = Budget(request.seconds, request.max_steps, paced_by_both=request.paced_by_both)
     clock = budget.clock
+    engine = request.engine
     with event.install_listener("numba:compile", clock):
         rows = Rows(request.problem, request.channels, request.keep)
         bound = rows.bound(thorough=budget.has_time_to_spare and not request.weighs_plans)
@@ -113,7 +121,7 @@ def solve(
     if device and device.loss:
         if search.record.plan is None:
             raise device.loss
-        log.warning("%s. This is the best plan that the host had by then", device.loss)
+        report_loss(device.loss)
     return _checked_result(request, rows, bound, search, possible)
 
 
@@ -161,6 +169,7 @@ def _checked_result(request: Request, rows: Rows, bound: Bound, search: Search, 
         bound_reason=bound.reason,
         seconds=record.clock.seconds,
         interrupted=record.clock.interrupted,
+        stopped_gaining=record.clock.stopped_gaining,
         seed=request.seed,
         threads=request.cores,
         parameters=record.rule,

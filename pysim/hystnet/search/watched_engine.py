@@ -1,10 +1,19 @@
 """Surviving the loss of a device in the middle of a search."""
 
+import logging
+
 from ..errors import DeviceLostError
 from ..problems.problem import Problem
 from ..runs.backend import Engine
 from ..runs.job import Cancelled, Job, Outcome, never
 from .budget import Clock
+
+log = logging.getLogger(__name__)
+
+
+def report_loss(loss: DeviceLostError) -> None:
+    """Tell the user that a search has a plan, but ended early because its device was lost."""
+    log.warning("%s. This is the best plan that the host had by then", loss)
 
 
 class WatchedEngine:

@@ -5,7 +5,9 @@ from itertools import combinations, product
 import pytest
 
 from benchmarks.invented_cells import invented_cells
-from hystnet import InputError, pci
+from hystnet import ROUNDS, InputError, pci
+from hystnet.errors import DeviceLostError
+from hystnet.kernel.backend import Kernel
 from hystnet.pci import planner, searching
 from tests.pysim.pci.networks import CELLS, NEIGHBOURS, SAVED, counts, network_of, random_case, scorer, written
 
@@ -114,13 +116,13 @@ def test_a_larger_network_is_improved_repeatably_and_its_pcis_are_spread(tmp_pat
 def test_an_interruption_returns_the_plan_so_far(monkeypatch):
     calls = []
 
-    def solve_twice(*arguments, solve=searching.solve, **options):
+    def solve_twice(*arguments, solve=searching.carry_out, **options):
         if len(calls) == 2:
             raise KeyboardInterrupt
         calls.append(arguments)
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(searching, "solve", solve_twice)
+    monkeypatch.setattr(searching, "carry_out", solve_twice)
     result = planned(pci.load(CELLS, neighbours=NEIGHBOURS))
     assert (result.interrupted, result.valid) == (True, True)
 
@@ -137,3 +139,21 @@ def test_an_interruption_returns_the_plan_so_far(monkeypatch):
 def test_what_cannot_be_planned(tmp_path, cells, relations, options, cause):
     with pytest.raises(InputError, match=cause):
         planned(network_of(tmp_path, cells, relations, **options))
+
+
+class Unplugged(Kernel):
+    def run(self, *_):
+        raise DeviceLostError("the board on port 9 does not answer")
+
+
+class UnpluggedAtOnce(Kernel):
+    prepare_for = Unplugged.run
+
+
+@pytest.mark.parametrize("device", [Unplugged, UnpluggedAtOnce])
+def test_a_device_that_is_lost_is_named_and_costs_no_plan(device, caplog):
+    result = planned(pci.load(CELLS, neighbours=NEIGHBOURS), engine=device(ROUNDS))
+    assert (result.interrupted, result.valid) == (True, True)
+    assert [record.getMessage() for record in caplog.records if record.levelname == "WARNING"] == [
+        "the board on port 9 does not answer. This is the best plan that the host had by then"
+    ]
