@@ -1,94 +1,29 @@
-"""The entry point of `hystnet`. It parses the arguments, runs a command, and turns its errors into an exit status."""
+"""The entry point of `hystnet`. It imports next to nothing until it is ready for Ctrl-C."""
 
-import atexit
-import gc
-import logging
-import os
-import sys
-import warnings
-from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from hystnet.errors import HystnetError, InputError, InputWarning
-from hystnet.storage import protecting
-
-from .arguments import make_parser
-from .files import input_files, require_safe_outputs
-
-log = logging.getLogger(__name__)
-
-# Exit statuses.
-FAILED = 1
-BAD_INPUT = 2
-INTERRUPTED = 130
-
-
-def _command(name: str) -> Callable[[Namespace], bool]:
-    """The function that runs a command. Only that one is imported, which keeps --help and the light commands quick."""
-    match name:
-        case "animate":
-            from .commands.animate import run
-        case "cache":
-            from .commands.cache import run
-        case "check":
-            from .commands.check import run
-        case "compare":
-            from .commands.compare import run
-        case "convert":
-            from .commands.convert import run
-        case "export":
-            from .commands.export import run
-        case "info":
-            from .commands.info import run
-        case "pci":
-            from .commands.pci import run
-        case "reproduce":
-            from .commands.reproduce import run
-        case "selftest":
-            from .commands.selftest import run
-        case "sim":
-            from .commands.sim import run
-        case "solve":
-            from .commands.solve import run
-        case "synth":
-            from .commands.synth import run
-        case "trials":
-            from .commands.trials import run
-        case "virtual-board":
-            from .commands.virtual_board import run
-        case _:
-            raise NotImplementedError(f"the parser offers the command {name!r}, but it has no case here")
-    return run
+from .signals import Signals
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command line, by default the process's own, and return its exit status."""
-    options = make_parser().parse_args(arguments)
-    # The model's matrices are small, so BLAS threads would only spin beside the simulator and the workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Numba's import makes many objects that live to the end; scanning them again and again costs start-up time.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    for package in ("hystnet", "hystnet_rtl", "hystnet_cli"):
-        logger = logging.getLogger(package)
-        logger.handlers = [logging.StreamHandler()]
-        logger.propagate = False
-        logger.setLevel(logging.WARNING if options.quiet else logging.INFO)
+    """Run a command line, and return its exit status.
+
+    Without `arguments` it runs the process's own, and then also takes charge of its signals and standard streams.
+    """
+    signals = Signals()
+    if arguments is None:
+        signals.take_over()
+    from . import streams
+
+    if arguments is None:
+        streams.stand_in_for_closed()
+    from .dispatch import dispatch
+
     try:
-        with warnings.catch_warnings(), protecting(input_files(options)):
-            require_safe_outputs(options)
-            warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: log.warning("hystnet: warning: %s", message)
-            run = _command(options.command)
-            return 0 if run(options) else FAILED
-    except HystnetError as error:
-        print(f"hystnet: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, InputError) else FAILED
+        status = dispatch(arguments, before_work=signals.begin_work)
+        signals.end_work(status)
     except KeyboardInterrupt:
-        print("hystnet: interrupted", file=sys.stderr)
-        return INTERRUPTED
-    except MemoryError:
-        print("hystnet: out of memory", file=sys.stderr)
-    except OSError as error:
-        print(f"hystnet: {error}", file=sys.stderr)
-    return FAILED
+        status = signals.status_if_interrupted
+        signals.end_work(status)
+        streams.complain("interrupted")
+    return status

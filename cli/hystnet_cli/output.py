@@ -1,7 +1,6 @@
 """Results on standard output, and progress on standard error."""
 
 import json
-import os
 import shutil
 import sys
 from argparse import Namespace
@@ -12,6 +11,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from .streams import writing_results
+
 # On a terminal, a text of more than so many lines is cut down to its first few.
 _MOST_LINES = 40
 _FIRST_LINES = 11
@@ -21,10 +22,8 @@ def show(options: Namespace, result: Mapping[str, Any], text: str) -> None:
     """Print a command's `result` as JSON if --json is given, and otherwise its `text`."""
     encoding = sys.stdout.encoding or "utf-8"
     shown = json.dumps(result, default=str) if options.json else text.rstrip("\n")
-    try:
-        print(shown.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except BrokenPipeError:  # the reader has seen enough, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+    with writing_results():
+        print(shown.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def abridged(text: str, rest: str, *, keep_last: int = 0) -> str:

@@ -1,5 +1,6 @@
 """Writing files without damaging what is already there."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -30,6 +31,7 @@ def require_writable(outputs: Iterable[Path]) -> None:
     """Refuse, before the work is done, outputs that would destroy an input or each other, or cannot be written."""
     paths = list(outputs)
     for path in paths:
+        _require_no_loop(path)
         _require_no_input(path)
         nearest = next(folder for folder in Path(os.path.realpath(path)).parents if folder.exists())
         if path.is_dir():
@@ -43,6 +45,14 @@ def require_writable(outputs: Iterable[Path]) -> None:
             raise InputError(f"{second}: two outputs would go to this one file")
 
 
+def _require_no_loop(path: Path) -> None:
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise InputError(f"{path}: cannot write: its symbolic links lead round in a loop") from None
+
+
 def _require_no_input(path: Path) -> None:
     for source in _inputs.get():
         if path.exists() and source.exists() and path.samefile(source):
@@ -53,6 +63,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
     """Replace `path` in one move, so that a crash or a full disk leaves the old file whole."""
     data = content.encode() if isinstance(content, str) else content
     try:
+        _require_no_loop(Path(path))
         _require_no_input(Path(path))
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(data)  # a pipe or a device must not be renamed over

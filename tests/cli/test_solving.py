@@ -8,7 +8,7 @@ import pytest
 
 from hystnet import WINNER, Problem, load, load_trace, save
 from hystnet_cli.arguments import make_parser
-from hystnet_cli.main import _command
+from hystnet_cli.dispatch import _command
 from tests.support import EXAMPLES
 
 TOWN = EXAMPLES / "town.json"
@@ -136,7 +136,7 @@ def test_help_and_import_load_nothing_heavy():
         script = f"import json, sys; {code}; print(json.dumps(list(sys.modules)))"
         return set(json.loads(subprocess.check_output([sys.executable, "-c", script])))
 
-    assert not {"numpy", "numba"} & loaded("import hystnet_cli.main as m; m.make_parser()")
+    assert not {"numpy", "numba"} & loaded("import hystnet_cli.main, hystnet_cli.dispatch as m; m.make_parser()")
     assert not {"amaranth", "cocotb", "hystnet_rtl", "matplotlib"} & loaded("from hystnet import *")
 
 
