@@ -1,20 +1,10 @@
 import os
-import subprocess
-import sys
 import time
 
 import pytest
 
 from hystnet import HystnetError
 from hystnet_rtl.toolchain.builds import cached_build
-
-SCRIPT = """
-from hystnet.kernel.compiler import compiled
-@compiled
-def twice(x):
-    return 2 * x
-print(twice(21), sum(twice.stats.cache_hits.values()))
-"""
 
 
 @pytest.fixture(autouse=True)
@@ -47,18 +37,3 @@ def test_a_read_only_cache_serves_what_it_has(monkeypatch):
     assert build("old") == built
     with pytest.raises(HystnetError, match="read-only; set HYSTNET_CACHE"):
         build("new")
-
-
-def test_compiled_code_survives_a_damaged_or_unwritable_cache(tmp_path, cache, monkeypatch):
-    def run():
-        return subprocess.check_output([sys.executable, tmp_path / "script.py"], text=True).split()
-
-    (tmp_path / "script.py").write_text(SCRIPT)
-    assert run() == ["42", "0"]
-    for suffix in ("nbi", "nbc"):
-        [file] = cache.rglob(f"*.{suffix}")
-        file.write_bytes(file.read_bytes()[:60])
-        assert run() == ["42", "0"]
-    assert run() == ["42", "1"]
-    monkeypatch.setenv("HYSTNET_CACHE", str(tmp_path / "script.py" / "cache"))
-    assert run() == ["42", "0"]

@@ -1,83 +1,91 @@
-"""The two decorators that compile our inner loops with Numba, and the cache that keeps the results between runs.
+"""The two decorators that compile our inner loops with Numba, on first use.
 
-Numba's own cache writes beside the source, and misses changes in inlined functions. Ours is in the user's cache folder,
-under a digest of all the code that gets compiled.
+entries.py keeps the results between runs. During a search, workshop.py has other processes do the compiling.
 """
 
-import hashlib
+import threading
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
-from numba.core.runtime import rtsys
+from numba.core import event
+from numba.core.caching import NullCache
+from numba.core.compiler_lock import global_compiler_lock
 
-from ..cache import cache_root, mark_used
+from . import workshop
+from .entries import Entries, Signature
+from .workers import Part
 
+_SIGNAL_POLL = 0.1  # seconds; a signal that lands on another thread does not wake a wait
 
-@cache
-def source_digest() -> str:
-    """A digest that changes with any code that decides what a run does."""
-    root = Path(__file__).parents[1]
-    folders = [root / name for name in ("kernel", "runs", "neurons", "winner")]
-    sources = [root / "limits.py", *sorted(path for folder in folders for path in folder.rglob("*.py"))]
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
-
-
-class _Locator(UserProvidedCacheLocator):
-    """Tells Numba where a function's cache is. Its own locator would fall back on writing beside the source."""
-
-    def __init__(self, function: Any, file: str) -> None:
-        self._py_file, self._lineno = file, function.__code__.co_firstlineno
-        self._cache_path = str(_folder() / self.get_suitable_cache_subpath(file))
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> Any:
-        return cls(function, file)
-
-
-class _Entries(CompileResultCacheImpl):
-    """Numba's way of storing compiled functions, with our locator."""
-
-    _locator_classes = (_Locator,)
-
-
-class _ForgivingCache(FunctionCache):
-    """A cache that never fails. What cannot be read is compiled again, and what cannot be written is left out."""
-
-    _impl_class = _Entries
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # Numba would first import all that it needs for compiling, which takes longer than most searches.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # whatever unpickling a damaged file raises
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):  # the index may be damaged as well as read-only
-            super().save_overload(signature, result)
-
-
-@cache
-def _folder() -> Path:
-    # Numba notices a change only in the file of the function itself, not in what that inlines.
-    return mark_used(cache_root() / "kernel" / source_digest())
+_rehearsed: ContextVar[list[Part] | None] = ContextVar("rehearsed", default=None)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It is cached on disk, and free to run on several threads."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
-    dispatcher._cache = _ForgivingCache(function)
+    dispatcher.entries = Entries(function)
+    dispatcher._cache = _Cache(dispatcher)
+    dispatcher._compile_for_args = partial(_on_first_call, dispatcher, dispatcher._compile_for_args)
     return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function into those that call it. It may not allocate, and so needs no reference counting."""
     return numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(function)
+
+
+def parts_called_by(rehearsal: Callable[[], object]) -> list[Part]:
+    """What would have to be loaded or compiled for `rehearsal`, which is run to find that out.
+
+    In it, a compiled function that is not loaded yet does nothing, and returns None. One that is loaded runs as usual.
+    """
+    parts: list[Part] = []
+    before = _rehearsed.set(parts)
+    try:
+        rehearsal()
+    finally:
+        _rehearsed.reset(before)
+    return parts
+
+
+class _Cache(NullCache):
+    """What Numba asks for a function's code before it compiles that itself, and hands the code to afterwards."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+        self._entries: Entries = dispatcher.entries
+
+    def load_overload(self, signature: Signature, context: Any) -> Any:
+        loaded = self._entries.load(signature, context)
+        if loaded is None and (shop := workshop.current()):
+            details = {"dispatcher": self._dispatcher, "args": signature, "return_type": None}
+            with event.trigger_event("numba:compile", data=details):  # which stops a search's clock
+                shop.wait_for(Part(self._dispatcher, signature))
+            loaded = self._entries.load(signature, context)
+        return loaded
+
+    def save_overload(self, signature: Signature, result: Any) -> None:
+        self._entries.save(signature, result)
+
+
+def _on_first_call(dispatcher: Any, load_or_compile: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    """The code for a function that is called with these types of arguments for the first time."""
+    if (rehearsed := _rehearsed.get()) is not None:
+        rehearsed.append(Part(dispatcher, tuple(map(numba.typeof, arguments))))
+        return lambda *_: None
+    if threading.current_thread() is not threading.main_thread() or global_compiler_lock.is_locked():
+        return load_or_compile(*arguments, **named)
+    # Ctrl-C is raised on the main thread. In one of LLVM's calls back into Python it would be lost.
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            code = pool.submit(load_or_compile, *arguments, **named)
+            while not code.done():
+                wait([code], _SIGNAL_POLL)
+        except BaseException:
+            workshop.cancel()
+            raise
+    return code.result()

@@ -12,9 +12,11 @@ import numpy as np
 from numba.core import event
 
 from ..errors import DeviceLostError, InputError, warn
+from ..kernel.workshop import compiling_ahead
 from ..limits import MAX_COST, MAX_SEED, real, whole
 from ..runs.backend import Engine
 from ..search.budget import UNLIMITED, Budget
+from ..search.forecast import parts_for_pcis
 from ..search.patience import passes, steps_of_a_first_pass
 from ..search.request import available_cores, checked_time_limit
 from ..search.watched_engine import report_loss
@@ -106,7 +108,7 @@ def plan(
 
     search, clock = _Search(network, price or None, budget), budget.clock
     resources = Resources(budget, np.random.default_rng(seed), threads, engine)
-    with event.install_listener("numba:compile", clock):
+    with event.install_listener("numba:compile", clock), compiling_ahead(parts_for_pcis, threads):
         try:
             if time_limit is None and max_steps is None:
                 search.run_in_passes(resources)

@@ -1,6 +1,5 @@
 """What a search may spend, in seconds and in steps of the neurons."""
 
-import logging
 import math
 import time
 from collections.abc import Iterator
@@ -9,8 +8,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from numba.core import event
-
-log = logging.getLogger(__name__)
 
 UNLIMITED = 2**62
 
@@ -28,7 +25,6 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
         self._origin = time.monotonic()
         self._pauses = 0
         self._paused_at = 0.0
-        self._has_compiled = False
 
     @property
     def seconds(self) -> float:
@@ -47,9 +43,6 @@ class Clock(event.Listener):  # type: ignore[misc]  # Numba is untyped
         self._origin += seconds
 
     def on_start(self, _: Any) -> None:
-        if not self._has_compiled:
-            self._has_compiled = True
-            log.info("compiling the kernel; later runs start at once")
         self._pause()
 
     def on_end(self, _: Any) -> None:

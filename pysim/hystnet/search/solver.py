@@ -11,6 +11,7 @@ from typing import cast
 from numba.core import event
 
 from ..errors import HystnetError, warn
+from ..kernel import workshop
 from ..limits import require_array_fits
 from ..problems.checker import check
 from ..problems.problem import Plan, Problem
@@ -21,6 +22,7 @@ from .bounds import Bound
 from .budget import Budget, Clock
 from .changes import aligned
 from .effort import effort_of
+from .forecast import parts_for
 from .pins import Pin
 from .recipe import choose_recipe, unused_options
 from .record import BY_FIRST_FIT, BY_PILOT_RUNS, BY_REPAIR
@@ -96,8 +98,9 @@ def carry_out(request: Request) -> Result:
     budget = Budget(request.seconds, request.max_steps, paced_by_both=request.paced_by_both)
     clock = budget.clock
     engine = request.engine
-    with event.install_listener("numba:compile", clock):
-        rows = Rows(request.problem, request.channels, request.keep)
+    rows = Rows(request.problem, request.channels, request.keep)
+    forecast = partial(parts_for, request, rows)
+    with event.install_listener("numba:compile", clock), workshop.compiling_ahead(forecast, request.cores):
         bound = rows.bound(thorough=budget.has_time_to_spare and not request.weighs_plans)
         goal = rows.channels or max(bound.channels, 1)
         require_array_fits(rows.problem.cells, goal)
@@ -191,6 +194,10 @@ def run_interruptibly(clock: Clock, search: Callable[[], None]) -> None:
                 wait([future], _SIGNAL_POLL)
         except KeyboardInterrupt:
             clock.interrupted = True
+            workshop.cancel()
         finally:
             ready.set()
-        future.result()
+        if isinstance(future.exception(), KeyboardInterrupt):  # it was waiting for a part of the kernel
+            clock.interrupted = True
+        else:
+            future.result()

@@ -152,7 +152,10 @@ class Search:
         budget = self._budget.share_of_whole(stage.share)
         device = self._device if stage.on_device else None
         search = BandSearch(first_fit, stage, budget, found, device, self._goal, request.pin, seed, rows.in_words)
-        search.run(request.cores)
+        try:
+            search.run(request.cores)
+        except KeyboardInterrupt:  # while it waited for a part of the kernel; its plan so far must still be handed on
+            budget.clock.interrupted = True
         overruns_the_band = rows.channels is not None and found.cost > rows.channels
         if overruns_the_band:
             found = Record(found.clock, found.rule)

@@ -21,7 +21,7 @@ import joblib
 from ..cache import cache_root
 from ..errors import HystnetError, require_extra
 from ..kernel.backend import Kernel
-from ..kernel.compiler import source_digest
+from ..kernel.entries import source_digest
 from ..limits import MAX_SEED, whole
 from ..models import FloatModel
 from ..problems.checker import check
