@@ -10,14 +10,14 @@ from ...runs.job import Cancelled, Job, NeuronFlags, Outcome, as_plan, never
 from ...runs.numbers import Array
 from ..carriers import carriers_of
 from .coefficients import RoundsRule
-from .seating import partner_of, seating_of, stop_if
+from .seating import Seating, partner_of, seating_of, stop_if
 from .synapses import all_synapses_of
 
 
 class Arrangement:
     """Which element serves which row of a job, and what that asks of the hardware.
 
-    If it is `cancelled` while it is being made, `SetUpCancelledError` is raised.
+    If it is `cancelled` while it is being made, `SetUpCancelledError` is raised. `seating` is the job's, if known.
 
     Attributes:
         rule: The rule's coefficients.
@@ -31,7 +31,9 @@ class Arrangement:
             its neurons.
     """
 
-    def __init__(self, job: Job, rule: RoundsRule, cancelled: Cancelled = never) -> None:
+    def __init__(
+        self, job: Job, rule: RoundsRule, cancelled: Cancelled = never, seating: Seating | None = None
+    ) -> None:
         stop_if(cancelled)
         rows = job.problem.cells
         self.job = job
@@ -40,7 +42,8 @@ class Arrangement:
         self.carriers = carriers_of(job)
         self.synapses = synapses = all_synapses_of(job, self.rule)
         stop_if(cancelled)
-        seating = seating_of(synapses, self.carriers.movable, elements, self.rule.first_temperature, cancelled)
+        if seating is None:
+            seating = seating_of(synapses, self.carriers.movable, elements, self.rule.first_temperature, cancelled)
         self.seating = seating
         self.rounds: int = seating.turns.shape[1]
         # Empty seats hold -1, so they sort before the rows.

@@ -15,7 +15,7 @@ from . import kernel
 from .arrangement import Arrangement
 from .coefficients import RoundsRule
 from .noise import noise_setting_at
-from .seating import stop_if
+from .seating import Seating, stop_if
 
 _TURNS_BETWEEN_POLLS = 500_000
 
@@ -23,8 +23,10 @@ _TURNS_BETWEEN_POLLS = 500_000
 class RoundsRun(Arrangement):
     """A job in rounds that is in progress. It starts from the plan with which the sequential rule would."""
 
-    def __init__(self, job: Job, rule: RoundsRule, cancelled: Cancelled = never) -> None:
-        super().__init__(job, rule, cancelled)
+    def __init__(
+        self, job: Job, rule: RoundsRule, cancelled: Cancelled = never, seating: Seating | None = None
+    ) -> None:
+        super().__init__(job, rule, cancelled, seating)
         stop_if(cancelled)
         carriers, synapses = self.carriers, self.synapses
         elements, band = self.elements, int(job.channels)

@@ -8,7 +8,7 @@ import pytest
 
 from hystnet import ROUNDS, InputError, InputWarning, Problem, check, interference, load, solve
 from hystnet.kernel.backend import Kernel
-from hystnet.runs.job import Job, as_plan
+from hystnet.runs.job import Cooling, Job, as_plan
 from hystnet.search import budget
 from hystnet.winner.rounds import seating
 from hystnet.winner.rounds.backend import RoundsKernel
@@ -79,6 +79,15 @@ def test_a_job_can_be_cancelled_at_any_point_of_its_seating():
     # It asks for each chain that it makes, and again for each that it seats. Here each cell is a chain.
     assert not any(run_until_asked(times).firing.any() for times in range(2 * 10))
     assert run_until_asked(1000).firing.sum() == 10
+
+
+def test_a_job_that_resumes_is_not_seated_again(monkeypatch):
+    job = Job(Problem({}, [1] * 4, interference={(0, 1): (1, 0)}), 3, max_steps=5, cooling=Cooling(1))
+    kernel = RoundsKernel(RULE)
+    first = kernel.run(job)
+    monkeypatch.delattr(seating, "_spread")
+    again = kernel.run(replace(job, cooling=Cooling(1, resumes=True)))
+    assert (again.solved, as_plan(again.firing)) == (True, as_plan(first.firing))
 
 
 def test_a_search_whose_time_runs_out_during_the_seating_keeps_the_pilots_plan(monkeypatch):
