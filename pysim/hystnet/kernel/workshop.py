@@ -1,7 +1,7 @@
 """Compiling on several cores for a search whose kernel is not in the cache yet, and telling the user how far that is.
 
 Nothing happens here until the search calls a function that is missing. That one goes to a worker process first. While
-the search waits for it, the other workers compile what the search is expected to call next. So a wrong guess never
+the search waits for it, the other workers compile the parts that are usually needed with it. So a wrong guess never
 holds the search up, and as the search only waits, Ctrl-C can end that at once.
 """
 
@@ -18,8 +18,8 @@ from .workers import Part, Reply, Worker
 
 log = logging.getLogger(__name__)
 
-# The parts that a search is expected to call, in the order in which they should be compiled.
-Forecast = Callable[[], Sequence[Part]]
+# The parts that a search may call, in groups: if it calls one of a group, it will probably call the others too.
+Forecast = Callable[[], Sequence[Sequence[Part]]]
 
 _MOST_WORKERS = 3  # with more, the longest part would still take as long
 
@@ -47,6 +47,7 @@ class Workshop:
     def __init__(self, forecast: Forecast, cores: int) -> None:
         self.cancelled = threading.Event()
         self._forecast = forecast
+        self._groups: Sequence[Sequence[Part]] = ()
         self._most_workers = min(cores, _MOST_WORKERS)
         self._replies: SimpleQueue[Reply] = SimpleQueue()
         self._workers: list[Worker] = []
@@ -66,14 +67,13 @@ class Workshop:
         self._stop_if_cancelled()
         is_first = self._last_line_at is None
         if is_first:
-            self._waiting = {each.name: each for each in self._forecast() if each.suits_a_worker and not each.is_cached}
+            self._groups = self._forecast()
         while not self._replies.empty():
             self._take_a_reply()
+        self._queue_with_its_group(part)
         name = part.name
-        if part.suits_a_worker and not self._is_under_way(name) and not part.is_cached:
-            self._waiting = {name: self._waiting.pop(name, part), **self._waiting}
         if is_first:
-            self._say(f"compiling the kernel, for up to about {self._seconds_left()} s; later runs start at once")
+            self._say(f"compiling the kernel, for about {self._seconds_left()} s; later runs start at once")
         while (name in self._waiting or self._is_under_way(name)) and not self._has_lost_a_worker:
             self._hand_out_parts()
             self._take_a_reply()
@@ -88,6 +88,13 @@ class Workshop:
     def _stop_if_cancelled(self, within: float = 0) -> None:
         if self.cancelled.wait(within):
             raise KeyboardInterrupt
+
+    def _queue_with_its_group(self, part: Part) -> None:
+        """Put a part first among those waiting, and then the others of its group, the longest first."""
+        group = next((group for group in self._groups if part.name in [each.name for each in group]), [part])
+        in_order = sorted(group, key=lambda each: (each.name != part.name, -each.seconds))
+        missing = [each for each in in_order if not (self._is_under_way(each.name) or each.is_cached)]
+        self._waiting = {each.name: each for each in missing if each.suits_a_worker} | self._waiting
 
     def _is_under_way(self, name: str) -> bool:
         return any(task.part.name == name for task in self._tasks.values())
@@ -122,14 +129,14 @@ class Workshop:
         assert self._last_line_at is not None
         left = len(self._waiting) + len(self._tasks)
         if left and time.monotonic() - self._last_line_at >= _BETWEEN_LINES:
-            self._say(f"  {self._done} of {self._done + left} parts done, up to about {self._seconds_left()} s left")
+            self._say(f"  {self._done} of {self._done + left} parts done, about {self._seconds_left()} s left")
 
     def _say(self, line: str) -> None:
         log.info("%s", line)
         self._last_line_at = time.monotonic()
 
     def _seconds_left(self) -> int:
-        """How long all the parts would take. The search may turn out not to need them all."""
+        """How long the parts that are waiting or under way should take."""
         slowness = self._seconds_taken / self._seconds_expected
         seconds = [slowness * part.seconds for part in self._waiting.values()]
         for part, began in self._tasks.values():

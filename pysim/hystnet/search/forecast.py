@@ -47,13 +47,13 @@ _SECONDS = {
 }
 
 
-def parts_for(request: Request, rows: Rows) -> list[Part]:
-    """The parts for a call of `solve`: first those that it is sure to need, and then those that it may."""
+def parts_for(request: Request, rows: Rows) -> list[list[Part]]:
+    """The parts for a call of `solve`, in groups that are needed together. It may never get to the second group."""
     if request.weighs_plans:
         repairs = [] if request.start is None else [_repair]
         if request.problem.costs:
-            return _longest_first(_cliques, _cooling, *repairs) + _longest_first(_walks, _regions)
-        return _longest_first(_cliques, *repairs) + _longest_first(_walks) + _longest_first(_cooling)
+            return [_group(_cliques, _walks, _cooling, *repairs), _group(_regions)]
+        return [_group(_cliques, _walks, *repairs), _group(_cooling)]
 
     fit = choose_recipe(request, rows.problem, has_a_band=rows.channels is not None)[0]
     neurons: list[Rehearsal] = []
@@ -62,22 +62,21 @@ def parts_for(request: Request, rows: Rows) -> list[Part]:
     if isinstance(fit.hysteresis_rule, HysteresisRule) and fit.runs_a_hysteresis_rule and not fit.on_device:
         neurons.append(partial(_hysteresis_rule, fit.hysteresis_rule, rows))
     if not fit.first_fit:
-        return _longest_first(_cliques, *neurons) + _longest_first(_walks)
+        return [_group(_cliques, _walks, *neurons)]
     if fit.uses_all_strategies:
         neurons.append(_reordering)
     # The first plan is often at the lower bound already, and then no neuron runs.
-    return _longest_first(_cliques, _first_fit, _walks) + _longest_first(*neurons)
+    return [_group(_cliques, _walks, _first_fit), _group(*neurons)]
 
 
-def parts_for_pcis() -> list[Part]:
+def parts_for_pcis() -> list[list[Part]]:
     """The parts for planning PCIs, which is a series of replannings with interference."""
-    return _longest_first(_cliques, _repair, _cooling) + _longest_first(_regions)
+    return [_group(_cliques, _repair, _cooling), _group(_regions)]
 
 
-def _longest_first(*rehearsals: Rehearsal) -> list[Part]:
+def _group(*rehearsals: Rehearsal) -> list[Part]:
     parts = [part for rehearsal in rehearsals for part in parts_called_by(rehearsal)]
-    timed = [part._replace(seconds=_SECONDS.get(part.function, part.seconds)) for part in parts]
-    return sorted(timed, key=lambda part: -part.seconds)
+    return [part._replace(seconds=_SECONDS.get(part.function, part.seconds)) for part in parts]
 
 
 def _two_cells() -> Problem:

@@ -123,7 +123,8 @@ def test_workers_compile_side_by_side_and_a_warm_start_has_none(tiny, workers, p
     cold = tiny()
 
     def forecast():
-        return parts_called_by(lambda: cold.thrice(0))
+        needed = parts_called_by(lambda: (cold.thrice(0), cold.twice(0)))
+        return [parts_called_by(lambda: cold.thrice(0.5)), needed]
 
     with workshop.compiling_ahead(forecast, cores=2):
         with workshop.compiling_ahead(forecast, cores=2):
@@ -132,9 +133,9 @@ def test_workers_compile_side_by_side_and_a_warm_start_has_none(tiny, workers, p
     assert not (compiled_here(cold.twice) or compiled_here(cold.thrice))
     assert [is_running(worker) for worker in workers()] == [False, False]
     announcement, *later = progress()
-    assert announcement.startswith("compiling the kernel, for up to about ")
+    assert announcement.startswith("compiling the kernel, for about ")
     assert later
-    assert all(" of 2 parts done, up to about " in line for line in later)
+    assert all(" of 2 parts done, about " in line for line in later)
 
     with workshop.compiling_ahead(pytest.fail, cores=2):
         assert tiny().twice(4) == 8

@@ -54,7 +54,7 @@ def test_every_part_that_a_search_calls_is_foreseen(kind, calls_of, monkeypatch)
     }[kind]
     search()
     # In a rehearsal, a function that is loaded is really called, and one that is not is reported.
-    reported = {part.name for part in asked[0]()}
+    reported = {part.name for group in asked[0]() for part in group}
     used = calls_of(search)
     assert len(used) >= 4
     assert used <= reported | calls_of(asked[0])
