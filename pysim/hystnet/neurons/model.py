@@ -74,8 +74,9 @@ class ArrayModel(RuleModel):
         """Update every neuron once, in the order of the schedule."""
         draws = self._noise.draw()
         excess_before = self.excess
-        for rows, columns in self._blocks():
-            self._update_block(rows, columns, draws[rows, columns])
+        for number, (rows, columns) in enumerate(self._blocks()):
+            excess = self.excess if number else excess_before
+            self._update_block(rows, columns, excess, draws[rows, columns])
         self.hunger = self.next_hunger(excess_before)
         self.steps += 1
 
@@ -92,12 +93,12 @@ class ArrayModel(RuleModel):
             for j in range(0, channels, width):
                 yield slice(i, i + height), slice(j, j + width)
 
-    def _update_block(self, rows: slice, columns: slice, draws: Array) -> None:
+    def _update_block(self, rows: slice, columns: slice, excess: Array, draws: Array) -> None:
         block = Block(
             u=self.u[rows, columns],
             v=self.v[rows, columns],
             k=self._conflicts(columns.start, columns.stop)[rows],
-            x=self.excess[rows, None],
+            x=excess[rows, None],
             hunger=self.hunger[rows, None],
             draws=draws,
             free=~self.locked[rows, columns],

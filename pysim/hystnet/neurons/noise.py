@@ -44,7 +44,8 @@ class Noise:
 
     def __init__(self, seed: int, cells: int, channels: int) -> None:
         self._states = list(stream_states(seed))
-        self._windows = [[self._take(k) for _ in range(size)] for k, size in enumerate((cells, channels, 1))]
+        # The bytes of R, S and G from the present tick on, as far as the last row and the last column need them.
+        self._windows = [bytearray(self._take(k) for _ in range(size)) for k, size in enumerate((cells, channels, 1))]
 
     def _take(self, stream: int) -> int:
         state = self._states[stream]
@@ -53,7 +54,8 @@ class Noise:
 
     def draw(self) -> NDArray[np.int64]:
         """A byte for each neuron, at the next tick."""
-        rows, columns, common = (np.array(window, np.int64) for window in self._windows)
+        rows, columns, common = (np.frombuffer(window, np.uint8).astype(np.int64) for window in self._windows)
         for stream, window in enumerate(self._windows):
-            window[:] = [*window[1:], self._take(stream)]
-        return rows[:, None] ^ columns ^ common
+            del window[0]
+            window.append(self._take(stream))
+        return (rows ^ common)[:, None] ^ columns

@@ -74,15 +74,15 @@ class RuleModel(ABC):
 
     def _conflicts(self, begin: int, end: int) -> Array:
         """K for the channels from `begin` up to `end`."""
-        reach = max(self._pairs_by_separation)
+        reach, width = max(self._pairs_by_separation), end - begin
         low, high = max(begin - reach, 0), min(end + reach, self.job.channels)
+        # The outputs from `reach` channels below `begin` to as many beyond `end`. Outside the band, none fires.
+        around = np.zeros((len(self.v), width + 2 * reach), np.float32)  # floats, for a fast and exact product
+        around[:, low - begin + reach : high - begin + reach] = self.v[:, low:high]
         # A running count along each row makes the firing neurons in any range of channels a difference of two entries.
-        before = np.zeros((len(self.v), high - low + 1), np.float32)  # floats, for a fast and exact product
-        np.cumsum(self.v[:, low:high], axis=1, out=before[:, 1:])
-        j = np.arange(begin, end) - low
-        total = -self.v[:, begin:end].astype(np.int64)  # a neuron does not conflict with itself
+        so_far = around.cumsum(axis=1)
+        total = -around[:, reach : reach + width]  # a neuron does not conflict with itself
         for separation, cells in self._pairs_by_separation.items():
-            first, beyond = j - separation + 1, j + separation
-            too_close = before.take(beyond, axis=1, mode="clip") - before.take(first, axis=1, mode="clip")
-            total += (cells @ too_close).astype(np.int64)
-        return total
+            below, top = reach - separation, reach + separation - 1
+            total += cells @ (so_far[:, top : top + width] - so_far[:, below : below + width])
+        return total.astype(np.int64)

@@ -35,7 +35,7 @@ The base class works out x and K, and calls `update`.
 
 import numpy as np
 
-from ...runs.numbers import Array, Numbers
+from ...runs.numbers import Array, Numbers, clamp
 from ..model import ArrayModel, Block
 from .coefficients import HUNGER_FRAC_BITS, LEVELS, LeanCoefficients
 
@@ -64,7 +64,7 @@ class LeanModel(ArrayModel):
 
         # The random bit must cancel the term `rest` exactly, so they are added first, before real numbers can round.
         total = u + (term + c.noise * random_bit - c.b * np.minimum(k, c.k_max))
-        u[:] = total.clip(0, c.u_max)
+        u[:] = clamp(total, 0, c.u_max)
         switches = np.where(v, total < 0, total > c.u_max)
         v ^= switches & free  # a locked neuron, such as that of a fixed channel, keeps its V but not its U
         saturated: Array = total != u
@@ -73,7 +73,7 @@ class LeanModel(ArrayModel):
     def next_hunger(self, x: Array) -> Array:
         """Hunger rises in a cell that is short. It falls at one rate if the demand is met, and at another beyond it."""
         c = self.coefficients
-        change = np.select([x < 0, x == 0], [c.hunger_rise, -c.hunger_fall], -c.hunger_fall_over)
+        change = np.where(x < 0, c.hunger_rise, np.where(x == 0, -c.hunger_fall, -c.hunger_fall_over))
         hunger: Array = self.hunger + change
         last_bit = 1 if self.numbers is Numbers.FIXED else 2.0**-HUNGER_FRAC_BITS
-        return hunger.clip(0, LEVELS * c.hunger_level - last_bit)
+        return clamp(hunger, 0, LEVELS * c.hunger_level - last_bit)

@@ -45,7 +45,7 @@ numbers in fixed point or as real ones in float. The base class works out x and 
 
 import numpy as np
 
-from ...runs.numbers import Array, Numbers
+from ...runs.numbers import Array, Numbers, clamp
 from ..model import ArrayModel, Block
 from .coefficients import Coefficients
 
@@ -72,7 +72,7 @@ class MotionModel(ArrayModel):
         if self.numbers is Numbers.FIXED:
             hunger = hunger >> c.hunger_shift  # it is kept with more fractional bits than U, so as to change slowly
 
-        a_term = c.a * np.clip(x, -c.a_max, c.a_max)  # (6)
+        a_term = c.a * clamp(x, -c.a_max, c.a_max)  # (6)
         hill_climbing = c.c_low + self._uniform(draws, c.c_span)  # C, in (8)
         push = np.where(x < 0, hill_climbing + hunger + self.job.heat * c.heat_unit, 0)
         shake = np.where(k > 0, self._uniform(draws, c.shake), 0)
@@ -81,7 +81,7 @@ class MotionModel(ArrayModel):
         if_firing = hunger - drift - c.b_firing * k - shake
 
         unbounded = u - a_term + np.where(v, if_firing, if_idle)  # (12)
-        new_u = np.clip(unbounded, c.u_min, c.u_max)  # (13)
+        new_u = clamp(unbounded, c.u_min, c.u_max)  # (13)
         saturated: Array = new_u != unbounded
 
         # Drift alone takes a neuron as far as its trip point, but never past it. So a valid plan stays as it is.
@@ -96,8 +96,7 @@ class MotionModel(ArrayModel):
     def next_hunger(self, x: Array) -> Array:
         """Hunger rises in a cell that is short, and falls in any other."""
         c = self.coefficients
-        hunger: Array = self.hunger + np.where(x < 0, c.hunger_rise, -c.hunger_fall)
-        return hunger.clip(0, c.hunger_max)
+        return clamp(self.hunger + np.where(x < 0, c.hunger_rise, -c.hunger_fall), 0, c.hunger_max)
 
     def _uniform(self, draws: Array, span: int) -> Array:
         """Spread random bytes, from 0 to 255, evenly over 0 to `span`."""
