@@ -3,17 +3,22 @@
 The orders of the carriers follow Sivarajan, McEliece and Ketchum (1989). kernel/first_fit.py has the compiled loop.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..kernel import first_fit as compiled
 from ..limits import MAX_CHANNELS, MAX_NEURONS
 from ..problems.problem import Problem
 from ..runs.job import Cancelled, NeuronFlags, as_flags, closed_flags, never
+
+if TYPE_CHECKING:
+    from ..kernel.first_fit import CarrierGraph
 
 Indices = NDArray[np.int64]
 
@@ -26,7 +31,7 @@ class FirstFit:
         difficulty: For each cell, the most channels that the other carriers can deny to one of its own.
         widest: The most channels that a plan may have.
         demand: For each cell, the number of its carriers that are not fixed.
-        carriers: The carriers and their separations, as the compiled loop takes them.
+        highest_fixed: The highest channel of any fixed carrier, or 0.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -35,15 +40,21 @@ class FirstFit:
         offsets, neighbours, separations = problem.neighbours
         demand = np.array(problem.demand, np.int64)
         self.difficulty = np.add.reduceat(demand[neighbours] * (2 * separations - 1), offsets[:-1])
-        highest_fixed = max((row[-1] for row in problem.fixed if row), default=0)
-        self.widest = min(self._highest_needed(highest_fixed), MAX_CHANNELS, MAX_NEURONS // problem.cells)
+        self.highest_fixed = max((row[-1] for row in problem.fixed if row), default=0)
+        self.widest = min(self._highest_needed(), MAX_CHANNELS, MAX_NEURONS // problem.cells)
 
         self.demand = demand - np.array([len(row) for row in problem.fixed], np.int64)
         self._first_carrier = np.cumsum(self.demand) - self.demand
-        cell = np.repeat(np.arange(problem.cells), self.demand)
-        self.carriers = compiled.CarrierGraph(cell, offsets, neighbours, separations, self._denied(), highest_fixed)
 
-    def _highest_needed(self, highest_fixed: int) -> int:
+    @cached_property
+    def carriers(self) -> CarrierGraph:
+        """The carriers and their separations, as the compiled loop takes them."""
+        from ..kernel.first_fit import CarrierGraph
+
+        cell = np.repeat(np.arange(self.problem.cells), self.demand)
+        return CarrierGraph(cell, *self.problem.neighbours, self._denied, self.highest_fixed)
+
+    def _highest_needed(self) -> int:
         """The highest channel that first-fit could ever give to a carrier."""
         problem = self.problem
         if problem.band:
@@ -51,7 +62,7 @@ class FirstFit:
         highest = max((row[-1] for row in problem.allowed if row), default=1)
         if None in problem.allowed:  # a cell without a list finds a free channel just above all that can be denied
             most_denied = int(self.difficulty.max()) + max(map(len, problem.blocked))
-            highest = max(highest, most_denied + 1, highest_fixed)
+            highest = max(highest, most_denied + 1, self.highest_fixed)
         return highest
 
     @cached_property
@@ -59,6 +70,7 @@ class FirstFit:
         """The number of each carrier within its cell."""
         return np.arange(len(self.carriers.cell)) - np.repeat(self._first_carrier, self.demand)
 
+    @cached_property
     def _denied(self) -> Indices:
         """For each cell, a bit for each channel that is closed to it or too near a fixed carrier, in words of 64."""
         problem, words = self.problem, self.widest // 64 + 1
@@ -80,9 +92,31 @@ class FirstFit:
 
     def fit(self, order: Indices, limit: int) -> NeuronFlags | None:
         """The plan that first-fit makes of the carriers in `order`, unless it is wider than `limit`."""
+        from ..kernel.first_fit import first_fit
+
         channel = np.full(len(self.carriers.cell), -1)
-        span = compiled.first_fit(self.carriers, order, limit, channel)
+        span = first_fit(self.carriers, order, limit, channel)
         return self.flags_of(channel, span) if span <= limit else None
+
+    def fit_cell(self, cell: int, placed: Mapping[int, Sequence[int]], limit: int) -> list[int] | None:
+        """The channels (from 0) that first-fit gives one more cell, after those that some cells were `placed` on.
+
+        None if the plan is then wider than `limit`. This is for pinning a few cells, which takes far less time than
+        loading the compiled loop does.
+        """
+        problem = self.problem
+        offsets, neighbours, separations = problem.neighbours
+        edges = slice(offsets[cell], offsets[cell + 1])
+        denied = np.unpackbits(self._denied[cell].view(np.uint8), bitorder="little")[:limit].astype(bool)
+        for other, separation in zip(neighbours[edges].tolist(), separations[edges].tolist(), strict=True):
+            for channel in placed.get(other, ()):
+                denied[max(channel - separation + 1, 0) : channel + separation] = True
+        demand, cosite = int(self.demand[cell]), int(problem.cosite[cell])
+        chosen: list[int] = []
+        for channel in np.flatnonzero(~denied).tolist():
+            if len(chosen) < demand and (not chosen or channel >= chosen[-1] + cosite):
+                chosen.append(channel)
+        return chosen if len(chosen) == demand and self.highest_fixed <= limit else None
 
     def flags_of(self, channel: Indices, span: int) -> NeuronFlags:
         """The plan of `span` channels that has the fixed carriers, and the others on their `channel` (from 0)."""

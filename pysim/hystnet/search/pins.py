@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..limits import MAX_CHANNELS, require_array_fits, whole
 from ..problems.problem import Problem, require_problem
-from ..runs.job import Job, NeuronFlags
+from ..runs.job import Job, NeuronFlags, as_flags
 from .first_fit import FirstFit
 from .rows import Rows
 
@@ -44,15 +44,17 @@ def pinned_job(
         random = np.random.default_rng(seed)
         shuffled = random.permutation(cells)
         cells = shuffled[: random.integers(1, max(len(cells), 1), endpoint=True)].tolist()
-    pinned: list[int] = []
-    start: NeuronFlags | None = None
+    pinned: dict[int, list[int]] = {}  # each cell's channels, from 0
     for cell in cells:
-        plan = first_fit.fit(first_fit.carriers_of([*pinned, cell]), channels)
-        if plan is not None:
-            pinned.append(cell)
-            start = np.pad(plan, ((0, 0), (0, channels - plan.shape[1])))
+        if (chosen := first_fit.fit_cell(cell, pinned, channels)) is not None:
+            pinned[cell] = chosen
         elif pin != "auto" and pinning is Pinning.ALL:
             raise InputError(f"{problem.label(cell)} cannot be pinned within {channels} channels; pin fewer cells")
+    start: NeuronFlags | None = None
+    if pinned:
+        start = as_flags(problem.fixed, channels)
+        for cell, chosen in pinned.items():
+            start[cell, chosen] = True
     return Job(problem, channels, seed=seed, max_steps=max_steps, start=start, pinned=tuple(c + 1 for c in pinned))
 
 

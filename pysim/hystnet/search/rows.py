@@ -1,8 +1,10 @@
 """A problem as the neurons see it: a row for each set of carriers that are alike, and channels that count from 1."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +17,10 @@ from ..problems.numbering import ARFCNS, GSM, positions
 from ..problems.problem import Plan, Problem
 from ..problems.separations import Separations, merged
 from ..runs.job import NeuronFlags, as_plan
-from .bounds import Bound, lower_bound
-from .repair import InService
+
+if TYPE_CHECKING:  # these two bring in Numba, which `sim` has no use for
+    from .bounds import Bound
+    from .repair import InService
 
 # For each cell, the channel of each carrier, the control carrier first. None is a carrier without one.
 Carriers = list[list[int | None]]
@@ -117,6 +121,8 @@ class Rows:
 
     def bound(self, *, thorough: bool = True) -> Bound:
         """The lower bound, counted in places. No cell is split for it, so that its reason names the user's cells."""
+        from .bounds import lower_bound
+
         return lower_bound(
             self._row_problem([]) if self._split else self.problem, thorough=thorough, number=self.number
         )
@@ -130,6 +136,8 @@ class Rows:
         """The plan in service, translated to rows of so many `channels`."""
         by_row = self._by_row(plan, self._split)
         carriers = np.minimum([len(row) - row.count(None) for row in by_row], self.problem.demand)
+        from .repair import InService
+
         return InService(self._placed(by_row), channels, int(carriers.sum()), change_cost)
 
     def plan(self, firing: NeuronFlags) -> list[list[int]]:

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from hystnet import TUNED, WINNER, HystnetError, InputError, InputWarning, Problem, check, load, solve
 from hystnet.kernel import first_fit
@@ -199,3 +200,16 @@ def test_very_heavy_demands_are_solved_as_a_fraction_and_repeated():
     plan = as_plan(repeated_plan(problem, fraction, fractions_of(problem)))
     assert (check(problem, plan), plan[0][21], plan[1][-1]) == ([], 85, 2 * 84 + 79)
     assert solve(problem, network_only=True, max_steps=20_000, **PATIENT).channels <= 2 * 84 + 79
+
+
+@given(jobs(), st.data())
+def test_cells_are_pinned_where_the_compiled_first_fit_puts_them(job, data):
+    """Pinning has a loop of its own, so that `sim` need not load the kernel."""
+    first_fit, placed = FirstFit(job.problem), {}
+    for cell in data.draw(st.permutations(range(job.problem.cells))):
+        plan = first_fit.fit(first_fit.carriers_of([*placed, cell]), job.channels)
+        chosen = first_fit.fit_cell(cell, placed, job.channels)
+        assert (chosen is None) == (plan is None)
+        if plan is not None:
+            assert sorted([*(channel + 1 for channel in chosen), *job.problem.fixed[cell]]) == as_plan(plan)[cell]
+            placed[cell] = chosen
