@@ -98,7 +98,15 @@ def test_only_the_choice_of_a_design_knows_the_engines():
         for importer, imported in imports("rtl")
         if imported.startswith("hystnet_rtl.") and imported.split(".")[1] in homes
     }
-    assert knowing - homes == {"choice", "build", "simulation", "connection", "simulated_backend"}
+    assert knowing - homes == {
+        "__init__",
+        "choice",
+        "build",
+        "simulation",
+        "connection",
+        "simulated_backend",
+        "testbench",
+    }
 
 
 def test_nothing_tells_engines_or_rules_apart_by_name():
@@ -123,7 +131,9 @@ def test_the_engines_are_typed():
         for folder in ("core", "array", "sparse", "parallel", "tables", "link")
         for path in (package / folder).rglob("*.py")
     ]
-    files = [path for path in files if path.stem not in ("bench", "pins")]  # the simulator's handles have no types
+    # The simulator's handles have no types.
+    cocotb_parts = ("*/bench.py", "*/pins.py", "array/driver.py", "array/scoreboard.py")
+    files = [path for path in files if not any(map(path.match, cocotb_parts))]
     assert len(files) > 20
     assert [path.name for path in files if re.search(r"\bAny\b", path.read_text("utf-8"))] == []
 

@@ -344,6 +344,14 @@ def _sim(parser: Parser) -> None:
     parser.add_argument(
         "--waves", action="store_true", help="write a waveform and a GTKWave layout into the current folder"
     )
+    parser.add_argument(
+        "--runs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="how many runs to compare on one build. Each after the first has the next seed, and other demands, "
+        "another band and other locks (default: 1)",
+    )
     parser.add_argument("--brief", action="store_true", help="print only the table of results, without the plan")
     _add_output(parser, "FILE", _PLAN_HELP)
 

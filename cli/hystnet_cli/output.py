@@ -1,8 +1,10 @@
 """Results on standard output, and progress on standard error."""
 
 import json
+import logging
 import shutil
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,6 +15,9 @@ from tqdm import tqdm
 
 from .streams import writing_results
 
+log = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_LINES = 5  # of progress, in a file or a pipe
 # On a terminal, a text of more than so many lines is cut down to its first few.
 _MOST_LINES = 40
 _FIRST_LINES = 11
@@ -54,15 +59,30 @@ def aligned(rows: Sequence[Sequence[object]]) -> str:
 
 @contextmanager
 def progress_bar(options: Namespace, label: str, unit: str) -> Iterator[Callable[..., None]]:
-    """A function to tell the count done and, if known, the total. Short tasks show nothing."""
-    interval, leave = (0.1, False) if sys.stderr.isatty() else (5, True)  # a file cannot take a line back
-    with tqdm(desc=label, unit=f" {unit}", disable=options.quiet, leave=leave, delay=1, mininterval=interval) as bar:
+    """A function to tell the count done and, if known, the total. Short tasks show nothing.
+
+    A terminal gets a bar. A file or a pipe cannot take a line back, so it gets a whole line now and then.
+    """
+    if options.quiet or not sys.stderr.isatty():
+        yield _progress_in_lines(label, unit)  # which --quiet silences, as it does the rest of the log
+        return
+    with tqdm(desc=label, unit=f" {unit}", leave=False, delay=1) as bar:
 
         def report(done: int, total: int | None = None) -> None:
             bar.total = total
-            try:
-                bar.update(done - bar.n)
-            except BrokenPipeError:  # the work goes on, and its files are written
-                bar.disable = True
+            bar.update(done - bar.n)
 
         yield report
+
+
+def _progress_in_lines(label: str, unit: str) -> Callable[..., None]:
+    began = shown = time.monotonic()
+
+    def report(done: int, total: int | None = None) -> None:
+        nonlocal shown
+        if time.monotonic() - shown >= _SECONDS_BETWEEN_LINES:
+            shown = time.monotonic()
+            count = f"{done:,} of {total:,}" if total else f"{done:,}"
+            log.info("%s: %s %s after %.0f s", label, count, unit, shown - began)
+
+    return report

@@ -18,10 +18,13 @@ from .errors import HystnetError
 
 KINDS = {
     "kernel": "compiled solver",
+    "verilog": "Verilog, and the Yosys that writes it",
     "verilator": "simulators",
     "icarus": "simulators",
     "yosys": "synthesized netlists",
     "nextpnr": "bitstreams",
+    "decompiled": "circuits of bitstreams",
+    "yowasp": "compiled FPGA tools, if they have no cache of their own",
     "sweeps": "unfinished sweeps",
     "logs": "output of tools that failed",
 }
@@ -43,9 +46,16 @@ def cache_root() -> Path:
     return Path(os.environ.get("HYSTNET_CACHE") or platformdirs.user_cache_path("hystnet")).absolute()
 
 
+def folder_of(kind: str) -> Path:
+    """The subfolder for one of KINDS. Every user of the cache comes through here, so `prune` can miss no kind."""
+    if kind not in KINDS:
+        raise ValueError(f"{kind!r} is not among the KINDS of the cache")
+    return cache_root() / kind
+
+
 def writable_folder(kind: str) -> Path:
     """The subfolder for one of KINDS. It is made if need be, and it is an error if nothing can be written there."""
-    folder = cache_root() / kind
+    folder = folder_of(kind)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         cause = None if os.access(folder, os.W_OK) else "the cache is read-only"
@@ -65,7 +75,7 @@ def mark_used(path: Path) -> Path:
 
 def entries() -> Iterator[Entry]:
     for kind in KINDS:
-        for path in sorted((cache_root() / kind).glob("*")):
+        for path in sorted(folder_of(kind).glob("*")):
             with suppress(FileNotFoundError):  # another process may be at work here
                 if _ENTRY.fullmatch(path.name) and not path.is_symlink():
                     size = sum(file.lstat().st_size for file in (path, *path.rglob("*")) if file.is_file())
@@ -85,7 +95,8 @@ def prune(days: float) -> list[Entry]:
             if entry.path.is_dir():
                 # Renamed first, so that nobody takes half an entry for a whole one.
                 shutil.rmtree(entry.path.rename(entry.path.with_name(f"draft-{os.urandom(4).hex()}")))
-                entry.path.with_suffix(".lock").unlink(missing_ok=True)
+                for suffix in (".lock", ".sum"):  # of a build by an outside tool
+                    entry.path.with_suffix(suffix).unlink(missing_ok=True)
             else:
                 entry.path.unlink(missing_ok=True)
         except OSError as error:

@@ -1,17 +1,20 @@
-"""One job on simulated hardware, in lockstep with the model."""
+"""`simulate`, which runs a problem on simulated hardware, in lockstep with the model."""
+
+from __future__ import annotations
 
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
-from hystnet.errors import require_extra
+from hystnet.errors import InputError, require_extra
+from hystnet.limits import MAX_SEED, whole
 from hystnet.problems.checker import check
 from hystnet.problems.problem import Problem
 from hystnet.runs.job import Job, as_flags
 from hystnet.runs.rule import Rule
-from hystnet.search.least_cost import with_cooling
 from hystnet.search.pins import Pin, rows_and_job
 from hystnet.storage import PathLike
 
@@ -19,20 +22,34 @@ from .array.grid import GridEngine
 from .catalogue import usual_rule
 from .choice import asked_design
 from .engine.design import Asked, Design
-from .lockstep.scenario import Run, Scenario
+from .lockstep.scenario import Report, Run, RunReport, Scenario
+from .lockstep.variations import varied
+from .toolchain.programs import CORES
+from .toolchain.side_by_side import side_by_side
+
+if TYPE_CHECKING:
+    from .lockstep.simulators import Program
 
 log = logging.getLogger(__name__)
+
+_MOST_RUNS = 100_000
+_FEWEST_RUNS_PER_SIMULATOR = 4  # starting one takes about a second
+_LONG_UPDATES = 20_000_000  # from so many updates of a neuron on, an optimised build pays for itself
 
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation:
-    """Attributes:
-    job: On the rows that `solve` would give the hardware, which for a problem with roles or a band differ from it.
-    channels: The highest of the band, in the problem's own numbers.
-    cycles, compared: The clocks that were compared, and the neuron states in them, with any moves.
-    mismatch: The first difference between the hardware and the model, in words.
-    assignment: The hardware's plan, if it found one. It has passed `check`.
-    waves, layout: The waveform file, if one was asked for, and GTKWave's layout for it.
+    """What `simulate` found. The job, the steps and the plan are those of its first run, which is the problem's own.
+
+    Attributes:
+        job: On the rows that `solve` would give the hardware, which differ from the cells if there are roles or a band.
+        channels: The highest of the band, in the problem's own numbers.
+        cycles, compared: The clocks that were compared in all runs, and the neuron states in them, with any moves.
+        mismatch: The first difference between the hardware and the model, in words.
+        assignment: The hardware's plan, if it found one. It has passed `check`.
+        waves, layout: The waveform file, if one was asked for, and GTKWave's layout for it.
+        runs, solved_runs: How many runs were made, and how many ended with a valid plan.
+        repeat: After a mismatch, the `seed` and the `runs` that give it again, with as few runs as were found to.
     """
 
     job: Job
@@ -45,6 +62,17 @@ class Simulation:
     assignment: list[list[int]] | None
     waves: Path | None
     layout: Path | None = None
+    runs: int = 1
+    solved_runs: int = 0
+    repeat: tuple[int, int] | None = None
+
+
+class _Checked(NamedTuple):
+    """One run, with its number from 0, and what was wrong with it if anything was."""
+
+    number: int
+    report: RunReport
+    mismatch: str | None
 
 
 def simulate(
@@ -60,31 +88,133 @@ def simulate(
     simulator: str = "verilator",
     waves: PathLike | None = None,
     progress: Callable[[int], None] | None = None,
+    runs: int = 1,
 ) -> Simulation:
-    """What `hystnet sim` does. `waves` is a file's name less its ending, and `progress` is told the step."""
+    """What `hystnet sim` does.
+
+    Args:
+        waves: The name of a waveform file to write, less its ending.
+        progress: Is told how many steps have been compared.
+        runs: How many to make on the one build. Each after the first has the next seed, and demands, a band and locks
+            that vary with that seed.
+    """
     require_extra("sim", "cocotb")
-    from .lockstep.runner import run_lockstep
     from .lockstep.simulators import compile_engine
     from .lockstep.waves import layout_file, run_with_waves
 
+    whole(runs, "the number of runs", 1, _MOST_RUNS)
+    if waves is not None and runs > 2:
+        raise InputError("a waveform is of one or two runs; after a mismatch, sim says which to ask for")
     rows, job = rows_and_job(problem, channels, pin, seed=seed, max_steps=max_steps)
-    parameters = parameters or usual_rule(engine, problem)
-    if problem.costs and parameters.weighs_plans:
-        job = with_cooling(job, parameters)
-    design = asked_design(job.problem, job.channels, parameters, Asked(width), engine=engine, usual=GridEngine)
+    rule = parameters or usual_rule(engine, problem)
+    job = _with_its_temperature(job, rule)
+    design = asked_design(job.problem, job.channels, rule, Asked(width), engine=engine, usual=GridEngine)
     log.info("%s", design.description)
-    program = compile_engine(design, simulator, waves=waves is not None)
+    jobs = [job, *(_further_job(job, design, (seed + later) % (MAX_SEED + 1)) for later in range(1, runs))]
+    is_long = runs * max_steps * job.problem.cells * job.channels >= _LONG_UPDATES
+    program = compile_engine(design, simulator, waves=waves is not None, is_long=is_long)
+
     file = None if waves is None else Path(f"{waves}-{program.waves}").absolute()
-    scenario = Scenario(design, (Run(job),))
     if file:
-        report = run_with_waves(scenario, program, file, progress)
+        checked = _checked(jobs, range(runs), run_with_waves(_scenario(design, jobs), program, file, progress))
     else:
-        report = run_lockstep(scenario, program, progress=progress)
-    [run] = report.runs
-    plan = rows.plan(as_flags(run.assignment, job.channels)) if run.solved and run.assignment else None
-    mismatch, highest = report.mismatch, rows.highest or job.channels
+        checked = _run_on_all_cores(design, jobs, program, progress)
+    first, highest = checked[0].report, rows.highest or job.channels
+    failed = next((each for each in checked if each.mismatch), None)
+    mismatch = failed.mismatch if failed else None
+    plan = rows.plan(as_flags(first.assignment, job.channels)) if first.solved and first.assignment else None
     if plan and (violations := check(problem, plan, channels=highest)):
-        plan, mismatch = None, f"the hardware and the model agree on an invalid plan: {violations[0].message}"
-    counts: dict[str, Any] = {"steps": run.steps, "cycles": run.cycles, "compared": run.compared}
-    files: dict[str, Any] = {"waves": file, "layout": layout_file(file) if file else None}
-    return Simulation(job=job, channels=highest, design=design, **counts, mismatch=mismatch, assignment=plan, **files)
+        plan, failed, mismatch = None, checked[0], _invalid_plan(violations[0].message)
+    if failed and runs > 1:
+        mismatch = f"run {failed.number + 1}, {mismatch}"
+    return Simulation(
+        job=job,
+        channels=highest,
+        design=design,
+        steps=first.steps,
+        cycles=sum(each.report.cycles for each in checked),
+        compared=sum(each.report.compared for each in checked),
+        mismatch=mismatch,
+        assignment=plan,
+        waves=file,
+        layout=layout_file(file) if file else None,
+        runs=len(checked),
+        solved_runs=sum(each.report.solved for each in checked),
+        repeat=_shortest_repeat(design, jobs, program, failed) if failed else None,
+    )
+
+
+def _with_its_temperature(job: Job, rule: Rule) -> Job:
+    if not (job.problem.costs and rule.weighs_plans):
+        return job
+    from hystnet.search.least_cost import with_cooling  # which brings in Numba
+
+    return with_cooling(job, rule)
+
+
+def _further_job(first: Job, design: Design, seed: int) -> Job:
+    """A variation of the first job. It does not depend on that one's seed, so that it can be repeated by its own."""
+    job = varied(replace(first, cooling=None), seed)
+    try:
+        design.host().writes(job)
+    except InputError:  # an engine that is loaded with tables may have no room for more carriers
+        fewer = list(map(min, job.problem.demand, first.problem.demand))
+        job = replace(job, problem=job.problem.replace(demand=fewer, fixed=None))
+    return job
+
+
+def _scenario(design: Design, jobs: Sequence[Job]) -> Scenario:
+    return Scenario(design, tuple(map(Run, jobs)))
+
+
+def _run_on_all_cores(
+    design: Design, jobs: Sequence[Job], program: Program, progress: Callable[[int], None] | None
+) -> list[_Checked]:
+    """Deal the jobs out to a simulator for each core. Each simulator stops at its first mismatch."""
+    from .lockstep.runner import run_lockstep
+
+    simulators = max(min(CORES, len(jobs) // _FEWEST_RUNS_PER_SIMULATOR), 1)
+    steps = [0] * simulators
+
+    def run_share(share: int) -> list[_Checked]:
+        def show(done: int) -> None:
+            steps[share] = done
+            if progress:
+                progress(sum(steps))
+
+        report = run_lockstep(_scenario(design, jobs[share::simulators]), program, progress=show)
+        return _checked(jobs, range(share, len(jobs), simulators), report)
+
+    shares = side_by_side([partial(run_share, share) for share in range(simulators)])
+    return sorted((each for share in shares for each in share), key=lambda each: each.number)
+
+
+def _checked(jobs: Sequence[Job], numbers: Sequence[int], report: Report) -> list[_Checked]:
+    """The runs of a report, which are the `jobs` of these `numbers`. Each plan goes through the plan checker."""
+    checked = []
+    for number, run in zip(numbers, report.runs, strict=False):  # a mismatch ends the report early
+        job = jobs[number]
+        mismatch = report.finding if run is report.runs[-1] else None
+        # The first run's plan is checked against the problem as the user gave it.
+        plan = run.assignment if number > 0 and run.solved else None
+        if plan and (violations := check(job.problem, plan, channels=job.channels)):
+            mismatch = mismatch or _invalid_plan(violations[0].message)
+        checked.append(_Checked(number, run, mismatch))
+    return checked
+
+
+def _invalid_plan(violation: str) -> str:
+    return f"the hardware and the model agree on an invalid plan: {violation}"
+
+
+def _shortest_repeat(design: Design, jobs: Sequence[Job], program: Program, failed: _Checked) -> tuple[int, int]:
+    """The seed and the number of runs that give a mismatch again.
+
+    A later run is also the second of two runs from the seed before its own. That is enough, unless the fault depends on
+    what earlier runs left in the hardware.
+    """
+    if failed.number == 0:
+        return jobs[0].seed, 1
+    seed = (jobs[failed.number].seed - 1) % (MAX_SEED + 1)
+    again = _run_on_all_cores(design, [replace(jobs[0], seed=seed), jobs[failed.number]], program, None)
+    return (seed, 2) if again[-1].mismatch else (jobs[0].seed, len(jobs))

@@ -1,6 +1,7 @@
 """What the machine lacks is said in one line, before anything is built."""
 
 import importlib.util
+import os
 import resource
 import subprocess
 import sys
@@ -8,8 +9,10 @@ import sys
 import find_libpython
 import pytest
 
+from hystnet import HystnetError
+from hystnet_rtl.fpga import tools
 from hystnet_rtl.toolchain import verilator
-from hystnet_rtl.toolchain.builds import tool_failure
+from hystnet_rtl.toolchain.programs import tool_failure
 
 
 @pytest.fixture
@@ -56,9 +59,53 @@ def test_too_little_address_space(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "hystnet_cli", "export", "paper:1", "--quiet"],
         cwd=tmp_path,
+        env=os.environ | {"HYSTNET_CACHE": str(tmp_path / "cache")},  # cached Verilog would need no Yosys
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30,) * 2),
     )
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "ulimit -v" in done.stderr
+
+
+def test_a_tool_that_a_variable_names_by_a_relative_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my tools").mkdir()
+    (tmp_path / "my tools" / "yosys").write_text("#!/bin/sh\necho mine\n")
+    (tmp_path / "my tools" / "yosys").chmod(0o755)
+    monkeypatch.setenv("YOSYS", "my tools/yosys")
+    assert (tools.run("yosys", tmp_path.parent), tools.release("yosys")) == ("mine\n", "mine")
+
+
+def test_a_variable_that_names_no_tool(monkeypatch):
+    monkeypatch.setenv("NEXTPNR_ICE40", "/no/such/router")
+    with pytest.raises(HystnetError, match=r"\$NEXTPNR_ICE40 is '/no/such/router'"):
+        tools.find("nextpnr-ice40")
+
+
+def test_yowasp_is_given_our_cache_only_if_it_can_have_none_of_its_own(tmp_path, monkeypatch):
+    (tmp_path / "yosys").write_text('#!/bin/sh\necho "$YOWASP_CACHE_DIR"\n')
+    (tmp_path / "yosys").chmod(0o755)
+    monkeypatch.setenv("YOSYS", str(tmp_path / "yosys"))
+    monkeypatch.setenv("HYSTNET_CACHE", str(tmp_path / "ours"))
+    monkeypatch.delenv("YOWASP_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "theirs"))
+    assert tools.run("yosys", tmp_path) == "\n"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "yosys" / "not a folder"))
+    assert tools.run("yosys", tmp_path).startswith(str(tmp_path / "ours"))
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_a_cold_build_in_an_awkward_environment(tmp_path):
+    """No home, accents and spaces in the folders, and settings for the user's own Verilator and cocotb."""
+    (scratch := tmp_path / "café crème").mkdir()
+    (tmp_path / "file").touch()
+    env = {name: value for name, value in os.environ.items() if name != "XDG_CACHE_HOME"}
+    env |= {"HOME": str(tmp_path / "file" / "home"), "HYSTNET_CACHE": str(scratch / "cache"), "TMPDIR": str(scratch)}
+    env |= {"OBJCACHE": "no-such-ccache", "VERILATOR_BIN": "no_such_verilator", "VERILATOR_ROOT": "/no/such/root"}
+    env |= {"CXX": "no-such-compiler", "COCOTB_TEST_FILTER": "no_such_test"}
+    command = [sys.executable, "-m", "hystnet_cli", "sim", "paper:1", "--json"]
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert (done.returncode, "\r" in done.stderr) == (0, False), done.stderr
+    assert [path.name for path in scratch.iterdir()] == ["cache"]

@@ -138,6 +138,8 @@ def test_help_and_import_load_nothing_heavy():
 
     assert not {"numpy", "numba"} & loaded("import hystnet_cli.main, hystnet_cli.dispatch as m; m.make_parser()")
     assert not {"amaranth", "cocotb", "hystnet_rtl", "matplotlib"} & loaded("from hystnet import *")
+    pinning = "import hystnet_rtl.simulation as s; s.rows_and_job(load('paper:6'), 221, 3, seed=1, max_steps=1)"
+    assert "numba" not in loaded(f"from hystnet import load; import hystnet_cli.commands.sim; {pinning}")
 
 
 def test_the_recipe_is_shown_and_naming_the_default_backend_keeps_it(hystnet):

@@ -21,7 +21,7 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-from ..cache import cache_root, mark_used
+from ..cache import folder_of, mark_used
 from ..errors import HystnetError
 from ..storage import write_atomically
 
@@ -45,7 +45,7 @@ def source_digest() -> str:
 
 @cache
 def folder() -> Path:
-    return mark_used(cache_root() / "kernel" / source_digest())
+    return mark_used(folder_of("kernel") / source_digest())
 
 
 def modules_of(signature: Signature) -> list[str]:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TextIO
 
 import joblib
 
-from ..cache import cache_root
+from ..cache import folder_of
 from ..errors import HystnetError, require_extra
 from ..kernel.backend import Kernel
 from ..kernel.entries import source_digest
@@ -135,7 +135,7 @@ def sweep(
     """Run the experiments. `dask` is a scheduler's address, or "local" to start a cluster here."""
     batches = [(index, first) for index, each in enumerate(experiments) for first in range(0, each.runs, each.batch)]
     identity = hashlib.sha256(source_digest().encode() + b"".join(each.identity() for each in experiments))
-    journal = cache_root() / "sweeps" / f"{identity.hexdigest()[:24]}.jsonl"
+    journal = folder_of("sweeps") / f"{identity.hexdigest()[:24]}.jsonl"
     done = _read_journal(journal)
     total = sum(each.runs for each in experiments)
     finished = sum(map(len, done.values()))

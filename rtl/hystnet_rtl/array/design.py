@@ -123,6 +123,13 @@ class ArrayDesign(Design):
         """The clocks between two words of a sweep. Under `column`, each waits for the row counts of the one before."""
         return 1 if self.parameters.schedule == "sync" else self.lane_latency + 2
 
+    def clocks_of_words(self, channels: int) -> list[int]:
+        """The clock of a pass in which each word is written. A sweep writes its last in its last clock but one."""
+        if not self.in_sweeps:
+            return [0]
+        last = self.cycles_per_step(channels) - 2
+        return [last - later * self.word_interval for later in reversed(range(self.words(channels)))]
+
     # The ports that show U and V to a test bench.
 
     @property
@@ -134,3 +141,9 @@ class ArrayDesign(Design):
     @property
     def probes(self) -> int:
         return ceil(self.width / self.tile_width)
+
+
+def require_array(design: Design) -> ArrayDesign:
+    if not isinstance(design, ArrayDesign):
+        raise InputError(f"the {design.name} engine does not have the array's ports: test it through its Wishbone bus")
+    return design

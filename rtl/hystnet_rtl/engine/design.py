@@ -309,9 +309,9 @@ class Design(ABC):
         return ()
 
     @property
-    def shared_blocks(self) -> tuple[str, ...]:
-        """The names of the blocks of which there are so many that a simulator should compile each only once."""
-        return ()
+    def shared_blocks(self) -> Mapping[str, tuple[str, ...]]:
+        """The blocks for a simulator to compile only once, each with its outputs that depend on registers alone."""
+        return {}
 
     # Describing it.
 

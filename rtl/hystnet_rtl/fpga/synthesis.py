@@ -11,7 +11,8 @@ from hystnet.errors import HystnetError
 from ..boards import Family
 from ..core.memories import LEVELS
 from ..core.nearby import OWN_COPY
-from ..toolchain.builds import cached_build, tool_failure
+from ..toolchain.builds import cached_build
+from ..toolchain.programs import tool_failure
 from ..toolchain.verilog import Netlist
 from . import tools
 

@@ -6,9 +6,11 @@ import pickle
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import wait
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import cocotb_tools.config
@@ -18,7 +20,8 @@ from cocotb_tools.runner import get_runner
 from hystnet.errors import HystnetError
 from hystnet.storage import write_atomically
 
-from ..toolchain.builds import environment, tool_failure
+from ..toolchain.programs import tool_failure
+from ..toolchain.side_by_side import in_background
 from .scenario import FOLDER_VARIABLE, PROGRESS_FILE, REPORT_FILE, SCENARIO_FILE, Report, Scenario
 from .simulators import TOP, Program
 
@@ -27,6 +30,7 @@ _LOG_FILE, _RESULTS_FILE = "simulator.log", "results.xml"
 _COCOTB_SETTING = re.compile(
     r"(COCOTB|GPI|PYGPI|SIM_CMD|COVERAGE)(_\w*)?|WAVES|GUI|MODULE|TESTCASE|TOPLEVEL(_LANG)?|RANDOM_SEED|PLUSARGS|RESULT_\w*"
 )
+_changing_the_environment = threading.Lock()
 
 
 def run_lockstep(
@@ -37,10 +41,10 @@ def run_lockstep(
     progress: Callable[[int], None] | None = None,
 ) -> Report:
     """A mismatch is in the report; anything else that goes wrong is an error. `progress` is told the step."""
-    with tempfile.TemporaryDirectory(prefix="hystnet-") as scratch, ThreadPoolExecutor(1) as pool:
+    with tempfile.TemporaryDirectory(prefix="hystnet-") as scratch:
         folder = Path(scratch)
         (folder / SCENARIO_FILE).write_bytes(pickle.dumps(scenario))
-        running = pool.submit(_simulate, scenario.design.bench, program, folder, waves is not None)
+        running = in_background(partial(_simulate, scenario.design.bench, program, folder, waves is not None))
         while wait([running], timeout=0.2).not_done:
             with suppress(OSError, ValueError):  # the bench has not written it yet, or is doing so
                 if progress:
@@ -64,9 +68,8 @@ def _simulate(bench: str, program: Program, folder: Path, traces: bool) -> None:
     (folder / "cocotb").symlink_to(cocotb_tools.config.libs_dir)  # where Verilator's program looks for them
     runner = get_runner(program.simulator)
     runner.log.setLevel(logging.CRITICAL)
-    users_own = dict.fromkeys(name for name in os.environ if _COCOTB_SETTING.fullmatch(name))
     # SystemExit and RuntimeError are how it says that a test failed; the report says more.
-    with environment(users_own), suppress(SystemExit, RuntimeError):
+    with _without_the_users_settings(), suppress(SystemExit, RuntimeError):
         runner.test(
             test_module=bench,
             hdl_toplevel=TOP,
@@ -78,3 +81,16 @@ def _simulate(bench: str, program: Program, folder: Path, traces: bool) -> None:
             # Or cocotb has pytest rewrite the assertions of every library that the bench imports.
             extra_env={FOLDER_VARIABLE: str(folder), "COCOTB_REWRITE_ASSERTION_FILES": ""},
         )
+
+
+@contextmanager
+def _without_the_users_settings() -> Iterator[None]:
+    """cocotb's runner reads this process's variables, which all threads share. If any must go, runs take turns."""
+    with _changing_the_environment:
+        if settings := {name: os.environ.pop(name) for name in list(os.environ) if _COCOTB_SETTING.fullmatch(name)}:
+            try:
+                yield
+            finally:
+                os.environ.update(settings)
+            return
+    yield

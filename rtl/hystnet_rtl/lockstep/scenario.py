@@ -37,7 +37,10 @@ class Scenario:
 
 @dataclass
 class RunReport:
-    """`cycles` were compared, and in them `compared` neuron states. The rest is what the hardware said."""
+    """The report on one run. `cycles` were compared, and in them `compared` neuron states.
+
+    The rest is what the hardware said.
+    """
 
     cycles: int = 0
     compared: int = 0
@@ -64,12 +67,18 @@ class Sightings:
 
 @dataclass
 class Report:
-    """`neuron` is the one that the mismatch is about, if any."""
+    """What a cocotb test found. It ends at the first mismatch, which is therefore in the last of its `runs`.
+
+    Attributes:
+        mismatch, finding: That difference in words, with the number of its run if there are several, and without.
+        neuron: The one that it is about, if any.
+    """
 
     runs: list[RunReport] = field(default_factory=list)
     mismatch: str | None = None
     neuron: Neuron | None = None
     sightings: Sightings | None = None
+    finding: str | None = None
 
     def next_run(self) -> RunReport:
         """Add the report of a run that is about to begin."""

@@ -1,11 +1,10 @@
-"""Compiling a design into something that cocotb can run."""
+"""Compiling an engine into a program that cocotb can run, with Verilator or with Icarus Verilog."""
 
-import hashlib
 import os
 import re
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,36 +15,24 @@ from hystnet.errors import HystnetError, InputError
 
 from ..engine.design import Design
 from ..toolchain import verilator
-from ..toolchain.builds import cached_build, require_program, run_tool
-from ..toolchain.silicon import SiliconNetlist
+from ..toolchain.builds import cached_build, checksum
+from ..toolchain.programs import require_program, run_tool
+from ..toolchain.sources import source_of
 from . import watch
 
 TOP = "hystnet_engine"
+# A larger grid is always optimised. Its waveform has only the top module, as all of it would take minutes to compile.
+_MOST_NEURONS_OF_A_SMALL_GRID = 300
+_VERILOG_2005 = ("-g2005",)  # in which initial values wake `always @*` blocks, as Yosys expects
+_COCOTB_MAIN = cocotb_tools.config.share_dir / "lib" / "verilator" / "verilator.cpp"
 
 
 class Program(NamedTuple):
+    """A compiled engine: the folder that holds it, and the name of the waveform file that a run writes, if any."""
+
     simulator: str
     folder: Path
-    waves: str | None = None  # the file that a run writes
-
-
-class _WatchedNetlist(SiliconNetlist):
-    """With the bench's own signals at the end of its top module.
-
-    Verilator traces no name that begins with an underscore. That hides the wires that the tools made up, some of which
-    have names that make GTKWave refuse the whole file.
-    """
-
-    _MADE_UP = r"\\\$(?=auto|\d)"
-
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256((super().digest + self._MADE_UP + watch.VERILOG).encode()).hexdigest()
-
-    def verilog(self) -> str:
-        text = re.sub(self._MADE_UP, r"\\_", super().verilog())
-        end = text.index("\nendmodule", text.index(f"module {self.name}(")) + 1
-        return text[:end] + watch.VERILOG + text[end:]
+    waves: str | None = None
 
 
 def require_tools(simulator: str) -> None:
@@ -65,53 +52,72 @@ def require_tools(simulator: str) -> None:
         )
 
 
-def compile_engine(design: Design, simulator: str, *, waves: bool = False) -> Program:
+def compile_engine(design: Design, simulator: str, *, waves: bool = False, is_long: bool = False) -> Program:
+    """The bare engine. If the runs on it will be long, it is worth the time that g++ takes to optimise all of it."""
     require_tools(simulator)
-    engine = design.logic()
-    netlist = (_WatchedNetlist if waves else SiliconNetlist)(engine, TOP)
+    logic = design.logic()
+    is_large_grid = bool(design.shared_blocks) and design.cells * design.width > _MOST_NEURONS_OF_A_SMALL_GRID
+    is_flat = simulator == "icarus" or (waves and not is_large_grid)
+    source = source_of(logic, TOP, design, is_flat=is_flat, edit=_with_watched_signals if waves else None)
     if simulator == "icarus":
-        return compile_with_icarus(netlist.verilog(), waves=waves)
+        return _compile_with_icarus(source, waves=waves, flags=_VERILOG_2005)
+
     # Only the ports are visible to the bench, which leaves Verilator free to optimise the rest.
-    ports = ["clk", "rst", *("__".join(map(str, path)) for path, *_ in engine.signature.flatten(engine))]
-    ports += watch.SIGNALS if waves else []
-    config = [f'public_flat_rw -module "{TOP}" -var "{port}"' for port in ports]
+    ports = ["clk", "rst", *("__".join(map(str, path)) for path, *_ in logic.signature.flatten(logic))]
+    config = [f'public_flat_rw -module "{TOP}" -var "{port}"' for port in (*ports, *(watch.SIGNALS if waves else ()))]
     config += [f'public_flat_rd -module "*" -var "{name}"' for name in design.visible_memories]
-    flags = [
-        "--vpi",
-        "-LDFLAGS",
-        "-L../cocotb -Wl,-rpath,cocotb -lcocotbvpi_verilator",
-        *(["--trace"] if waves else []),
-    ]
-    if shared := design.shared_blocks:
-        config += [f'hier_block -module "{TOP}_{block}"' for block in shared]
-        flags += ["--hierarchical", *(["--trace-depth", "1"] if waves else [])]
-    main = cocotb_tools.config.share_dir / "lib" / "verilator"
-    if not waves:
-        flags += ["-LDFLAGS", "-rdynamic", "-CFLAGS", "-I.."]
-    folder = verilator.build(
-        netlist,
-        main / "verilator.cpp" if waves else Path(__file__).with_name("cocotb_harness.cpp"),
-        TOP,
-        flags=flags,
-        config="\n".join([f"// for cocotb {version('cocotb')}", *config, ""]),
-        links={"cocotb": cocotb_tools.config.libs_dir, "cocotb_main": main},
-        optimisation="-O1" if shared or design.visible_memories else "-O0",
+    harness = verilator.Harness(
+        code=_COCOTB_MAIN if waves else Path(__file__).with_name("cocotb_harness.cpp"),
+        headers=[_COCOTB_MAIN],
+        product=TOP,
+        config=config,
+        optimisation="-O0",
+        vpi=True,
+        trace=waves,
+        verilator_flags=["--trace-depth", "1"] if waves and is_large_grid else [],
+        libraries=[Path(cocotb_tools.config.lib_name_path("vpi", "verilator"))],
+        # runner.py links cocotb's folder beside the program, so that a build does not depend on where cocotb is.
+        linker_flags=["-rdynamic", "-Wl,-rpath,cocotb"],
     )
-    return Program("verilator", folder, "dump.vcd" if waves else None)
+    is_optimised = is_long or design.visible_memories or is_large_grid
+    program = verilator.build(source, harness, optimisation="-O1" if is_optimised else "-O0")
+    return Program("verilator", program.parent, "dump.vcd" if waves else None)
 
 
-def compile_with_icarus(verilog: str, *, waves: bool = False, flags: Sequence[str] = ("-g2005",)) -> Program:
-    """The default is Verilog-2005, where initial values wake `always @*` blocks as Yosys expects."""
-    program = require_program("iverilog", "iverilog")
-    source = "`timescale 1ns/1ps\n" + verilog
-    tops = ["-s", TOP]
-    if waves:
-        source += f'module dump; initial begin $dumpfile("dump.fst"); $dumpvars(0, {TOP}); end endmodule\n'
-        tops += ["-s", "dump"]
+def _with_watched_signals(block: str, verilog: str) -> str:
+    """Add the bench's own signals at the end of the top module, and hide the wires that the tools made up.
 
+    Some of those have names that make GTKWave refuse the whole file. Verilator traces no name with a leading
+    underscore.
+    """
+    text = re.sub(r"\\\$(?=auto|\d)", r"\\_", verilog)
+    if block != TOP:
+        return text
+    end = text.index("\nendmodule", text.index(f"module {TOP}(")) + 1
+    return text[:end] + watch.VERILOG + text[end:]
+
+
+def compile_with_icarus(verilog: str, *, flags: Sequence[str] = _VERILOG_2005) -> Program:
+    """Any Verilog whose top module is `TOP`, such as a netlist of gates."""
+    source = verilator.Source("netlist", verilog, lambda: [verilator.Part(TOP, verilog)])
+    return _compile_with_icarus(source, waves=False, flags=flags)
+
+
+def _compile_with_icarus(source: verilator.Source, *, waves: bool, flags: Sequence[str]) -> Program:
     def compile_into(folder: Path) -> None:
-        (folder / "design.v").write_text(source)
-        run_tool([program, *flags, *tops, "-o", "sim.vvp", "design.v"], folder)
+        [design] = source.parts()
+        text, tops = "`timescale 1ns/1ps\n" + design.verilog, ["-s", TOP]
+        if waves:
+            text += f'module dump; initial begin $dumpfile("dump.fst"); $dumpvars(0, {TOP}); end endmodule\n'
+            tops += ["-s", "dump"]
+        (folder / "design.v").write_text(text)
+        run_tool(["iverilog", *flags, *tops, "-o", "sim.vvp", "design.v"], folder)
 
-    inputs = (run_tool([program, "-V"], Path.cwd()).partition("\n")[0], tuple(flags), source)
-    return Program("icarus", cached_build("icarus", inputs, compile_into), "dump.fst" if waves else None)
+    folder = cached_build("icarus", (_icarus_release(), tuple(flags), source.digest, waves), compile_into)
+    return Program("icarus", folder, "dump.fst" if waves else None)
+
+
+@cache
+def _icarus_release() -> tuple[str, str]:
+    program = require_program("iverilog", "iverilog")
+    return run_tool([program, "-V"], Path.cwd()), checksum([Path(program)])

@@ -26,6 +26,8 @@ VERILOG = "".join(
 class Watch:
     """Is shown all that the bench compares. This one ignores it, for a run without a waveform."""
 
+    is_drawn = False  # if so, it must be shown each value in the clock that has it
+
     def show(self, step: int, first: int = 0, **planes: tuple[Array, Array]) -> None:
         """`u` and `v` are each the hardware's and the model's, as cells x channels from the channel `first` on."""
 
@@ -35,6 +37,8 @@ class Watch:
 
 class WaveformWatch(Watch):
     """Drives `SIGNALS` for these neurons, and notes which of a plane of this `shape` are worth watching."""
+
+    is_drawn = True
 
     def __init__(self, dut: Any, neurons: tuple[Neuron, ...], shape: tuple[int, int], u_name: str) -> None:
         self._dut, self._neurons, self._u_name = dut, neurons, u_name
@@ -49,6 +53,8 @@ class WaveformWatch(Watch):
 
     def show(self, step: int, first: int = 0, **planes: tuple[Array, Array]) -> None:
         self._drive("bench_step", step)
+        if step < max(self._steps, default=0):  # another run has begun, and the layout is to show that one
+            self._steps.clear()
         self._steps.setdefault(step, _now())
         for name, (hardware, model) in planes.items():
             for at, (cell, channel) in enumerate(self._neurons):

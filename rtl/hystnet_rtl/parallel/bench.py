@@ -13,7 +13,7 @@ from hystnet.runs.job import as_plan
 from hystnet.winner.rounds.model import RoundsModel
 from hystnet.winner.rounds.run import RoundsRun
 
-from ..lockstep.ports import MismatchError, require_equal
+from ..lockstep.mismatch import MismatchError, require_equal
 from ..lockstep.reporting import read_scenario, reporting, show_progress
 from ..lockstep.scenario import Run, RunReport
 from ..tables.bench import Timeline
@@ -34,7 +34,7 @@ async def parallel_engine_equals_model(dut: Any) -> None:
     scenario = read_scenario()
     design = cast(ParallelEngine, scenario.design)
     pins = ParallelPins(dut, design.geometry)
-    await pins.pulse("rst")
+    await pins.reset()
     async with reporting(scenario, pins) as report:
         for run in scenario.runs:
             await Comparison(pins, design, run, report.next_run()).follow()

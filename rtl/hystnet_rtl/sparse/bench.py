@@ -17,7 +17,7 @@ from hystnet.winner.model import WinnerModel
 from hystnet.winner.noise import first_word
 from hystnet.winner.run import WinnerRun
 
-from ..lockstep.ports import MismatchError, require_equal
+from ..lockstep.mismatch import MismatchError, require_equal
 from ..lockstep.reporting import read_scenario, reporting, show_progress
 from ..lockstep.scenario import Run, RunReport
 from ..tables.bench import Timeline
@@ -38,7 +38,7 @@ async def sparse_engine_equals_model(dut: Any) -> None:
     scenario = read_scenario()
     design = cast(SparseEngine, scenario.design)
     pins = SparsePins(dut, design.geometry)
-    await pins.pulse("rst")
+    await pins.reset()
     async with reporting(scenario, pins) as report:
         for run in scenario.runs:
             await Comparison(pins, design, run, report.next_run()).follow()

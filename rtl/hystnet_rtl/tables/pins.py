@@ -1,6 +1,5 @@
 """How the cocotb tests of the sparse and the parallel engine load tables, run many clocks, and read memories."""
 
-import ctypes
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,7 +9,8 @@ from cocotb.triggers import Timer
 
 from hystnet.runs.numbers import Array
 
-from ..lockstep.ports import CLOCK_NS, MismatchError, Ports
+from ..lockstep.mismatch import MismatchError
+from ..lockstep.ports import CLOCK_NS, Ports
 from .records import Record, bits_of, packed
 
 
@@ -25,18 +25,10 @@ class TablePins(Ports):
     def __init__(self, dut: Any) -> None:
         super().__init__(dut)
         self._is_running = False
-        self._run_clocks = getattr(ctypes.CDLL(None), "hystnet_run_clocks", None)  # which is three times as quick
-
-    def drive(self, **values: int) -> None:
-        super().drive(**values)
-        self._has_driven = True
 
     async def clock(self, count: int = 1) -> None:
-        if self._run_clocks:
-            if self._has_driven:
-                self._has_driven = False
-                await Timer(1, "ns")
-            self._run_clocks(ctypes.c_uint64(count))
+        if self._direct:
+            await super().clock(count)
             return
         if not self._is_running:  # from here on the bench wakes between edges
             Clock(self.dut.clk, CLOCK_NS, "ns", impl="gpi").start(start_high=False)

@@ -5,10 +5,8 @@ be written starts as junk, since a reset does not clear it. With `no_rw_check` s
 Yosys adds whatever logic the old word needs.
 """
 
-import hashlib
 import re
 import zlib
-from pathlib import Path
 
 from hystnet.errors import HystnetError
 
@@ -38,15 +36,12 @@ _FIRST_CONTENTS = """\
 
 
 class SiliconNetlist(Netlist):
-    """What our simulators compile. Synthesis and `export` get the plain `Netlist`."""
+    """A netlist with such memories, which is what our simulators compile.
 
-    @property
-    def digest(self) -> str:
-        if not self._written_memories():
-            return super().digest
-        return hashlib.sha256(super().digest.encode() + Path(__file__).read_bytes()).hexdigest()
+    Synthesis and `export` get the plain `Netlist`.
+    """
 
-    def verilog(self) -> str:
+    def verilog_of_blocks(self) -> dict[str, str]:
         """Raises an error rather than leave a memory as it is, should Yosys write one in a form that is new to us."""
         changed = 0
 
@@ -58,14 +53,14 @@ class SiliconNetlist(Netlist):
                     text, changed = text.replace(memory[0], like_silicon), changed + 1
             return text
 
-        verilog = _MODULE.sub(change, super().verilog())
+        blocks = {name: _MODULE.sub(change, text) for name, text in super().verilog_of_blocks().items()}
         if changed != (written := self._written_memories()):
             raise HystnetError(f"only {changed} of the {written} memories of {self.name} can be simulated as on a chip")
-        return verilog
+        return blocks
 
     def _written_memories(self) -> int:
         """Counted in the RTLIL, which owes nothing to the patterns above."""
-        modules = (module for text in self._modules for module in text.split("\nmodule "))
+        modules = (module for text in self._rtlil.values() for module in text.split("\nmodule "))
         return sum(len(set(re.findall(r"cell \$memwr.*\n *parameter \\MEMID (.*)", module))) for module in modules)
 
 

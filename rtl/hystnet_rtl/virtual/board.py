@@ -11,7 +11,7 @@ from hystnet.storage import PathLike
 from ..engine.design import Design
 from ..link.device import SerialDevice
 from ..protocol import BAUD
-from ..toolchain.silicon import SiliconNetlist
+from ..toolchain.sources import source_of
 from .chips.bitstream import RX, TX, Configured, read_bitstream
 from .chips.simulation import ChipSimulation
 from .shared_library import Verilated
@@ -39,8 +39,8 @@ class VirtualBoard:
             self._device = _powered_up(design)
             self._mhz = design.chip.mhz
         else:
-            netlist = SiliconNetlist(SerialDevice(design, _MHZ, _FAST_MBAUD), "hystnet")
-            self._device = Verilated(netlist, "serial_harness.cpp")
+            source = source_of(SerialDevice(design, _MHZ, _FAST_MBAUD), "hystnet", design)
+            self._device = Verilated(source, "serial_harness.cpp")
             self._mhz = _MHZ
         self.description = design.description
         self._device.library.at_rest.restype = ctypes.c_bool

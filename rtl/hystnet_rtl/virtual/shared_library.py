@@ -11,7 +11,7 @@ from ..engine.bus import Bus
 from ..engine.design import Design
 from ..link.peripheral import Peripheral
 from ..toolchain import verilator
-from ..toolchain.silicon import SiliconNetlist
+from ..toolchain.sources import source_of
 
 _LIBRARY = "libhystnet.so"
 _CLOCKS_BETWEEN_POLLS = 5000
@@ -24,14 +24,11 @@ class Verilated:
     """
 
     def __init__(self, design: verilator.Source, harness: str) -> None:
-        flags = ["-LDFLAGS", "-shared"]
-        if verilator.compiler_is_gcc():
-            # Each library has its own copy of Verilator's globals, and must not bind to another's.
-            flags += ["-CFLAGS", "-fno-gnu-unique"]
         here = Path(__file__).parent
-        headers = [here / "serial_line.h"]
-        folder = verilator.build(design, here / harness, _LIBRARY, flags=flags, headers=headers, optimisation="-O1")
-        self.library = ctypes.CDLL(str(folder / _LIBRARY))
+        around = verilator.Harness(
+            code=here / harness, headers=[here / "serial_line.h"], product=_LIBRARY, linker_flags=["-shared"]
+        )
+        self.library = ctypes.CDLL(str(verilator.build(design, around, optimisation="-O1")))
         self.library.create.restype = ctypes.c_void_p
         self.handle = ctypes.c_void_p(self.library.create())
         weakref.finalize(self, self.library.destroy, self.handle).atexit = False
@@ -41,7 +38,7 @@ class SimulatedBus(Verilated, Bus):
     """The bus to a simulated engine, which drives its Wishbone port directly, with no serial line."""
 
     def __init__(self, design: Design) -> None:
-        super().__init__(SiliconNetlist(Peripheral(design), "hystnet"), "bus_harness.cpp")
+        super().__init__(source_of(Peripheral(design), "hystnet", design), "bus_harness.cpp")
         self.library.transfer.restype = ctypes.c_bool
 
     def _transfer(self, write: bool, address: int, words: Sequence[int]) -> list[int]:

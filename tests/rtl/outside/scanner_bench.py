@@ -11,7 +11,7 @@ from hystnet_rtl.lockstep.reporting import read_scenario, reporting
 @cocotb.test()
 async def scanner_equals_model(dut):
     scenario, ports = read_scenario(), Ports(dut)
-    await ports.pulse("rst")
+    await ports.reset()
     async with reporting(scenario, ports) as report:
         for run in scenario.runs:
             model, counts = Model(run.job, scenario.design.parameters), report.next_run()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from hystnet.errors import InputError
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 _MAX_NEURONS = 100_000
 _MOST_NEURONS_UNBUFFERED = 400
-_MOST_NEURONS_FLAT = 300  # above this, a simulator that compiles one column and reuses it builds sooner
 
 
 class GridEngine(ArrayEngine):
@@ -70,5 +70,5 @@ class GridEngine(ArrayEngine):
         return self.cells * self.channels > _MOST_NEURONS_UNBUFFERED
 
     @property
-    def shared_blocks(self) -> tuple[str, ...]:
-        return ("column", "tile") if self.cells * self.channels > _MOST_NEURONS_FLAT else ()
+    def shared_blocks(self) -> Mapping[str, tuple[str, ...]]:
+        return {"column": ("state",), "tile": ("state", "outputs", "fired")}

@@ -15,6 +15,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ...toolchain.verilator import Part, Source
 from .cells import Cell
 
 WORD_BITS = 64
@@ -78,11 +79,9 @@ class Blocks:
         self._verilog = f"{models.verilog}\nmodule {self.name} ({ports});\n{''.join(instances)}endmodule\n"
 
     @property
-    def digest(self) -> str:
-        return hashlib.sha256(self._verilog.encode()).hexdigest()
-
-    def verilog(self) -> str:
-        return self._verilog
+    def source(self) -> Source:
+        digest = hashlib.sha256(self._verilog.encode()).hexdigest()
+        return Source("chip's memories and multipliers", digest, lambda: [Part(self.name, self._verilog)])
 
     def _input(self, nets: Sequence[int]) -> str:
         """Give a port the next free bits of `inputs`, all within one word. Returns the Verilog for those bits."""

@@ -14,7 +14,8 @@ from hystnet.errors import HystnetError, InputError
 
 from ...boards import BOARDS, ICE40, Board
 from ...fpga import tools
-from ...toolchain.builds import cached_build, require_program
+from ...toolchain.builds import cached_build
+from ...toolchain.programs import require_program
 from . import icestorm
 from .cells import Cell, Cells
 

@@ -54,7 +54,7 @@ class ChipSimulation(Verilated):
         bits = np.zeros(first_output, np.uint64)
         bits[list(tables)] = np.array([table.bits for table in tables.values()], np.uint64)
 
-        super().__init__(blocks, "chips/fabric_harness.cpp")
+        super().__init__(blocks.source, "chips/fabric_harness.cpp")
         arrays = (np.ascontiguousarray(array).ctypes for array in (bits, starts, links[:, 1]))
         self.library.configure(self.handle, first_register, first_output, nodes, *arrays)
         self._set([ONE, *circuit.initially_high], _ALL_HIGH)
