@@ -5,6 +5,8 @@ DEMANDS ?=
 # tuned, paper, lean or winner; grid, folded, programmable, sparse or parallel. Without them, each command has its own default.
 RULE ?=
 ENGINE ?=
+# For `make sim`: the runs on each build. All but the first have other demands, bands and locks.
+RUNS ?= 8
 PYTHON ?= python3
 # For `make bench`: a folder of .col and .scen files, and the suites to run. See docs/benchmarks.md.
 INSTANCES ?=
@@ -17,7 +19,7 @@ engine = $(if $(ENGINE), --engine "$(ENGINE)")
 pytest = $(BIN)/pytest -n auto --dist worksteal
 need = command -v $(1) >/dev/null || { echo "$(1) is missing: install it (Debian, Ubuntu: apt install $(2))" >&2; exit 1; }
 
-.PHONY: help setup compilers simulator sim quick test test-long lint compare reproduce synth bench lock clean
+.PHONY: again help setup compilers simulator sim quick test test-long lint compare reproduce synth bench lock clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1|\2/p' Makefile | awk -F'|' '{printf "%-16s%s\n", $$1, $$2}'
@@ -25,7 +27,7 @@ help: ## list the targets
 setup: .venv/with-sim ## create .venv with the solver and the simulator
 
 sim: simulator setup ## run the grid in lockstep with the model (PROBLEM=all, 1 to 8, or a file)
-	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6)$(engine) --brief
+	@$(BIN)/hystnet sim $(call problems,paper:1 paper:2 paper:6)$(engine) --runs $(RUNS) --brief
 
 quick: lint ## run the linters and the tests that build no hardware
 	$(pytest) -q -m "not slow and not long"
@@ -61,20 +63,26 @@ clean: ## remove .venv and build
 
 compilers:
 	@$(call need,g++,g++)
-	@$(call need,perl,perl)
 
-simulator: compilers | $(BIN)/pip
+simulator: compilers | .venv/checkout
 	@$(BIN)/python -c 'import sys; sys.exit(sys.version_info >= (3, 15))' \
 		|| { echo "the simulator (cocotb) needs Python 3.11 to 3.14: run make clean, then name one with PYTHON=..." >&2; exit 1; }
 
-$(BIN)/pip:
+# .venv holds the path of its checkout. In a copy it would run the original's code, and after a move nothing at all.
+# One that we did not make has no such note, but its activate script has the path too.
+is_ours = if [ -f .venv/checkout ]; then [ "$$(cat .venv/checkout)" = "$$(pwd -P)" ]; \
+	else grep -qsF "$$(pwd -P)/.venv" $(BIN)/activate; fi && [ -x $(BIN)/python ] && [ -x $(BIN)/pip ]
+
+.venv/checkout: $(shell $(is_ours) || echo again)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 		|| { echo "Python 3.11 or newer is missing: install it, or name it with PYTHON=..." >&2; exit 1; }
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null \
 		|| { echo "Python's venv module is missing: install it (Debian, Ubuntu: apt install python3-venv)" >&2; exit 1; }
-	@$(PYTHON) -m venv .venv
+	@$(is_ours) || { [ ! -e .venv ] || echo ".venv belongs to another folder, or is broken: making it again" >&2; \
+		rm -rf .venv && $(PYTHON) -m venv .venv; }
+	@pwd -P > $@
 
-.venv/with-%: pyproject.toml requirements.lock | $(BIN)/pip
+.venv/with-%: pyproject.toml requirements.lock .venv/checkout
 	@echo "installing hystnet with its '$*' extra into .venv" >&2
 	@$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c requirements.lock -e '.[$*]'
 	@touch $@

@@ -42,7 +42,8 @@ def make_sim():
     [(problems, options)] = re.findall(
         r"/hystnet sim \$\(call problems,([^)]*)\)\$\(engine\)(.*)", (ROOT / "Makefile").read_text("utf-8")
     )
-    return f"hystnet sim {problems}{options}"
+    [runs] = re.findall(r"^RUNS \?= (\d+)$", (ROOT / "Makefile").read_text("utf-8"), re.MULTILINE)
+    return f"hystnet sim {problems}{options.replace('$(RUNS)', runs)}"
 
 
 def follow(page, folder):
