@@ -1,6 +1,7 @@
 """The product as a user installs it: in an empty environment, away from the checkout."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -19,9 +20,9 @@ def uv(*arguments):
     subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
 
 
-def install(folder, requirement, *versions):
+def install(folder, requirement, *versions, name="an environment"):
     """Returns a function that runs the installed command. Without `versions`, those of the lock file are taken."""
-    environment = folder / "an environment"
+    environment = folder / name
     uv("venv", "--python", sys.executable, environment)
     uv(
         "--directory",
@@ -70,6 +71,28 @@ def test_the_wheel_built_from_the_sdist(tmp_path, monkeypatch):
     monkeypatch.setenv("HYSTNET_CACHE", str(tmp_path / "a cache"))
     assert result("sim", "paper:1")["solved"]
     assert our_files(tmp_path) == installed != set()
+
+
+@pytest.mark.long
+def test_the_example_bench_from_the_wheel(tmp_path, icarus):
+    """cocotb's Makefile cannot cope with spaces in a path, so this environment has none."""
+    uv("build", "--wheel", "--out-dir", tmp_path, ROOT)
+    [wheel] = tmp_path.glob("*.whl")
+    install(tmp_path, f"hystnet[sim] @ {wheel.as_uri()}", name="environment")
+    bench = shutil.copytree(EXAMPLES / "cocotb", tmp_path / "bench", ignore=shutil.ignore_patterns("core", "sim_build"))
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "PYTEST", "PYTHONPATH"))}
+    env["PATH"] = os.pathsep.join([str(tmp_path / "environment" / "bin"), env["PATH"]])
+
+    def passes(simulator):
+        done = subprocess.run(["make", f"SIM={simulator}"], cwd=bench, env=env, capture_output=True, text=True)
+        assert "TESTS=3" in done.stdout, done.stdout + done.stderr
+        return done.returncode == 0 and "PASS=3" in done.stdout
+
+    assert [passes("icarus"), passes("verilator")] == [True, True]
+    core = bench / "core" / "hystnet_core.v"
+    broken, changes = re.subn(r"\bv <= [^;]+;", "v <= 1'b0;", core.read_text(), count=1)
+    core.write_text(broken)
+    assert [changes, passes("icarus"), passes("verilator")] == [1, False, False]
 
 
 def test_a_git_url_without_extras(tmp_path):
