@@ -13,7 +13,7 @@ from hystnet import __version__
 from hystnet.search.request import available_cores
 from hystnet.storage import write_atomically
 
-from . import faults, hardware, large_inputs, networks, optima, pci, quality, race, rounds, sparse, speed
+from . import faults, hardware, large_inputs, networks, optima, pci, quality, race, rounds, simulation, sparse, speed
 
 
 def main() -> None:
@@ -30,6 +30,8 @@ def main() -> None:
         "info": large_inputs.info,
         "hardware": hardware.hardware,
         "faults": faults.faults,
+        "waiting": lambda: simulation.waiting(options.baseline),
+        "lockstep": lambda: simulation.lockstep(options.baseline),
         "pci-scaling": lambda: pci.scaling(options.seconds),
     }
     # For each kind of file, the suites that need a folder of them.
@@ -66,6 +68,7 @@ def main() -> None:
         "--seconds", type=float, help="for each run (default: 10; 60 for least interference, 20 for PCIs)"
     )
     parser.add_argument("--seeds", type=int, default=5, help="the runs of each method on each problem")
+    parser.add_argument("--baseline", default="34ee2f4", help="the commit that `waiting` and `lockstep` compare with")
     parser.add_argument("--output", type=Path, default="build/bench")
     options = parser.parse_args()
     budget, longer, for_pcis = (quality.Budget(options.seconds or usual, options.seeds) for usual in (10, 60, 20))
