@@ -42,14 +42,16 @@ class Simulation:
     """What `simulate` found. The job, the steps and the plan are those of its first run, which is the problem's own.
 
     Attributes:
-        job: On the rows that `solve` would give the hardware, which differ from the cells if there are roles or a band.
-        channels: The highest of the band, in the problem's own numbers.
-        cycles, compared: The clocks that were compared in all runs, and the neuron states in them, with any moves.
+        job: What the hardware was given. Its rows of neurons are the problem's cells, unless a cell's control carrier
+            has separations of its own and so takes a second row. Its channels count from 1, whatever the band.
+        channels: The highest channel of the band, as the problem numbers it.
+        cycles, compared: The clocks that were compared in all runs, and the states of neurons in them. For the sparse
+            and the parallel engine, each move of a carrier counts too.
         mismatch: The first difference between the hardware and the model, in words.
         assignment: The hardware's plan, if it found one. It has passed `check`.
         waves, layout: The waveform file, if one was asked for, and GTKWave's layout for it.
         runs, solved_runs: How many runs were made, and how many ended with a valid plan.
-        repeat: After a mismatch, the `seed` and the `runs` that give it again, with as few runs as were found to.
+        repeat: After a mismatch, the `seed` and the `runs` with which `simulate` meets it again.
     """
 
     job: Job
@@ -93,6 +95,12 @@ def simulate(
     """What `hystnet sim` does.
 
     Args:
+        channels: The band. By default it is the problem's own, or else what first-fit needs.
+        parameters: The rule, such as `hystnet.LEAN`.
+        seed, max_steps: Of the first run. The step limit holds for the others too.
+        pin: How many of the busiest cells get their channels before the run, or "auto".
+        engine, width: The name of the engine; and how many channels a folded or a sparse one updates at once.
+        simulator: "verilator" or "icarus".
         waves: The name of a waveform file to write, less its ending.
         progress: Is told how many steps have been compared.
         runs: How many to make on the one build. Each after the first has the next seed, and demands, a band and locks
@@ -114,6 +122,7 @@ def simulate(
     is_long = runs * max_steps * job.problem.cells * job.channels >= _LONG_UPDATES
     program = compile_engine(design, simulator, waves=waves is not None, is_long=is_long)
 
+    # The program names its own waveform, such as dump.vcd.
     file = None if waves is None else Path(f"{waves}-{program.waves}").absolute()
     if file:
         checked = _checked(jobs, range(runs), run_with_waves(_scenario(design, jobs), program, file, progress))
@@ -124,7 +133,8 @@ def simulate(
     mismatch = failed.mismatch if failed else None
     plan = rows.plan(as_flags(first.assignment, job.channels)) if first.solved and first.assignment else None
     if plan and (violations := check(problem, plan, channels=highest)):
-        plan, failed, mismatch = None, checked[0], _invalid_plan(violations[0].message)
+        plan, mismatch = None, _invalid_plan(violations[0].message)
+        failed = checked[0] = checked[0]._replace(mismatch=mismatch)
     if failed and runs > 1:
         mismatch = f"run {failed.number + 1}, {mismatch}"
     return Simulation(
@@ -139,12 +149,13 @@ def simulate(
         waves=file,
         layout=layout_file(file) if file else None,
         runs=len(checked),
-        solved_runs=sum(each.report.solved for each in checked),
+        solved_runs=sum(each.report.solved and not each.mismatch for each in checked),
         repeat=_shortest_repeat(design, jobs, program, failed) if failed else None,
     )
 
 
 def _with_its_temperature(job: Job, rule: Rule) -> Job:
+    """A rule that lowers interference starts with strong noise and cools it. Short pilot runs find how strong."""
     if not (job.problem.costs and rule.weighs_plans):
         return job
     from hystnet.search.least_cost import with_cooling  # which brings in Numba
@@ -153,11 +164,11 @@ def _with_its_temperature(job: Job, rule: Rule) -> Job:
 
 
 def _further_job(first: Job, design: Design, seed: int) -> Job:
-    """A variation of the first job. It does not depend on that one's seed, so that it can be repeated by its own."""
+    """A variation of the first job. It depends only on `seed`, and not on the first job's, so it can be made again."""
     job = varied(replace(first, cooling=None), seed)
     try:
-        design.host().writes(job)
-    except InputError:  # an engine that is loaded with tables may have no room for more carriers
+        design.host().writes(job)  # which refuses a job that does not fit
+    except InputError:  # the sparse and the parallel engine may have no room for higher demands
         fewer = list(map(min, job.problem.demand, first.problem.demand))
         job = replace(job, problem=job.problem.replace(demand=fewer, fixed=None))
     return job
@@ -195,7 +206,7 @@ def _checked(jobs: Sequence[Job], numbers: Sequence[int], report: Report) -> lis
     for number, run in zip(numbers, report.runs, strict=False):  # a mismatch ends the report early
         job = jobs[number]
         mismatch = report.finding if run is report.runs[-1] else None
-        # The first run's plan is checked against the problem as the user gave it.
+        # `simulate` checks the first run's plan itself, against the problem as the user gave it.
         plan = run.assignment if number > 0 and run.solved else None
         if plan and (violations := check(job.problem, plan, channels=job.channels)):
             mismatch = mismatch or _invalid_plan(violations[0].message)
@@ -210,8 +221,9 @@ def _invalid_plan(violation: str) -> str:
 def _shortest_repeat(design: Design, jobs: Sequence[Job], program: Program, failed: _Checked) -> tuple[int, int]:
     """The seed and the number of runs that give a mismatch again.
 
-    A later run is also the second of two runs from the seed before its own. That is enough, unless the fault depends on
-    what earlier runs left in the hardware.
+    A run with the seed 7 is the second of `seed=6, runs=2`, so that pair is tried. If it passes, the fault depends on
+    what earlier runs left in the hardware. Then all the runs are needed, as their number decides how they are dealt
+    out.
     """
     if failed.number == 0:
         return jobs[0].seed, 1

@@ -1,6 +1,7 @@
-"""The steps of the paper's array in the compiled kernel. They equal those of model.py bit for bit.
+"""The steps of the paper's array in the compiled kernel. They equal the NumPy model's bit for bit.
 
-This file goes through the neurons in the order of the schedule. What one neuron does is its rule's business, and comes
+This file goes through the neurons in the order of the *schedule*, which says which of them update at the same moment:
+all of them, those of one channel, or one at a time. What one neuron does is its rule's business, and comes
 from the functions of step_parts.py.
 
 Each neuron needs K, the number of other firing neurons that are too close to its channel. The model counts those
@@ -37,15 +38,20 @@ class State(NamedTuple):
     hunger: Any  # of each row
     active_rows: Any  # those that need updating; unsigned, which spares Numba its check for negative indices
     offsets: Any  # where each row's entries begin in the next two
-    neighbours: Any
-    separations: Any
+    neighbours: Any  # for each row, those that it must keep apart from; itself among them, for its own channels
+    separations: Any  # the least distance in channels from each of those
     ramp: Any  # a vector of 0, 1, 2, ...
-    flips: Any  # scratch space for the neurons whose outputs are about to change
+    flips: Any  # scratch space: for the neurons whose outputs are about to change, and for a copy of the hunger
     totals: Any
     generators: Any  # the states of the three streams of random bytes that noise.py describes
     row_bytes: Any  # a window on each stream, with enough bytes for a batch of steps
     column_bytes: Any
     common_bytes: Any
+
+
+@inlined
+def _is_firing(s: State, at: int) -> Any:
+    return s.flags[at] < 0  # FIRING is the sign bit
 
 
 @inlined
@@ -62,11 +68,12 @@ def _refill(window: Any, generators: Any, stream: int, used: int) -> None:
 
 
 @inlined
-def _flip(s: State, row: int, column: int, rising: bool) -> None:
+def _count_switch(s: State, row: int, column: int, rising: bool) -> None:
     """A neuron has started or stopped firing: update the totals, its excess, and the K of all that are too close."""
     change = 1 if rising else -1
     own = s.k_origin + row * s.k_stride + column
     s.totals[CONFLICTS] += change * s.k[own]
+    # One more if the row was satisfied until now, and one fewer if this makes it so.
     s.totals[UNSATISFIED] += int(s.excess[row] == 0) - int(s.excess[row] == -change)
     s.excess[row] += change
     ramp = load(s.ramp, 0)
@@ -80,7 +87,7 @@ def _flip(s: State, row: int, column: int, rising: bool) -> None:
             at = centre - separation + 1
             while at < centre + separation:
                 inside = ramp < min(centre + separation - at, per_vector)
-                store(s.k, at, load(s.k, at) + select(inside, change, 0, ramp))
+                store(s.k, at, load(s.k, at) + select(inside, change, 0, ramp))  # ramp gives the type
                 at += per_vector
     s.k[own] -= change  # a neuron does not conflict with itself
 
@@ -118,7 +125,7 @@ def _toggle(s: State, row: int, column: int) -> None:
     """Change a neuron's output."""
     at = row * s.stride + column
     s.flags[at] ^= FIRING
-    _flip(s, row, column, s.flags[at] < 0)
+    _count_switch(s, row, column, _is_firing(s, at))
 
 
 @inlined
@@ -157,7 +164,7 @@ def _step_in_turn(s: State, rule: Any, heat: int, tick: int, by_column: bool) ->
 def _next_tick(s: State) -> int:
     """Where the draws for the coming step are in the windows, which are refilled when they run out."""
     batch = len(s.common_bytes)
-    tick: int = (s.totals[STEPS] + 1) % batch
+    tick: int = (s.totals[STEPS] + 1) % batch  # tick 0 went to the starting potentials
     if tick == 0:
         _refill(s.row_bytes, s.generators, 0, batch)
         _refill(s.column_bytes, s.generators, 1, batch)
@@ -174,9 +181,9 @@ def initialise(s: State, rule: Any) -> None:
     for row in range(len(s.excess)):
         for column in range(s.channels):
             at = row * s.stride + column
-            s.u[at] = start(rule, s.flags[at] < 0, s.row_bytes[row] ^ s.column_bytes[column] ^ s.common_bytes[0])
-            if s.flags[at] < 0:
-                _flip(s, row, column, True)
+            s.u[at] = start(rule, _is_firing(s, at), s.row_bytes[row] ^ s.column_bytes[column] ^ s.common_bytes[0])
+            if _is_firing(s, at):
+                _count_switch(s, row, column, True)
 
 
 @compiled

@@ -1,4 +1,9 @@
-"""Jobs for cold starts, with their pinned cells: those whose channels first-fit chooses and locks before the run."""
+"""Makes the job for a *cold start*, which is a run that begins without a plan.
+
+Before such a run, a few difficult cells may be *pinned*. They get their channels from first-fit, which gives each of a
+cell's carriers (transmitters) in turn the lowest channel that causes no conflict. Their neurons are then locked, so the
+run has to place only the other cells. A pin is our own choice, unlike a *fixed* channel, which the problem demands.
+"""
 
 import logging
 from enum import Enum, auto
@@ -15,7 +20,7 @@ from .rows import Rows
 
 log = logging.getLogger(__name__)
 
-Pin = int | Literal["auto"]
+Pin = int | Literal["auto"]  # the option --pin: how many cells to pin
 
 _MOST_PINS = 3
 # A cell that needs this much of the band for its own spacing has few ways to be placed, and the
@@ -55,11 +60,16 @@ def pinned_job(
         start = as_flags(problem.fixed, channels)
         for cell, chosen in pinned.items():
             start[cell, chosen] = True
-    return Job(problem, channels, seed=seed, max_steps=max_steps, start=start, pinned=tuple(c + 1 for c in pinned))
+    numbers = tuple(cell + 1 for cell in pinned)  # a job counts its cells from 1
+    return Job(problem, channels, seed=seed, max_steps=max_steps, start=start, pinned=numbers)
 
 
 def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> Job:
-    """The job for one cold start: in `channels`, or else in the problem's band, or else in what first-fit needs."""
+    """The job for one cold start, with a neuron for each channel from 1 up to `channels`.
+
+    Without those, it goes up to the highest of the problem's `band`, which lists channels, or to its `channels`, which
+    counts them. If the problem has neither, it takes as many as first-fit needs.
+    """
     require_problem(problem)
     if problem.band and problem.band[-1] > MAX_CHANNELS:
         raise InputError(f"a single run has a neuron for every channel from 1, so its band must end by {MAX_CHANNELS}")
@@ -74,7 +84,10 @@ def single_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, m
 
 
 def rows_and_job(problem: Problem, channels: int | None, pin: Pin, *, seed: int, max_steps: int) -> tuple[Rows, Job]:
-    """The rows that `solve` would make of the problem, and the job for one cold start on those rows."""
+    """The rows that `solve` would make of the problem, and the job for one cold start on those rows.
+
+    A row is a cell, except that a control carrier with separations of its own gets a row of its own.
+    """
     require_problem(problem)
     rows = Rows(problem, channels)
     return rows, single_job(rows.problem, rows.channels or problem.channels, pin, seed=seed, max_steps=max_steps)
@@ -86,5 +99,6 @@ def _candidates(problem: Problem, channels: int, pin: Pin) -> list[int]:
     if pin != "auto":
         count = whole(pin, "the number of pinned cells", 0, problem.cells)
         return [int(cell) for cell in np.argsort(-demand, kind="stable")[:count]]
+    # The channels that a cell spans if its carriers are as close as its own (co-site) separation allows.
     span = (demand - 1) * problem.cosite + 1
     return [int(cell) for cell in np.argsort(-span, kind="stable")[:_MOST_PINS] if span[cell] >= _TIGHT * channels]

@@ -7,8 +7,10 @@ tolerance: the first difference ends the test, and is reported with its clock, i
 The driver (driver.py) loads a job through the engine's ports, and the scoreboard (scoreboard.py) does the comparing.
 Both are public, in `hystnet_rtl.testbench`, and examples/cocotb shows them in a bench that you can copy.
 
-`hystnet sim` chooses the design and the jobs, and gets a report back. Under a Makefile or a runner of your own, the
-test takes the grid for one of the paper's problems, such as `+problem=paper:2`, and runs a few seeds on it.
+A *job* is a problem with a band, a seed and a step limit. A *run* is one job on the hardware, and a *scenario* is a
+design with the runs to make on it. `hystnet sim` builds the hardware, hands this test its scenario, and gets a report
+back. You can also run the test yourself, on the Verilog of `make_engine` for one of the paper's problems: name that
+with a plusarg such as `+problem=paper:2`.
 """
 
 from typing import Any
@@ -17,6 +19,7 @@ import cocotb
 
 import hystnet
 from hystnet.runs.job import as_plan
+from hystnet.search.pins import single_job
 
 from ..engine.design import Asked
 from ..lockstep.reporting import is_started_by_the_runner, read_scenario, reporting, show_progress
@@ -39,10 +42,11 @@ async def array_equals_model(dut: Any) -> None:
 
 
 async def check(run: Run, driver: ArrayDriver, scoreboard: ArrayScoreboard, report: RunReport) -> None:
-    """One run. To test `rst` and `stop`, it may ask for one of them at some clock, which then cuts it short."""
+    """Make one run. Some runs are cut short in a given clock, by a reset or by `stop`, to test those two inputs."""
     cut = run.stop_after if run.reset_after is None else run.reset_after
     await driver.start(run.job)
     try:
+        # This clocks the hardware and steps the model. It raises a MismatchError at the first difference.
         await scoreboard.follow(run.job, until=cut)
     finally:
         report.cycles, report.compared = scoreboard.cycles, scoreboard.compared
@@ -59,9 +63,7 @@ async def check(run: Run, driver: ArrayDriver, scoreboard: ArrayScoreboard, repo
 
 def papers_problem() -> Scenario:
     """Three seeds of the problem that the plusarg `problem` names, on its grid with the rule `tuned`."""
-    from hystnet.search.pins import single_job
-
     problem = hystnet.load(str(cocotb.plusargs.get("problem", "paper:1")))
-    jobs = [single_job(problem, None, "auto", seed=seed, max_steps=2000) for seed in (1, 2, 3)]
-    design = GridEngine.sized_for(problem, jobs[0].channels, GridEngine.usual_rule, Asked())
+    jobs = [single_job(problem, channels=None, pin="auto", seed=seed, max_steps=2000) for seed in (1, 2, 3)]
+    design = GridEngine.sized_for(problem, jobs[0].channels, hystnet.TUNED, asked=Asked())  # with no width asked for
     return Scenario(design, tuple(map(Run, jobs)))

@@ -43,7 +43,8 @@ class Element(wiring.Component):
     """One neuron, which stands for one cell on one channel. All inputs are sampled together, in every clock.
 
     Ports:
-        initialise (in, 1): Begin a run: U has its starting value in the next clock. This overrides a step of U.
+        initialise (in, 1): Begin a run: U has its starting value in the next clock. That value depends on V, so `load`
+            the plan first. This overrides a step of U.
         step (in, 1): Take one step of the rule. The new U and V show in the next clock.
         locked (in, 1): With `step`: keep V as it is, as for a channel that the cell must use or must not use. U is
             kept too if `circuit.locks_potential`.
@@ -52,9 +53,12 @@ class Element(wiring.Component):
         load (in, 1): V is `load_v` in the next clock, which is how the host writes a plan. This overrides a step of V.
         load_v (in, 1): With `load`: the new V.
         k (in, holds 0 to `circuit.k_max`): With `step`: the conflict count K.
-        terms (in, `circuit.terms`): With `step`: the row's push, which all the neurons of the cell share.
+        terms (in, `circuit.terms`): With `step`: the row's push, which all the neurons of the cell share. Its fields
+            are the rule's own, such as one push for idle neurons and one for those that fire.
         row_draw (in, `circuit.draw_bits`): With `step` or `initialise`: the top bits of the cell's random byte.
-        column_byte (in, 8): Likewise, the channel's random byte. The neuron's noise is the XOR of the two.
+            A rule that looks only at the top bits of its noise thus needs fewer wires along the row.
+        column_byte (in, 8): Likewise, the channel's random byte. The neuron's noise is the XOR of the two,
+            aligned at their top bits.
         u (out, `circuit.potential`): The potential U, straight from its register. A reset does not clear it.
         v (out, 1): The output V, likewise. It is 1 if the neuron fires, which means that the cell uses the channel.
     """
@@ -78,20 +82,21 @@ class Element(wiring.Component):
         circuit = self._circuit
         draw = Draw(self.row_draw, self.column_byte)
 
-        # The two registers have no reset. It would cost a LUT on each enable, and every run sets both anyway.
+        # The two registers have no reset. It would cost a LUT on each enable, and before every run the host loads V
+        # and `initialise` sets U.
         u = Signal.like(self.u, name="potential", reset_less=True)
         v = Signal(name="firing", reset_less=True)
         m.d.comb += [self.u.eq(u), self.v.eq(v)]
 
-        # The circuit has two halves, so that a pipeline can put registers between them. Here there are only wires.
+        # The circuit has two halves, so that a pipeline can put registers between them. `wires` asks for none.
         change = circuit.change_in_u(m, wires(m), v=v, k=self.k, draw=draw, terms=self.terms, muted=self.muted)
         new_u, new_v = circuit.integrate(m, u=u, v=v, change=change)
 
-        # A lock either disables both registers, or feeds V back to itself while U goes on. The second way lets a whole
-        # column share its clock enables.
+        # With `paper` and `tuned`, a lock disables both registers. With `lean`, it feeds V back to itself while U goes
+        # on, which lets a whole column share its clock enables.
         step = self.step
         if circuit.locks_potential:
-            step &= ~self.locked
+            step = self.step & ~self.locked
         else:
             new_v = Mux(self.locked, v, new_v)
 

@@ -1,7 +1,7 @@
 """Small pieces of arithmetic and pipelining, as Amaranth logic.
 
-Amaranth widens every sum, and synthesis spends a carry chain on every comparison. These functions give values only the
-width and the logic that they need.
+Amaranth widens every sum, and synthesis spends a carry chain on every comparison. A `Stage` cuts a value back to the
+width that it needs, and the comparisons with constants here are plain logic.
 """
 
 import operator
@@ -12,6 +12,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 # stage(value, low, high, name) puts a value into a named signal that is just wide enough for low to high. Logic that is
 # written in terms of a stage can be combinational (`wires`) or pipelined (`registers`), as its caller chooses.
+# The signal has at least one bit. A value outside low to high is truncated, with no warning.
 Stage = Callable[[Value, int, int, str], Value]
 
 
@@ -60,7 +61,9 @@ def total(terms: Sequence[Value]) -> Value:
 
 
 def tabulated(function: Callable[..., int], *inputs: Value) -> Value:
-    """A `function` of unsigned inputs as logic: its truth table, which they index. Its results may not be negative.
+    """A `function` of unsigned inputs as logic. Its results may not be negative.
+
+    The function is evaluated here for every value of the inputs, and the logic looks the result up in that table.
 
     With up to four input bits, fpga/synthesis.py makes each bit of the result exactly one LUT.
     """
@@ -80,7 +83,11 @@ def any_of(words: Sequence[Value]) -> Value:
 
 
 def above(value: Value, limit: int) -> Value:
-    """`value > limit` as plain logic. For a comparison, synthesis would spend a carry chain."""
+    """`value > limit` as plain logic. For a comparison, synthesis would spend a carry chain.
+
+    It works from the lowest bit up. Where the limit has a 1, the value needs that bit and must be above the limit in
+    the lower bits too. Where it has a 0, either is enough. So `value > 0b101` is `value[2] & value[1]`.
+    """
     width, signed = len(value), value.shape().signed
     if signed:  # inverting the sign bit, below, adds half the range and makes the value unsigned
         limit += 2 ** (width - 1)
@@ -102,10 +109,12 @@ def below(value: Value, limit: int) -> Value:
 
 
 def at_most(value: Value, high: int) -> Value:
+    """The lesser of `value` and `high`."""
     return Mux(above(value, high), high, value)
 
 
 def clamp(value: Value, low: int, high: int) -> Value:
+    """`value`, or the nearer of `low` and `high` if it lies outside them."""
     return Mux(below(value, low), low, at_most(value, high))
 
 

@@ -1,4 +1,4 @@
-"""What GTKWave shows when it opens a waveform."""
+"""The layout that GTKWave opens a waveform with: which signals it shows, and which stretch of time."""
 
 import io
 import math
@@ -8,7 +8,7 @@ from vcd.gtkw import GTKWColor, GTKWSave
 
 from .scenario import Neuron, Report, Sightings
 from .simulators import TOP
-from .watch import SIGNALS
+from .watch import SIGNALS, bit_range
 
 _CONTROL = {"clk": 1, "rst": 1, "start": 1, "stop": 1, "busy": 1, "solved": 1, "steps": 32}
 _BITS = _CONTROL | SIGNALS
@@ -18,9 +18,9 @@ _PIXELS_PER_FRAME = 200  # GTKWave's zoom is minus the binary logarithm of the t
 
 
 def layout(waves: Path, neurons: tuple[Neuron, ...], report: Report, seen: Sightings) -> str:
-    """The text of a .gtkw file."""
+    """The text of a .gtkw file for the waveform `waves`, in which these `neurons` were watched."""
     save = GTKWSave(text := io.StringIO())
-    # The format has no escapes, and some of its lines run programs.
+    # The format has no escapes, and some of its lines run programs. So an odd file name is left out.
     if str(waves).isprintable() and '"' not in str(waves):
         save.dumpfile(str(waves))
     begin, end = _view(seen, report.mismatch is not None)
@@ -33,7 +33,7 @@ def layout(waves: Path, neurons: tuple[Neuron, ...], report: Report, seen: Sight
 
     def trace(name: str, alias: str, color: GTKWColor = GTKWColor.normal, number: str = "dec") -> None:
         bits = _BITS[name]
-        save.trace(f"{TOP}.{name}" + f"[{bits - 1}:0]" * (bits > 1), alias, color, number if bits > 1 else "bin")
+        save.trace(f"{TOP}.{name}{bit_range(bits)}", alias, color, number if bits > 1 else "bin")
 
     for name in _CONTROL:
         trace(name, name)
@@ -41,7 +41,8 @@ def layout(waves: Path, neurons: tuple[Neuron, ...], report: Report, seen: Sight
     trace("bench_step", "model step", GTKWColor.yellow)
     trace("bench_mismatch", "mismatch", GTKWColor.red)
     for at, (cell, channel) in enumerate(neurons):
-        save.blank(f"cell {cell + 1}, channel {channel + 1}" + " (mismatch)" * ((cell, channel) == report.neuron))
+        note = " (mismatch)" if (cell, channel) == report.neuron else ""
+        save.blank(f"cell {cell + 1}, channel {channel + 1}{note}")
         for name, alias in (("u", seen.u_name), ("v", "V")):
             trace(f"watch{at}_{name}", alias, number="signed")
             trace(f"watch{at}_model_{name}", f"model {alias}", GTKWColor.yellow, "signed")
@@ -49,7 +50,7 @@ def layout(waves: Path, neurons: tuple[Neuron, ...], report: Report, seen: Sight
 
 
 def _view(seen: Sightings, mismatch: bool) -> tuple[int, int]:
-    """The last steps, without the long wait that may come before the first."""
+    """The times between which to show the last steps, without the long set-up that comes before the first."""
     steps = (seen.steps[1:] or seen.steps)[-_STEPS_IN_VIEW:] or (seen.end,)
     end = seen.end if mismatch else steps[-1]
     margin = max((end - steps[0]) // len(steps), _CLOCK_PS)

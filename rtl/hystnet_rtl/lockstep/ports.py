@@ -81,6 +81,11 @@ class Ports:
     async def reset(self) -> None:
         """Reset an engine, with its `start` and its `stop` low."""
         self.drive(start=0, stop=0)
+        await self.pulse_reset()
+
+    async def pulse_reset(self) -> None:
+        if self._clock is not None:
+            await self.clock()  # a clock that has only just started may have an edge before `rst` has risen
         await self.pulse("rst")
 
     def sample(self, names: Sequence[str]) -> dict[str, Array]:

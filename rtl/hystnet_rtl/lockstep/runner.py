@@ -1,4 +1,8 @@
-"""Running the bench, and making sure that it really compared something."""
+"""Starts a simulator with an engine's cocotb test, and makes sure that the test really compared something.
+
+The test runs in the simulator's process. So its scenario goes there in a file, and its report comes back in another;
+reporting.py is the other end.
+"""
 
 import logging
 import os
@@ -40,7 +44,10 @@ def run_lockstep(
     waves: Path | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Report:
-    """A mismatch is in the report; anything else that goes wrong is an error. `progress` is told the step."""
+    """Run the scenario on a compiled engine. A mismatch is in the report; anything else that goes wrong is an error.
+
+    The waveform is saved as `waves`, and `progress` is told how many steps have been compared.
+    """
     with tempfile.TemporaryDirectory(prefix="hystnet-") as scratch:
         folder = Path(scratch)
         (folder / SCENARIO_FILE).write_bytes(pickle.dumps(scenario))

@@ -15,20 +15,23 @@ _REGISTERS = {"cell": 32, "channel": 32, "u": VALUE_BITS, "model_u": VALUE_BITS,
 SIGNALS = {"bench_cycle": 32, "bench_step": 32, "bench_mismatch": 1} | {
     f"watch{at}_{name}": bits for at in range(WATCHED) for name, bits in _REGISTERS.items()
 }
-VERILOG = "".join(
-    [
-        *(f"  reg {f'[{bits - 1}:0] ' * (bits > 1)}{name} = 0;\n" for name, bits in SIGNALS.items()),
-        "  always @(posedge clk) bench_cycle <= start ? 0 : bench_cycle + busy;\n",
-    ]
-)
+
+
+def bit_range(bits: int) -> str:
+    """What Verilog and GTKWave write for a signal of so many bits."""
+    return f"[{bits - 1}:0]" if bits > 1 else ""
+
+
+VERILOG = "".join(f"  reg {bit_range(bits)} {name} = 0;\n" for name, bits in SIGNALS.items())
+VERILOG += "  always @(posedge clk) bench_cycle <= start ? 0 : bench_cycle + busy;\n"
 
 
 class Watch:
-    """Is shown all that the bench compares. This one ignores it, for a run without a waveform."""
+    """An observer that is shown all that a bench compares. This one ignores it, for a run without a waveform."""
 
     is_drawn = False  # if so, it must be shown each value in the clock that has it
 
-    def show(self, step: int, first: int = 0, **planes: tuple[Array, Array]) -> None:
+    def show(self, step: int, first: int = 0, **values: tuple[Array, Array]) -> None:
         """`u` and `v` are each the hardware's and the model's, as cells x channels from the channel `first` on."""
 
     def close(self, *, mismatch: bool) -> Sightings | None:
@@ -36,7 +39,10 @@ class Watch:
 
 
 class WaveformWatch(Watch):
-    """Drives `SIGNALS` for these neurons, and notes which of a plane of this `shape` are worth watching."""
+    """The watch of a run with a waveform. It drives `SIGNALS` with the values of the given neurons.
+
+    It also notes when each neuron of an array of this `shape` last switched, to tell which are worth watching.
+    """
 
     is_drawn = True
 
@@ -51,17 +57,17 @@ class WaveformWatch(Watch):
     def _drive(self, name: str, value: int) -> None:
         getattr(self._dut, name).value = int(value) % 2 ** SIGNALS[name]
 
-    def show(self, step: int, first: int = 0, **planes: tuple[Array, Array]) -> None:
+    def show(self, step: int, first: int = 0, **values: tuple[Array, Array]) -> None:
         self._drive("bench_step", step)
         if step < max(self._steps, default=0):  # another run has begun, and the layout is to show that one
             self._steps.clear()
         self._steps.setdefault(step, _now())
-        for name, (hardware, model) in planes.items():
+        for name, (hardware, model) in values.items():
             for at, (cell, channel) in enumerate(self._neurons):
                 if cell < model.shape[0] and 0 <= channel - first < model.shape[1]:
                     self._drive(f"watch{at}_{name}", hardware[cell, channel - first])
                     self._drive(f"watch{at}_model_{name}", model[cell, channel - first])
-        outputs = planes["v"][1]
+        outputs = values["v"][1]
         part = np.s_[:, first : first + outputs.shape[1]]
         known = self._outputs[part]
         outputs = outputs[: known.shape[0], : known.shape[1]]  # the hardware may have more neurons than the job
@@ -70,6 +76,7 @@ class WaveformWatch(Watch):
 
     def close(self, *, mismatch: bool) -> Sightings:
         self._drive("bench_mismatch", mismatch)
+        # The last neurons to start firing, and the last to stop.
         order = np.argsort(-self._changed, axis=None, kind="stable")
         fires = self._outputs.ravel()[order] == 1
         chosen = [*order[fires][: WATCHED // 2].tolist(), *order[~fires][: WATCHED // 2].tolist()]

@@ -19,7 +19,9 @@ def layout_file(waves: Path) -> Path:
 def run_with_waves(
     scenario: Scenario, program: Program, waves: Path, progress: Callable[[int], None] | None = None
 ) -> Report:
-    """It runs twice, since only the end of a run tells which neurons to show from its start."""
+    """Run a scenario, and write its waveform and layout. It runs twice, since only the end of a run tells which neurons
+    to show.
+    """
     require_writable([waves, layout_file(waves)])
     scout = run_lockstep(replace(scenario, watched=()), program, progress=progress)
     assert scout.sightings

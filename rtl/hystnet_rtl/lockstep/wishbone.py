@@ -37,7 +37,7 @@ class WishboneDriver:
 
     async def reset(self) -> None:
         """Raise `rst` for one clock."""
-        await self._ports.pulse("rst")
+        await self._ports.pulse_reset()
         self._start_afresh()
 
     def _start_afresh(self) -> None:

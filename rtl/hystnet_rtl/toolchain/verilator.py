@@ -203,7 +203,7 @@ def _compiled(part: Part, harness: Harness | None, optimisation: str, other_inpu
             _verilate(part, harness, folder)
             for header in (_SHARED_BLOCK_HEADER, *(harness.headers if harness else ())):
                 shutil.copy(header, folder)
-            # Verilator's headers take a second to read, so the model's many files are compiled as a few.
+            # Verilator's headers take a second to read, so the model's many files are compiled as one or two.
             # Those that are called Slow run only once, at the start, and so are not worth optimising.
             files = sorted(folder.glob("V*.cpp"))
             slow = [each for each in files if "Slow" in each.name] if optimisation != "-O0" else []

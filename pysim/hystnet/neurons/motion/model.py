@@ -13,13 +13,15 @@ There is one neuron for each cell and channel. It has a state and two inputs:
     K   The conflict count: how many other firing neurons are too close to this channel.
 
 The paper's motion equation (4) is dU = -a * x - b * K. So a cell that is short pushes all its neurons up, and a
-conflict pushes a neuron down. In full, with [condition] meaning 1 if it holds and otherwise 0, a step is:
+conflict pushes a neuron down. A step adds a few more terms, which are explained below. With
+[condition] meaning 1 if it holds and otherwise 0, it is:
 
     every neuron:  dU  = -a * clamp(x, -a_max, a_max)                                 (6)
     if idle:       dU += -b * K        + [x < 0] * (C + H + heat) + [x = 0] * drift   (7), (8)
     if firing:     dU += -b_firing * K + H - [K > 0] * S          - [x = 0] * drift
 
     U = clamp(U + dt * dU, u_min, u_max)                                              (12), (13)
+    if x = 0 and K = 0, U stops at the trip point that it is moving towards
     V = 1 if U > utp, 0 if U < ltp, and otherwise as before                           (14)
 
 The last line is the hysteresis: between the lower and the upper *trip point*, ltp and utp, a neuron stays as it is.
@@ -30,7 +32,7 @@ Beside the two clamps, the paper has two heuristics that help a run out of a dea
     C       A random push from c_low to c_high, which it calls hill climbing (8).
     omega   In the first `omega` of every `period` steps, idle neurons take K as 0 (7).
 
-The other terms are ours. The `paper` rule sets the first three to zero, has b_firing = b, and has no limit on K.
+The other terms are ours. The `paper` rule sets H, S and drift to zero, has b_firing = b, and has no limit on K.
 
     H       The cell's hunger. It grows while the cell is short, so a cell that is hard to place pushes harder.
     S       A random shake from 0 to `shake`, so that two neurons in conflict do not both give way at once.
@@ -40,7 +42,7 @@ The other terms are ours. The `paper` rule sets the first three to zero, has b_f
     k_max   K is counted only up to this, which saves logic.
 
 rule.py has the values of the coefficients. They arrive here with the Euler step dt already multiplied in, as whole
-numbers in fixed point or as real ones in float. The base class works out x and K, and calls `update`.
+numbers in fixed point or as real ones in float. The base class, in ../model.py, works out x and K, and calls `update`.
 """
 
 import numpy as np
@@ -59,10 +61,15 @@ class MotionModel(ArrayModel):
         """An idle neuron starts at a random low U, and one that fires at the highest. No cell is hungry yet."""
         c = self.coefficients
         idle_u = c.start_low + self._uniform(draws, c.start_span)
-        return np.where(self.v, c.start_high, idle_u), 0
+        first_hunger = 0
+        return np.where(self.v, c.start_high, idle_u), first_hunger
 
     def update(self, block: Block) -> Array:
-        """One step of a block of neurons. Returns which of them had their U cut short by its limits."""
+        """One step of the neurons that update together. Returns which of them had their U cut short by its limits.
+
+        The block's arrays have a row for each cell and a column for each channel, but `x` and `hunger` have a single
+        column, which holds for the whole row. `draws` are random bytes, and `free` marks neurons that are not locked.
+        """
         c = self.coefficients
         u, v, k, x, hunger, draws, free = block
 
@@ -74,7 +81,8 @@ class MotionModel(ArrayModel):
 
         a_term = c.a * clamp(x, -c.a_max, c.a_max)  # (6)
         hill_climbing = c.c_low + self._uniform(draws, c.c_span)  # C, in (8)
-        push = np.where(x < 0, hill_climbing + hunger + self.job.heat * c.heat_unit, 0)
+        heat = self.job.heat * c.heat_unit  # which is dt, in the units of U
+        push = np.where(x < 0, hill_climbing + hunger + heat, 0)
         shake = np.where(k > 0, self._uniform(draws, c.shake), 0)
         drift = np.where(x == 0, c.drift, 0)
         if_idle = push + drift - c.b * k
@@ -104,4 +112,4 @@ class MotionModel(ArrayModel):
             return (draws * (span + 1)) >> 8
         if self.numbers is Numbers.REAL:
             return draws * (span / 256)
-        return np.floor(draws / 256 * (span + 1))
+        return np.floor(draws / 256 * (span + 1))  # in float, but with whole random numbers, as the paper has

@@ -1,4 +1,11 @@
-"""The cells of an ECP5, as nextpnr leaves them after routing."""
+"""What each primitive of an ECP5 does, so that a routed design can be simulated.
+
+A *cell* here is one placed primitive, with the pins and parameters that nextpnr gives it. Each function adds one kind
+of cell to a `Circuit` of truth tables and flip-flops. Block RAMs and multipliers are passed on to their models in
+ecp5.v. `cell.require(PARAMETER, ...)` refuses any other values than those listed, as they are not modelled.
+`cell.net(PIN, ONE)` is the pin's net, or constant 1 if it is not connected. tests/rtl/virtual/test_chips.py checks the
+orders of the pins.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -12,13 +19,13 @@ from .library import Library, Pll, out_of_range
 _WRITE_PORT = {"WADO0": "D0", "WADO1": "B0", "WADO2": "C0", "WADO3": "A0"}
 _WRITE_PORT |= {"WDO0": "C1", "WDO1": "A1", "WDO2": "D1", "WDO3": "B1"}
 _OUTPUTS = ("CLKOP", "CLKOS", "CLKOS2", "CLKOS3")  # of the PLL
-_INIT_PARTS, _INIT_PART_BITS = 64, 320  # a block RAM's first contents are given in parts
+_INIT_PARTS, _INIT_PART_BITS = 64, 320  # a block RAM's first contents come as the parameters INITVAL_00 to _3F
 
 
 def _through_mux(circuit: Circuit, cell: Cell, pin: str, unconnected: int = ZERO) -> int:
     """The net that a pin's logic sees, after the setting <pin>MUX has tied it off, inverted it or passed it on.
 
-    In front of that multiplexer, a pin that is not connected is high.
+    The multiplexer sees an unconnected pin as high. Without any setting, such a pin has the value `unconnected`.
     """
     setting = cell.parameters.get(f"{pin}MUX")
     if setting is None:
@@ -30,15 +37,19 @@ def _through_mux(circuit: Circuit, cell: Cell, pin: str, unconnected: int = ZERO
 
 @cache
 def _adder(bits: int, starts_chain: bool) -> tuple[int, int]:
-    """The tables of the sum and the carry. The LUT says whether to pass a carry on; its first quarter makes one."""
+    """The truth tables of the sum and the carry of one bit of a carry chain, whose LUT holds `bits`.
+
+    The LUT says whether to pass the incoming carry on. If not, the LUT's first quarter gives the carry. As in Yosys's
+    model of CCU2C, `starts_chain` keeps the incoming carry out of the sum, but does not stop it from being passed on.
+    """
 
     def total(a: int, b: int, c: int, d: int, carry: int) -> int:
-        return bits >> (a | b << 1 | c << 2 | d << 3) ^ (carry and not starts_chain)
+        return (bits >> (a | b << 1 | c << 2 | d << 3) & 1) ^ (carry and not starts_chain)
 
     def carry_out(a: int, b: int, c: int, d: int, carry: int) -> int:
         if bits >> (a | b << 1 | c << 2 | d << 3) & 1:
             return carry
-        return 0 if starts_chain else bits >> (a | b << 1)
+        return 0 if starts_chain else bits >> (a | b << 1) & 1
 
     return tabulate(total, 5), tabulate(carry_out, 5)
 
@@ -77,7 +88,7 @@ def _flip_flop(circuit: Circuit, cell: Cell) -> None:
     value, reset = int(cell.parameters.get("REGSET") == "SET"), cell.net("LSR")
     circuit.flip_flop(
         cell.net("Q"),
-        cell.net("DI" if cell.number("SD") else "M"),
+        cell.net("DI" if cell.number("SD") else "M"),  # its data come from the LUT, or from a pin of its own
         cell.net("CLK"),
         enable=_through_mux(circuit, cell, "CE", ONE),
         reset=circuit.inverted(reset) if cell.parameters.get("LSRMUX") == "INV" else reset,
@@ -125,6 +136,7 @@ def _pll(circuit: Circuit, cell: Cell, reference_mhz: float) -> Pll:
     dividers = {output: max(cell.number(f"{output}_DIV", 8), 1) for output in _OUTPUTS}
     oscillator = detector * cell.number("CLKFB_DIV", 1) * dividers[feedback]
     enabled = [output for output in _OUTPUTS if cell.parameters.get(f"{output}_ENABLE", "ENABLED") == "ENABLED"]
+    # Each is in MHz: the lowest that is allowed, the actual frequency, and the highest.
     faults = out_of_range(phase_detector=(10, detector, 400), oscillator=(400, oscillator, 800))
     if feedback not in enabled or circuit.source(cell.net("CLKFB")) != cell.net(feedback, ONE):
         faults.append(f"its feedback does not come from {feedback}")
