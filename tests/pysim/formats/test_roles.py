@@ -21,10 +21,13 @@ RELATION = "cell,neighbour\nElm,Oak\n"
 LOCKS = [
     *("locked", "lock", "fixed", "fix", "frozen", "freeze", "pinned", "keep", "protected", "static"),
     *("fest", "fixiert", "gesperrt", "figé", "figée", "fige", "fixe"),
-    *("do not change", "don't touch", "no retune", "Do_Not_Move"),
+    *("do not change", "don't touch", "no retune", "Do_Not_Move", "ReadOnly", "Hold"),
     *("is locked", "IsFixed", "islocked", "PCI locked", "keep PCI", "lock flag", "cell frozen", "Lock status (Y/N)"),
 ]
-OPPOSITES = ["changeable", "movable", "retunable", "free", "unlocked", "can change", "may move", "allow retune"]
+OPPOSITES = [
+    *("changeable", "movable", "retunable", "free", "unlocked"),
+    *("can change", "may move", "allow retune", "Replan?"),
+]
 CELL_TITLES = [
     *("cell", "Cell Name", "cell label", "sector", "Zelle", "name", "label", "id", "cell no.", "cell code"),
     *("AP", "access point", "transmitter", "TX id", "vertex", "antenna", "cells", "names", "cell ids"),
@@ -72,6 +75,21 @@ def read_costs(read, write):
 def test_a_word_that_locks_a_carrier_locks_a_pci(read_plan, read_cells, title, elm, oak):
     assert read_plan(f"cell,channel,{title}\nElm,3,{elm}\nOak,5,{oak}\n").fixed == [[3], []]
     assert read_cells(f"cell,EARFCN,PCI,{title}\nElm,1,7,{elm}\nOak,1,8,{oak}\n").locked.tolist() == [True, False]
+
+
+def test_a_status_of_lock_words_locks_in_both(read_plan, read_cells):
+    with pytest.warns(InputWarning, match="'Status' is read as saying which carriers are fixed"):
+        assert read_plan("cell,channel,Status\nElm,3,Fixed\nOak,5,Free\n").fixed == [[3], []]
+    with pytest.warns(InputWarning, match="'Status' is read as saying which cells are locked"):
+        assert read_cells("cell,EARFCN,PCI,Status\nElm,1,7,Fixed\nOak,1,8,Free\n").locked.tolist() == [True, False]
+    with pytest.warns(InputWarning, match="nothing is read from 'Tilt', 'Admin status'"):
+        table = "cell,EARFCN,PCI,Tilt,Admin status\nElm,1,7,fixed,locked\nOak,1,8,fixed,unlocked\n"
+        assert not read_cells(table).locked.any()
+
+
+def test_traffic_is_never_taken_for_a_separation(read):
+    with pytest.warns(InputWarning, match="nothing is read from 'Traffic"):
+        assert read("cell,Traffic (Erl),demand,neighbours\nElm,9,1,Oak\nOak,3,1,Elm\n", shape="neighbours") == PAIR
 
 
 @pytest.mark.parametrize("title", ["locked", "changeable"])

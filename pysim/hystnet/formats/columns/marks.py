@@ -1,6 +1,7 @@
 """The words and signs with which a field says yes or no, in any table."""
 
 import re
+from collections.abc import Iterable
 
 _YES = ("yes", "y", "true", "t", "1", "x", "*", "\N{CHECK MARK}", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "on")
 _NO = ("no", "n", "false", "f", "0", "", "-", "nein", "falsch", "non", "faux", "off", "na", "n/a", "nan", "none")
@@ -23,6 +24,12 @@ def yes_or_no(field: str) -> bool | None:
 def lock_word(field: str) -> bool | None:
     """True for a word such as 'frozen', False for one such as 'free', and None for any other."""
     return _one_of(field.casefold(), _LOCKED, _NOT_LOCKED)
+
+
+def are_lock_words(fields: Iterable[str]) -> bool:
+    """Whether a column has only words such as 'frozen' and 'free', and locks something. It then needs no title."""
+    marks = set(map(lock_word, fields))
+    return True in marks and None not in marks
 
 
 def says_locked(field: str, *, yes_means_locked: bool) -> bool | None:

@@ -154,14 +154,14 @@ LOCKED = Role(
     [
         _mark("locked|lock|fixed|frozen|freeze|keep"),
         _mark("fix|pinned|protected|static|fest|fixiert|gesperrt|fig[eé]e?|fixe"),
-        _mark("(donot|dont|no)(change|retune|touch|move)"),
+        _mark("(donot|dont|no)(change|retune|touch|move|replan)|readonly|hold"),
     ],
     parse=each_field(partial(parsers.lock, yes_means_locked=True)),
     default=False,
 )
 CHANGEABLE = Role(
     "changeable",
-    [_mark("(change|retun|mov)e?able|free|unlocked|(can|may|allow)(change|retune|move)")],
+    [_mark("(change|retun|mov)e?able|free|unlocked|(can|may|allow)(change|retune|move|replan)|replan")],
     parse=each_field(partial(parsers.lock, yes_means_locked=False)),
     default=False,
     can_replace=LOCKED,

@@ -3,7 +3,7 @@
 from ...problems.labels import Roster
 from ...problems.problem import Problem
 from ..columns.listing import Listing
-from ..columns.marks import lock_word, yes_or_no
+from ..columns.marks import are_lock_words, yes_or_no
 from ..columns.roles import CELL, CHANNEL, CONTROL_OR_TRAFFIC, DEMAND, FROM, LOCKED, TRANSCEIVER
 from ..columns.titles import Role, words_of
 from ..columns.unread import is_remark
@@ -77,9 +77,8 @@ class PlanColumns:
         """By its title, or because it has only words such as 'frozen' and 'free'."""
         if phrases.lock_title(title := self._listing.header.title(at)):
             return True
-        marks = list(map(lock_word, self._fields[at]))
         is_about_more = any(word.startswith("adm") or word in _SETTINGS for word in words_of(title))
-        if says_so := True in marks and None not in marks and not is_about_more:
+        if says_so := are_lock_words(self._fields[at]) and not is_about_more:
             self._listing.warn_of_a_guess([at], "saying which carriers are fixed")
         return says_so
 

@@ -7,7 +7,7 @@ from ...limits import MAX_SEPARATION
 from ..columns.header import Header
 from ..columns.listing import Listing
 from ..columns.roles import CELL, CELL_A, CELL_B, DEMAND, FROM, NOT_CELLS, SEPARATION, TO, WEIGHT
-from ..columns.titles import Role
+from ..columns.titles import Role, words_of
 from ..columns.unread import could_be_a_plan, could_hold_a_rule
 from ..draft import Draft, Edges, Hints, some
 from ..text import parse_whole
@@ -47,10 +47,11 @@ def take_separations(listing: Listing, hints: Hints) -> int | None:
 
 
 def _unknown_numbers(listing: Listing) -> int | None:
-    """The first column of numbers that is not taken and has no role."""
+    """The first column of numbers that is not taken and has no role. Traffic, in Erlangs, is no separation."""
     for column, role in enumerate(listing.header.roles):
         fields = [field for row in listing.rows[:100] if (field := row.at(column))]
-        if column not in listing.taken and role is None and fields and all(map(is_number, fields)):
+        is_traffic = not {"erl", "erlang", "erlangs"}.isdisjoint(words_of(listing.header.title(column)))
+        if column not in listing.taken and role is None and not is_traffic and fields and all(map(is_number, fields)):
             return column
     return None
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...errors import InputError, warn
 from ...formats.columns.header import Header
 from ...formats.columns.listing import Listing
+from ...formats.columns.marks import are_lock_words
 from ...formats.columns.roles import AZIMUTH, CARRIER, CELL, CHANGEABLE, LATITUDE, LOCKED, NEIGHBOURS, PCI, SITE
 from ...formats.columns.schemas import PCI_CELLS
 from ...formats.columns.titles import words_of
@@ -103,6 +104,10 @@ def _in_service(cells: Listing, names: Sequence[str], nr: bool) -> Ints:
 def _locks(cells: Listing, names: Sequence[str], in_service: Ints) -> Flags:
     role = LOCKED if cells.header.columns(LOCKED) else CHANGEABLE
     locked = np.array(cells.values(role, may_be_left_off=True))
+    if not cells.header.columns(role) and (status := _status_of_lock_words(cells)) is not None:
+        cells.take(LOCKED, status)
+        cells.warn_of_a_guess([status], "saying which cells are locked")
+        locked = np.array(list(LOCKED.values(cells.at(status))))
     if (without_pci := locked & (in_service == NONE)).any():
         at = int(without_pci.argmax())
         raise InputError(f"line {cells.rows[at].line}: {names[at]!r:.40} is locked, but has no PCI to keep")
@@ -147,3 +152,12 @@ def _require_room_on_each_site(group: Ints, site: Ints, names: Sequence[str]) ->
     if sizes.max(initial=0) > len(NR_PCIS):
         name = names[site[site != NONE][first[sizes.argmax()]]]
         raise InputError(f"the site {name!r:.40} has {sizes.max()} cells on one carrier, more than there are PCIs")
+
+
+def _status_of_lock_words(cells: Listing) -> int | None:
+    """A column such as 'Status' that holds 'fixed' and 'free'. Under 'Tilt' they would mean something else."""
+    for column, title in enumerate(cells.header.titles):
+        is_a_status = bool(title) and set(words_of(title)) <= {"pci", "plan", "planning", "status"}
+        if is_a_status and column not in cells.taken and are_lock_words(cells.filled_fields(column)):
+            return column
+    return None
