@@ -149,6 +149,12 @@ def geometric_network(cells, *, seed=1, radius=0.25, widest=9):
     return Problem(np.ceil(widest * (1 - distance / radius)).clip(min=0).astype(int), [1] * cells)
 
 
+def is_caught_as_when_released(mismatch, engine, fault):
+    """Whether lockstep names the run and the cycle that it named at commit 34ee2f4, which compared clock by clock."""
+    released = json.loads((FIXTURES / "released" / "planted-faults.json").read_text())
+    return mismatch.startswith(released[engine][fault] + ":")
+
+
 def plant_fault(monkeypatch, function, right, wrong):
     """Change the source of `function` for the length of one test."""
     source = textwrap.dedent(inspect.getsource(function))

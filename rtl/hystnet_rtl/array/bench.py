@@ -7,10 +7,12 @@ tolerance: the first difference ends the test, and is reported with its clock, i
 The driver (driver.py) loads a job through the engine's ports, and the scoreboard (scoreboard.py) does the comparing.
 Both are public, in `hystnet_rtl.testbench`, and examples/cocotb shows them in a bench that you can copy.
 
-A *job* is a problem with a band, a seed and a step limit. A *run* is one job on the hardware, and a *scenario* is a
-design with the runs to make on it. `hystnet sim` builds the hardware, hands this test its scenario, and gets a report
-back. You can also run the test yourself, on the Verilog of `make_engine` for one of the paper's problems: name that
-with a plusarg such as `+problem=paper:2`.
+A *job* is a problem with a seed, a step limit and a *band*, which is the number of channels that it may use. A *run* is
+one job on the hardware, and a *scenario* is a design with the runs to make on it.
+
+`hystnet sim` builds the hardware, hands this test its scenario, and gets a report back. You can also run the test
+yourself, on the Verilog of `make_engine` for one of the paper's problems: name that with a plusarg such as
+`+problem=paper:2`.
 """
 
 from typing import Any
@@ -64,6 +66,7 @@ async def check(run: Run, driver: ArrayDriver, scoreboard: ArrayScoreboard, repo
 def papers_problem() -> Scenario:
     """Three seeds of the problem that the plusarg `problem` names, on its grid with the rule `tuned`."""
     problem = hystnet.load(str(cocotb.plusargs.get("problem", "paper:1")))
+    # The band is the paper's. As there, the busiest cell may be *pinned*: its channels are set before the run.
     jobs = [single_job(problem, channels=None, pin="auto", seed=seed, max_steps=2000) for seed in (1, 2, 3)]
-    design = GridEngine.sized_for(problem, jobs[0].channels, hystnet.TUNED, asked=Asked())  # with no width asked for
+    design = GridEngine.sized_for(problem, jobs[0].channels, hystnet.TUNED, asked=Asked())  # `Asked` holds any options
     return Scenario(design, tuple(map(Run, jobs)))

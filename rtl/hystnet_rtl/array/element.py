@@ -58,7 +58,7 @@ class Element(wiring.Component):
         row_draw (in, `circuit.draw_bits`): With `step` or `initialise`: the top bits of the cell's random byte.
             A rule that looks only at the top bits of its noise thus needs fewer wires along the row.
         column_byte (in, 8): Likewise, the channel's random byte. The neuron's noise is the XOR of the two,
-            aligned at their top bits.
+            aligned at their top bits: a `row_draw` of 3 bits meets bits 7 to 5.
         u (out, `circuit.potential`): The potential U, straight from its register. A reset does not clear it.
         v (out, 1): The output V, likewise. It is 1 if the neuron fires, which means that the cell uses the channel.
     """
@@ -88,7 +88,8 @@ class Element(wiring.Component):
         v = Signal(name="firing", reset_less=True)
         m.d.comb += [self.u.eq(u), self.v.eq(v)]
 
-        # The circuit has two halves, so that a pipeline can put registers between them. `wires` asks for none.
+        # The circuit has two halves, so that a pipeline can put registers between them. `wires` passes values
+        # straight through in their place.
         change = circuit.change_in_u(m, wires(m), v=v, k=self.k, draw=draw, terms=self.terms, muted=self.muted)
         new_u, new_v = circuit.integrate(m, u=u, v=v, change=change)
 

@@ -71,6 +71,10 @@ def decode_frame(raw: bytes) -> bytes | None:
     return payload if payload and checksum == struct.pack("<I", zlib.crc32(payload)) else None
 
 
+class PortFailedError(DeviceLostError):
+    """The operating system reports an error on the port, as when its cable is pulled."""
+
+
 class SerialBus(Bus):
     """The bus to a device on a serial port. It sends one request at a time, and again if no valid answer comes.
 
@@ -228,7 +232,7 @@ class SerialBus(Bus):
                         if sizes is not None:  # a late answer to the longer read is still good
                             sizes.add(4 * count)
         except OSError as error:
-            raise DeviceLostError(f"{self._name}: the serial port failed: {error}") from None
+            raise PortFailedError(f"{self._name}: the serial port failed: {error}") from None
         advice = PORT_ADVICE if self._link is None else "the device has stopped answering"
         raise DeviceLostError(f"{self._name}: no valid answer in {attempts} tries; {advice}")
 

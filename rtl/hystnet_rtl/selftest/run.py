@@ -16,9 +16,10 @@ from hystnet.search.pins import rows_and_job
 
 from .. import protocol
 from ..engine.design import Design
+from ..engine.exercises import Exercises
 from ..engine.identity import Nameplate
 from ..link.identify import read_nameplate
-from ..link.serial_bus import SerialBus
+from ..link.serial_bus import PortFailedError, SerialBus
 from ..protocol import Register
 from . import line
 from .diagnosis import require_agreement
@@ -48,7 +49,7 @@ def run_self_test(
     began = time.monotonic()
     job = None
     if problem:
-        _, job = rows_and_job(problem, channels, 0, seed=seed, max_steps=_PROBLEM_STEPS)
+        _, job = rows_and_job(problem, channels, pin=0, seed=seed, max_steps=_PROBLEM_STEPS)
     with SerialBus(record.port) as bus:
         _Tester(bus, record, job, may_narrow=channels is None).run(engines, rule, dt)
     record.seconds = round(time.monotonic() - began, 2)
@@ -61,6 +62,9 @@ class _Tester:
     `job` is for the user's own problem, if there is one. With `may_narrow`, its band was only a guess, and is cut down
     to the device's if that is narrower.
     """
+
+    _device: Device  # these two are known once `_identify` has passed
+    _exercises: Exercises
 
     def __init__(self, bus: SerialBus, record: SelfTest, job: Job | None, *, may_narrow: bool) -> None:
         self._bus, self._record, self._job, self._may_narrow = bus, record, job, may_narrow
@@ -88,9 +92,8 @@ class _Tester:
             result = Check(name, str(fault), fault.cause)
         except HystnetError as error:
             # A device that falls quite silent on a working port has hung, and that is no fault of the cable.
-            is_the_line = isinstance(error, DeviceLostError) and (
-                self._bus.last_received or "port failed" in str(error)
-            )
+            is_garbled = isinstance(error, DeviceLostError) and bool(self._bus.last_received)
+            is_the_line = is_garbled or isinstance(error, PortFailedError)
             result = Check(name, str(error), Cause.CABLE if is_the_line else Cause.LOGIC)
         self._record.checks.append(result)
         return result.cause is None
@@ -102,6 +105,8 @@ class _Tester:
     def _identify(self, engines: Sequence[type[Design]], expected: Rule | None, dt: float) -> str:
         """Work out the device's design from its registers, and see that the user's problem fits it."""
         try:
+            # The nameplate is what the device says of itself. It leaves the engines that share one register map, so
+            # any of them can make the host, which is the driver for that map.
             nameplate, engines = read_nameplate(self._bus, engines, expected, dt)
             host = engines[0].host_for(nameplate)
         except DeviceLostError:
@@ -118,7 +123,7 @@ class _Tester:
             try:
                 if self._may_narrow and not job.problem.band and job.channels > identity.max_channels:
                     self._job = job = replace(job, channels=identity.max_channels)
-                host.widest_band(job.problem, job.channels)
+                host.widest_band(job.problem, job.channels)  # raises an error if the problem does not fit
             except InputError as error:
                 raise FaultError(Cause.PROBLEM, str(error)) from None
         design = self._design_of(nameplate, engines)
@@ -164,10 +169,10 @@ class _Tester:
             began, before = self._timed_progress()
             time.sleep(_SECONDS_OF_SPEED)
             ended, after = self._timed_progress()
-        finally:
+        finally:  # even after Ctrl-C, the board must not be left running
             with suppress(DeviceLostError):
                 bus.write(Register.CONTROL, [protocol.STOP])
-        stop(bus)
+        stop(bus)  # this one also waits until the engine is idle
         if not after.is_busy:
             raise FaultError(Cause.LOGIC, f"a job that has no valid plan ended after {after.steps:,} steps")
         # Both of these are per second. The counters have 32 bits, and may have wrapped round.

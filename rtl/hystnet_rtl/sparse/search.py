@@ -1,8 +1,15 @@
 """The state machine that leads a run of the sparse engine.
 
-It goes through the rows in *sweeps*, sends a request for each to the walker, and acts on the array's reports. After
-each step it judges the plan, has it kept if it is the best so far, and narrows the band or ends the run. messages.py
-explains the words.
+A *row* is a cell, and a *carrier* is one of its transmitters, which needs a channel. In a *step*, every row has a
+*turn* in which it may move a carrier. To *lift* a carrier is to find its best channel. messages.py has the other words.
+
+The search goes through the rows in *sweeps*, sends a request for each to the walker, and acts on the array's reports.
+After each step it judges the plan, has it kept if it is the best so far, and narrows the band or ends the run:
+
+    a run:      idle -> begin -> ENTERING -> PLACING -> cool -> judge the plan -> [SAVING] -> decide
+                From decide it goes to STEPPING and so back to cool, or to PLACING in a narrower band, or to idle.
+    a sweep:    sweep -> wait. Each name in capitals above is one sweep.
+    an event:   [lift] -> [leave] -> [take] -> [learning], and back into the sweep.
 """
 
 from collections.abc import Iterator
@@ -202,6 +209,7 @@ class Search(wiring.Component):
 
         def act_on_events() -> None:
             with m.If(self._event):
+                # With separations alone, a turn moves one carrier at most. Otherwise the row's other carriers follow.
                 next_row = (phase == Phase.STEPPING) & ~weighted
                 m.d.sync += [ahead.eq(self.row + next_row), is_fresh.eq(1), resumes.eq(~next_row)]
                 with m.If(carrier.kind != Kind.LIFT):
@@ -279,12 +287,13 @@ class Search(wiring.Component):
             with state("learning"), m.If(self.updated):
                 m.next = "sweep"
             with state("cool"):  # waits for the cooler to reach the level of the next step
-                m.d.sync += is_valid.eq(self.valid_plan & ~job.short)
+                m.d.sync += is_valid.eq(self.valid_plan & ~job.short)  # `short`: some demand cannot be met
                 with m.If(self.settled | (phase == Phase.PLACING)):
                     m.next = "judge the plan"
             with state("judge the plan"):
                 m.d.comb += self.judging.eq(1)
                 m.next = "decide"
+                # A run that never found a valid plan keeps its last one, so that the host has something to show.
                 with m.If(Mux(is_valid, improves, at_limit & ~progress.solved)):
                     sweep(Phase.SAVING)
             with state("decide"):
@@ -298,7 +307,7 @@ class Search(wiring.Component):
                     m.next = "idle"
                 with m.Else():
                     sweep(Phase.STEPPING)
-        with m.If(self.halt):
+        with m.If(self.halt):  # the assignment to `clear` sets its `valid`, which is bit 0, and zeroes its address
             m.d.sync += [progress.busy.eq(self.start), self.clear.eq(self.start)]
         with m.If(self.start):
             m.d.sync += Cat(progress.solved, progress.steps, progress.score).eq(0)

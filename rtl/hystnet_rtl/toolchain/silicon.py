@@ -1,8 +1,16 @@
-"""Memories that promise a simulation no more than a chip's do.
+"""Rewrites the Verilog of memories, so that a simulation is no kinder to a design than a chip's block RAM is.
 
-Amaranth's start as zeros, and a read of the word that is being written gives the old word. Here each memory that can
-be written starts as junk, since a reset does not clear it. With `no_rw_check` such a read gives junk too. Without it,
-Yosys adds whatever logic the old word needs.
+Amaranth's memories start as zeros, and a read of the word that is being written gives the old word. A design could
+come to rely on either, pass every simulation and fail on a board. So two things are changed:
+
+- Each memory that can be written starts as junk, since on a chip a reset does not clear it.
+- If it has the attribute `no_rw_check`, a read of the word that is being written gives junk. Other memories are left
+  to give the old word, since Yosys adds the logic for that when it synthesizes them.
+
+For the second, a read port gets one more line:
+
+    data <= memory[read_address];
+    if (write_enable && write_address == read_address) begin data <= junk; ... end
 """
 
 import re
@@ -65,16 +73,21 @@ class SiliconNetlist(Netlist):
 
 
 def _like_silicon(memory: re.Match[str], module: str, state: str) -> str | None:
-    """None for a ROM, and for a memory that is used in any way but by clocked writes and clocked reads."""
+    """New Verilog for a memory and its ports. `state` is a name for the register of its junk generator.
+
+    None for a ROM, and for a memory that is used in any way but by clocked writes and clocked reads.
+    """
     name, ports = memory["name"], memory["ports"]
     word = rf"(?<![\w$.\\]){re.escape(name)}"
     writes = list(re.finditer(rf"^(?:    if \((?P<enable>.*)\)\n)? +{word}{_ADDRESS}(?:\[[\d:]+\])? <=", ports, re.M))
     reads = list(re.finditer(rf"^ +(?P<data>\w+) <= {word}{_ADDRESS};\n", ports, re.M))
-    elsewhere = memory.string[: memory.start()] + ports + memory.string[memory.end() :]
-    if not writes or len(re.findall(rf"{word}\[", elsewhere)) != len(writes) + len(reads):
+    module_without_contents = memory.string[: memory.start()] + ports + memory.string[memory.end() :]
+    uses = re.findall(rf"{word}\[", module_without_contents)
+    if not writes or len(uses) != len(writes) + len(reads):
         return None
 
     def junk(source: str) -> str:
+        """The generator's 32 bits, mixed, and repeated until they fill a word."""
         return f"{{{int(memory['top_bit'] or 0) // 32 + 1}{{{source} ^ {source} >> 16}}}}"
 
     seed = zlib.crc32(f"{module} {name}".encode())

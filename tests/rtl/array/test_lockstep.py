@@ -22,7 +22,7 @@ from hystnet_rtl.lockstep.scenario import Run, Scenario
 from hystnet_rtl.lockstep.simulators import TOP, compile_engine, compile_with_icarus
 from hystnet_rtl.toolchain.verilog import Netlist
 from tests.rtl.cases import long, long_unless
-from tests.support import paper_job, plant_fault, random_job, random_matrix
+from tests.support import is_caught_as_when_released, paper_job, plant_fault, random_job, random_matrix
 
 pytestmark = pytest.mark.slow
 
@@ -191,6 +191,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
     starved = Job(Problem(job.problem.pairs, [1, 1, 1, 3], blocked=[[], [], [], range(2, 11)]), 11, max_steps=20)
     report = lockstep(design, [job, crowded, replace(crowded, pinned=()), starved], quick_simulator)
     assert (report.mismatch is None) == (not change)
+    assert not change or is_caught_as_when_released(report.mismatch, "array", fault), report.mismatch
     if fault == "upper trip point":
         assert re.search(r"cycle \d+: cell \d, channel \d+: V is 0 in the hardware but 1 in the model", report.mismatch)
 

@@ -17,7 +17,7 @@ from hystnet_rtl.parallel import ParallelEngine, announcer, element, field_memor
 from hystnet_rtl.parallel.timing import clocks_of
 from hystnet_rtl.toolchain.verilog import Netlist
 from tests.rtl.cases import long, long_unless
-from tests.support import EXAMPLES, plant_fault, rounds_job, star_job
+from tests.support import EXAMPLES, is_caught_as_when_released, plant_fault, rounds_job, star_job
 
 pytestmark = pytest.mark.slow
 
@@ -121,6 +121,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
     jobs.append(Job(VETOING, 9, max_steps=30, cooling=Cooling(8), seed=8))
     report = lockstep(design_of(3, rule), jobs, quick_simulator)
     assert (report.mismatch is None) == (fault == "none")
+    assert fault == "none" or is_caught_as_when_released(report.mismatch, "parallel", fault), report.mismatch
     assert fault == "none" or re.search(r"cycle \d+: .* model", report.mismatch)
 
 

@@ -21,6 +21,7 @@ from tests.rtl.cases import long, long_unless
 from tests.support import (
     EXAMPLES,
     geometric_network,
+    is_caught_as_when_released,
     paper_job,
     plant_fault,
     random_job,
@@ -158,6 +159,7 @@ def test_planted_faults_are_caught(quick_simulator, monkeypatch, fault):
     design = tiny(replace(SATURATING, noise=0.125, hysteresis=3))  # with so little noise there are ties
     report = lockstep(design, [ONE_CHANNEL, COOLING, CROWDED, NARROWING], quick_simulator)
     assert (report.mismatch is None) == (fault == "none")
+    assert fault == "none" or is_caught_as_when_released(report.mismatch, "sparse", fault), report.mismatch
     if fault == "wide window":
         assert re.search(r"cycle \d+: .* in the hardware but .* in the model", report.mismatch)
 

@@ -16,14 +16,17 @@ class LeanCoefficients(NamedTuple):
     In fixed point these are whole numbers, in units of the last bit of a neuron's potential U or of a cell's hunger.
     The float model fills the same fields with real numbers. A rule's hash depends on their order.
 
+    In a step, U changes by one of the first five terms, plus `noise` or nothing, minus `b` for each conflict.
+
     Attributes:
         push: At each level of hunger, what a step adds to an idle neuron in a cell that is short of channels.
         hold_short, hold, hold_over: The same for a firing neuron, in a cell with too few, enough, or too many.
         rest: What it adds to an idle neuron in a cell that is not short.
         b, k_max: The weight of a conflict, and the most that are counted.
         noise: What the random bit is worth.
-        u_min, u_max: The limits of U. To pass one switches the neuron.
-        hunger_rise, hunger_fall, hunger_fall_over: The hunger's change in a step, in those three kinds of cell.
+        u_min, u_max: The limits of U. A sum above `u_max` makes the neuron fire, and one below `u_min` makes it idle.
+        hunger_rise, hunger_fall, hunger_fall_over: The hunger's change in a step, with too few channels, enough, or
+            too many.
         hunger_level: The hunger that makes one level.
     """
 

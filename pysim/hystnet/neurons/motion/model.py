@@ -5,7 +5,7 @@ those of the equations in *the paper*: N. Funabiki and Y. Takefuji, "A neural ne
 assignment problems in cellular radio networks", IEEE Transactions on Vehicular Technology, 1992.
 
 Each cell of a radio network demands some number of channels, and channels that are too close to each other conflict.
-There is one neuron for each cell and channel. It has a state and two inputs:
+There is one neuron for each cell and channel. V and U are its state, and x and K its inputs:
 
     V   Its output. At 1 it *fires*, which gives the channel to the cell. At 0 it is *idle*.
     U   Its potential: a running total of pushes up and down.
@@ -38,11 +38,12 @@ The other terms are ours. The `paper` rule sets H, S and drift to zero, has b_fi
     S       A random shake from 0 to `shake`, so that two neurons in conflict do not both give way at once.
     drift   In a cell whose demand is met, each neuron moves towards the trip point at which it would switch, to be
             quick to react. Without a conflict it stops there.
-    heat    A constant of the job, usually 0, which makes short cells push more or less hard.
+    heat    A setting of the run, usually 0, which makes short cells push more or less hard.
     k_max   K is counted only up to this, which saves logic.
 
 rule.py has the values of the coefficients. They arrive here with the Euler step dt already multiplied in, as whole
-numbers in fixed point or as real ones in float. The base class, in ../model.py, works out x and K, and calls `update`.
+numbers in fixed point or as real ones in float. In float, the random numbers are real too, or whole as in the paper.
+The base class, in ../model.py, works out x and K, and calls `update`.
 """
 
 import numpy as np
