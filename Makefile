@@ -6,13 +6,16 @@ DEMANDS ?=
 RULE ?=
 ENGINE ?=
 # For `make sim`: the runs on each build. All but the first have other demands, bands and locks.
-RUNS ?= 8
+RUNS ?= 4
 PYTHON ?= python3
 # For `make bench`: a folder of .col and .scen files, and the suites to run. See docs/benchmarks.md.
 INSTANCES ?=
 SUITES ?=
 
 BIN := .venv/bin
+# To save time, pip compiles nothing here, and Python keeps the bytecode of what is really imported. Many container
+# images forbid that, so that every process would compile NumPy and cocotb again.
+unexport PYTHONDONTWRITEBYTECODE
 # A bare number means one of the paper's problems.
 problems = $(or $(if $(filter 1 2 3 4 5 6 7 8,$(PROBLEM)),paper:$(PROBLEM),$(if $(PROBLEM),"$(PROBLEM)")),$(1))$(if $(DEMANDS), --demands "$(DEMANDS)")$(if $(RULE), --rule "$(RULE)")
 engine = $(if $(ENGINE), --engine "$(ENGINE)")

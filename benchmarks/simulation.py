@@ -59,7 +59,7 @@ class _Tree:
         self.folder = folder / "checkout"
         subprocess.run(["git", "clone", "--quiet", _ROOT, self.folder], check=True)
         subprocess.run(["git", "-C", self.folder, "checkout", "--quiet", commit], check=True)
-        ignored = ("HYSTNET_CACHE", "PYTHONPATH", "MAKEFLAGS", "VIRTUAL_ENV")
+        ignored = ("HYSTNET_CACHE", "PYTHONPATH", "MAKEFLAGS", "VIRTUAL_ENV", "PYTHONDONTWRITEBYTECODE")
         self._env = {name: value for name, value in os.environ.items() if name not in ignored}
         self._env["XDG_CACHE_HOME"] = str(folder / "cache")  # which pip, wasmtime and hystnet all follow
 

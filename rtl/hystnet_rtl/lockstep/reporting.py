@@ -1,5 +1,6 @@
 """The simulator's end of the exchange with runner.py: a cocotb test gets its runs here, and reports on them."""
 
+import gc
 import os
 import pickle
 import time
@@ -21,6 +22,7 @@ def is_started_by_the_runner() -> bool:
 
 
 def read_scenario() -> Scenario:
+    gc.freeze()  # all that has been imported lives to the end, so the collector need never look at it again
     scenario: Scenario = pickle.loads(_file(SCENARIO_FILE).read_bytes())
     return scenario
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from cocotb.simtime import get_sim_time
 
 from hystnet.runs.numbers import Array
 
@@ -85,4 +84,6 @@ class WaveformWatch(Watch):
 
 
 def _now() -> int:
+    from cocotb.simtime import get_sim_time  # cocotb is slow to import, and only the simulator's process needs it
+
     return round(get_sim_time("ps"))
