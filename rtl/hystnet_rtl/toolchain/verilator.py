@@ -38,7 +38,8 @@ _COMPILER_FLAGS = (
     *("-std=c++17", "-fPIC", "-w", "-DVERILATOR=1", "-DVM_COVERAGE=0", "-DVM_SC=0", "-DVM_TIMING=0"),
     "-DVL_VALUE_STRING_MAX_WORDS=2048",  # a probe can be wider than VPI allows by default
 )
-_RUNTIME = ("verilated", "verilated_threads", "verilated_dpi")
+# The files of Verilator's own library, with g++'s flag for each. A clock spends no time in those with -O0.
+_RUNTIME = {"verilated": "-O1", "verilated_dpi": "-O1", "verilated_threads": "-O0"}
 # Verilator's runtime refers to these functions, which only some harnesses define. Its own makefile does the same.
 _MACOS_LINKER_FLAG = "-Wl,-U,__Z15vl_time_stamp64v,-U,__Z13sc_time_stampv,-U,_vlog_startup_routines"
 _SHARED_BLOCK_HEADER = Path(__file__).with_name("shared_block.h")
@@ -179,19 +180,19 @@ def build(source: Source, harness: Harness, *, optimisation: str) -> Path:
 def _runtime(harness: Harness) -> list[Path]:
     """Verilator's own library, which takes longer to compile than a small design and is the same for all."""
     root, _ = _installation()
-    names = [*_RUNTIME]
+    flags = dict(_RUNTIME)
     if harness.vpi:
-        names.append("verilated_vpi")
+        flags["verilated_vpi"] = "-O0"  # optimising it takes four times as long
     if harness.trace:
-        names.append("verilated_vcd_c")
+        flags["verilated_vcd_c"] = "-O1"
 
     def compiled(name: str) -> Path:
         def compile_into(folder: Path) -> None:
-            _compile(root / "include" / f"{name}.cpp", folder / f"{name}.o", "-O1")
+            _compile(root / "include" / f"{name}.cpp", folder / f"{name}.o", flags[name])
 
-        return cached_build("verilator", (_tools(), name), compile_into)
+        return cached_build("verilator", (_tools(), name, flags[name]), compile_into)
 
-    return side_by_side([partial(compiled, name) for name in names])
+    return side_by_side([partial(compiled, name) for name in flags])
 
 
 def _compiled(part: Part, harness: Harness | None, optimisation: str, other_inputs: object) -> Path:
@@ -203,14 +204,13 @@ def _compiled(part: Part, harness: Harness | None, optimisation: str, other_inpu
             _verilate(part, harness, folder)
             for header in (_SHARED_BLOCK_HEADER, *(harness.headers if harness else ())):
                 shutil.copy(header, folder)
-            # Verilator's headers take a second to read, so the model's many files are compiled as one or two.
+            # Verilator's headers take a second to read, so the model's many files are compiled as one.
             # Those that are called Slow run only once, at the start, and so are not worth optimising.
             files = sorted(folder.glob("V*.cpp"))
-            slow = [each for each in files if "Slow" in each.name] if optimisation != "-O0" else []
-            fast = _includes([each for each in files if each not in slow])
-            units = {"model": (fast + part.glue, optimisation)}
-            if slow:
-                units["once"] = (_includes(slow), "-O0")
+            slow = [each for each in files if "Slow" in each.name]
+            fast = [each for each in files if each not in slow]
+            model = f'{_includes(fast)}{part.glue}\n#pragma GCC optimize ("O0")\n{_includes(slow)}'
+            units = {"model": (model, optimisation)}
             if harness:
                 units["harness"] = (harness.code.read_text(), harness.optimisation)
             tasks = []

@@ -27,10 +27,13 @@ _SCRIPT = f"""read_rtlil design.il; proc -nomux -norom; memory_collect; attrmap 
 attrmap -modattr {_UNWANTED}; write_verilog -norename design.v"""
 
 # This runs in a process of its own, which Ctrl-C can stop. wasmtime's own cache, if the user has one, saves the wait.
+# The WebAssembly is optimised already. Cranelift's single-pass register allocator would halve the time again, but is
+# known to crash with exceptions (wasmtime's issue 11850).
 _COMPILE = """
 import contextlib, pathlib, sys, wasmtime
 config = wasmtime.Config()
 config.wasm_exceptions = True
+config.cranelift_opt_level = "none"
 with contextlib.suppress(wasmtime.WasmtimeError):
     config.cache = True
 module = wasmtime.Module.from_file(wasmtime.Engine(config), sys.argv[1])
