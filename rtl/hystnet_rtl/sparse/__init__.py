@@ -56,9 +56,7 @@ _CAPACITIES = {
     "tangnano20k": _SMALL | {"neurons": 4096},
     "ulx3s": _LARGE,
 }
-# By board: the clock and the most LUTs with which any size routes. Only the board's own capacity is known to do better.
-_MHZ_AT_ANY_SIZE = {"ulx3s": 65}
-_LUTS_AT_ANY_SIZE = {"ulx3s": 54_000}
+_MOST_LUTS_THAT_ROUTE = {"ulx3s": 54_000}  # on a board that runs short of wires first
 
 _USUAL_WIDTH = 16
 _USUAL_GROUP_SIZE = 4  # the channels that each bank works on in a clock
@@ -84,7 +82,8 @@ class SparseEngine(Design):
     capacity_length = 1 + len(fields(Capacity))
     bench = f"{__package__}.bench"
     visible_memories = ("fields", "weights", CARRIER_MEMORY)
-    clocks_mhz = {"icebreaker": 24, "hx8k": 36, "ulx3s": 80, "tangnano9k": 27, "tangnano20k": 54}
+    # On a chip as large as the ULX3S's, the placer may put a memory or a multiplier far from its logic.
+    clocks_mhz = {"icebreaker": 24, "hx8k": 36, "ulx3s": 65, "tangnano9k": 27, "tangnano20k": 54}
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -257,15 +256,8 @@ class SparseEngine(Design):
     def lut_tables(self, board: Board) -> tuple[str, ...]:
         return in_luts(self.geometry, board)
 
-    def clock_mhz(self, board: Board) -> int:
-        return _MHZ_AT_ANY_SIZE[board.name] if self._is_untried_on(board) else super().clock_mhz(board)
-
     def comfortable_luts(self, board: Board) -> int:
-        return _LUTS_AT_ANY_SIZE[board.name] if self._is_untried_on(board) else super().comfortable_luts(board)
-
-    def _is_untried_on(self, board: Board) -> bool:
-        """On a large chip the placer may put a memory or a multiplier far from its logic, which costs time."""
-        return board.name in _MHZ_AT_ANY_SIZE and self.sizes != {"copies": 1, **self.usual_capacity(board)}
+        return _MOST_LUTS_THAT_ROUTE.get(board.name) or super().comfortable_luts(board)
 
     @property
     def options(self) -> str:
