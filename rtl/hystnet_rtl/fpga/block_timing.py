@@ -14,6 +14,7 @@ Delays = dict[str, dict[str, float]]  # to each pin, from each that feeds it, in
 _LAUNCH, _CAPTURE = "launch", "capture"  # the clock's edge at the start of a path, and that at its end
 _PICOSECONDS = r" \(\d+:\d+:(\d+)\)"  # SDF gives (least:typical:most), and this takes the most
 _CLOCK = re.compile(r"[RW]?CLK|CLOCK")
+_ENABLE = re.compile(r"[ABCD]HOLD")  # of a multiplier's input registers, so no path goes on from it to the product
 
 
 def longest_path_ns(sdf: str, blocks_ns: Mapping[str, float]) -> float:
@@ -32,7 +33,10 @@ def longest_path_ns(sdf: str, blocks_ns: Mapping[str, float]) -> float:
             feeder = start if _CLOCK.fullmatch(source) else f"{name}/{source}"
             delays[f"{name}/{sink}"][feeder] = int(picoseconds) / 1000
         for pin, picoseconds in re.findall(rf"\(SETUPHOLD \(\w+ (\w+)\) \(\w+ \w+\){_PICOSECONDS}", body):
-            delays[end][f"{name}/{pin}"] = int(picoseconds) / 1000
+            if kind in blocks_ns and _ENABLE.fullmatch(pin):  # its setup time is unknown, so allow the block's delay
+                delays[_CAPTURE][f"{name}/{pin}"] = int(picoseconds) / 1000 + blocks_ns[kind]
+            else:
+                delays[end][f"{name}/{pin}"] = int(picoseconds) / 1000
         if kind in blocks_ns and f"{name}/CLK" in delays:
             delays[start][_LAUNCH] = blocks_ns[kind]  # as if it had registers at its inputs
             delays[_CAPTURE][end] = blocks_ns[kind]  # as if it had them at its outputs

@@ -35,3 +35,11 @@ def test_paths_worked_by_hand():
 def test_a_block_with_a_clock_may_feed_itself():
     looped = sdf(("pll/OUT", "m/CLK", 900), ("n/O_0", "m/A_0", 0))
     assert longest_path_ns(looped, {"DSP": 9}) > 2 * 9
+
+
+@pytest.mark.parametrize(("pin", "longest"), [("B_0", 41.5 + 9 + 0.5 + 9 + 2.2), ("AHOLD", 41.5 + 9)])
+def test_the_enable_of_an_input_register_does_not_lead_through_the_multiplier(pin, longest):
+    """A slow wire from the register reaches the first multiplier after 1.4 + 40 ns, and its setup takes 0.1 more."""
+    setup = cell("DSP", "m", f"(SETUPHOLD (posedge {pin}) (posedge CLK) {ps(100)} {ps(0)})")
+    delays = sdf(("pll/OUT", "m/CLK", 900), ("r/O", f"m/{pin}", 40_000)) + setup
+    assert longest_path_ns(delays, {"DSP": 9}) == pytest.approx(longest)
