@@ -78,5 +78,5 @@ async def a_sparse_job(dut):
         await access(address, list(words), idle=count % 3)
     while (await access(Register.STATUS))[0] & BUSY:
         await ClockCycles(dut.clk, 100)
-    for address, words in jobs.expected(SPARSE, job):
+    for address, words in jobs.expected(job):
         assert await access(address, count=len(words)) == list(words)

@@ -128,7 +128,7 @@ def test_a_device_that_is_lost_costs_no_plan_that_the_host_has(board, caplog):
     with SerialBus(board.port) as bus:
         with pytest.raises(HystnetError, match="another program has it"):
             SerialBus(board.port)
-        driver = Unplugged(bus, copies=1)
+        driver = Unplugged(bus, ENGINES, copies=1)
         found = solve(GEOMETRIC, engine=driver, network_only=True, time_limit=600)
         assert (found.solved, found.interrupted, "port failed" in caplog.text) == (True, True, True)
         with pytest.raises(HystnetError, match="port failed"):
