@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 
 REPORT_FILE, _LOG_FILE, _DELAYS_FILE = "report.json", "nextpnr.log", "delays.sdf"
 ROUTED_FILE = f"{ROUTED_NETLIST}.gz"
+_MOST_PLACEMENTS = 4
+_NEAR_MISS = 0.85  # of the clock; placements of the same logic have differed by about so much
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,17 +70,9 @@ def build_bitstream(design: Design, board: Board, folder: Path, *, mhz: int | No
     large = bool(family.large_arguments) and resources.luts > board.comfortable_luts
     if large:
         log.info("with %s LUTs, placing and routing take 15 minutes or more", f"{resources.luts:,}")
-    routed = _place_and_route(synthesized, board, mhz, large=large)
+    fmax, routed = _best_placement(synthesized, board, mhz, large=large)
 
     report = json.loads((routed / "report.json").read_text())
-    [clock] = report["fmax"].values()
-    # nextpnr works the frequency out from the oscillator's constraint and the PLL's settings.
-    if abs(clock["constraint"] - mhz) > 0.01 * mhz:
-        raise HystnetError(f"the clock came out at {clock['constraint']:.2f} MHz instead of {mhz}")
-    fmax = clock["achieved"]
-    if any(report["utilization"].get(kind, {}).get("used") for kind in family.untimed_ns):
-        delays = gzip.decompress((routed / f"{_DELAYS_FILE}.gz").read_bytes()).decode()
-        fmax = min(fmax, 1000 / longest_path_ns(delays, family.untimed_ns))
     timing_met = fmax >= mhz
     _copy(routed / _LOG_FILE, folder)
     digests = {}
@@ -153,7 +147,36 @@ def _mend(path: Path, mend: Callable[[Cell], None]) -> None:
     path.write_text(json.dumps(netlist))
 
 
-def _place_and_route(synthesized: Path, board: Board, mhz: int, *, large: bool) -> Path:
+def _best_placement(synthesized: Path, board: Board, mhz: int, *, large: bool) -> tuple[float, Path]:
+    """Fmax, and the folder of the first placement that meets timing, or else of the best that was tried.
+
+    Placing is random, so a near miss is tried again with the next seed. A large design takes too long for that.
+    """
+    tried = []
+    for seed in range(1, _MOST_PLACEMENTS + 1):
+        routed = _place_and_route(synthesized, board, mhz, seed, large=large)
+        tried.append((fmax := _fmax(routed, board, mhz), routed))
+        if large or not _NEAR_MISS * mhz <= max(tried)[0] < mhz:
+            break
+        log.info("placement %d of at most %d reaches only %.1f MHz", seed, _MOST_PLACEMENTS, fmax)
+    return max(tried)
+
+
+def _fmax(routed: Path, board: Board, mhz: int) -> float:
+    """The highest clock that this placement allows, counting the paths that nextpnr does not time."""
+    report, untimed_ns = json.loads((routed / "report.json").read_text()), board.family.untimed_ns
+    [clock] = report["fmax"].values()
+    # nextpnr works the frequency out from the oscillator's constraint and the PLL's settings.
+    if abs(clock["constraint"] - mhz) > 0.01 * mhz:
+        raise HystnetError(f"the clock came out at {clock['constraint']:.2f} MHz instead of {mhz}")
+    fmax: float = clock["achieved"]
+    if any(report["utilization"].get(kind, {}).get("used") for kind in untimed_ns):
+        delays = gzip.decompress((routed / f"{_DELAYS_FILE}.gz").read_bytes()).decode()
+        fmax = min(fmax, 1000 / longest_path_ns(delays, untimed_ns))
+    return fmax
+
+
+def _place_and_route(synthesized: Path, board: Board, mhz: int, seed: int, *, large: bool) -> Path:
     """Run nextpnr and the packer, unless the cache has their result. Returns the folder that holds it."""
     family, pins = board.family, board.constraints.read_text()
     kept = {}  # nextpnr's options for the files that are needed later, with those files' names
@@ -165,7 +188,7 @@ def _place_and_route(synthesized: Path, board: Board, mhz: int, *, large: bool) 
     arguments: tuple[str, ...] = ()
     for option, name in outputs.items():
         arguments += (option, name)
-    arguments += ("--seed", "1", "--timing-allow-fail", "--report", "report.json", "--log", _LOG_FILE)
+    arguments += ("--seed", str(seed), "--timing-allow-fail", "--report", "report.json", "--log", _LOG_FILE)
     if large:
         arguments += family.large_arguments
 
